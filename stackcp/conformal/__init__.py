@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: ranks, full conformal prediction on the meta-learner, metrics."""

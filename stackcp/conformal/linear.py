@@ -1,0 +1,172 @@
+"""Full conformal prediction on the linear meta-learner."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stackcp.arrays import Floats, Mask
+from stackcp.conformal import scores, search
+from stackcp.conformal.bounds import Bounds, check_bounds, clip_to_bounds
+from stackcp.conformal.fits import Fits, Rays
+from stackcp.conformal.ranks import conformal_rank, has_enough_rows
+from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.screening import screen
+from stackcp.errors import InputError, StackcpWarning
+
+_MOST_BISECTIONS = 52  # a float has no more bits to find
+
+
+def check_conformity(conformity: str) -> None:
+    if conformity not in scores.CONFORMITIES:
+        raise InputError(f"There is no score {conformity!r}; choose 'adaptive' or 'paper'.")
+
+
+class LinearMetaLearner:
+    """Least squares on the base predictions, conformalized with either score."""
+
+    def __init__(self, outputs: BaseOutputs, y: Floats, conformity: str) -> None:
+        check_conformity(conformity)
+        self.fits = Fits(outputs, y, conformity)
+
+    @property
+    def weights(self) -> Floats:
+        return self.fits.location.slopes(self.fits.coefficients)
+
+    def predict(self, outputs: BaseOutputs) -> Floats:
+        return self.fits.predict(outputs)
+
+    def limits(self, outputs: BaseOutputs, alpha: float) -> Floats:
+        if not has_enough_rows(self.fits.n, alpha) or not len(outputs):
+            return np.tile([-np.inf, np.inf], (len(outputs), 1))
+        rays, fitted_exactly = self.fits.rays(outputs)
+        find = self._paper_taus if self.fits.is_paper else self._adaptive_taus
+        taus = find(rays, conformal_rank(self.fits.n, alpha), np.tile(fitted_exactly, 2))
+        return self.predict(outputs)[:, None] + (taus * rays.stretch).reshape(2, -1).T
+
+    def _adaptive_taus(self, rays: Rays, rank: int, always_accepted: Mask) -> Floats:
+        positions = np.empty(len(rays))
+        for group in screen(self.fits, rays, rank):
+            positions[group.members] = search.outermost(rays.take(group.members), group)
+        positions[always_accepted] = 2
+        if unbounded := _count_rows(positions == 2):
+            _warn(
+                f"{unbounded:,} of {len(rays) // 2:,} intervals are unbounded: those rows are too "
+                "unlike the training rows for this coverage. Add training rows or raise alpha."
+            )
+        with np.errstate(divide="ignore"):
+            return rays.span * np.where(positions <= 1, positions, 1 / (2 - positions))
+
+    def _paper_taus(self, rays: Rays, rank: int, always_accepted: Mask) -> Floats:
+        halvings = math.log2(max(self.fits.paper_reach / scores.PAPER_TOLERANCE, 1))
+        steps = min(math.ceil(halvings), _MOST_BISECTIONS)
+        farthest = 1 - 0.5**steps
+        positions = np.zeros(len(rays))
+        for group in screen(self.fits, rays, rank) if steps else ():
+            positions[group.members] = search.bisect(rays.take(group.members), group, steps)
+        positions[always_accepted] = farthest
+        self._warn_of_paper_faults(rays, positions, (positions == farthest) & (steps > 0))
+        return positions * rays.span
+
+    def _warn_of_paper_faults(self, rays: Rays, positions: Floats, cut_off: Mask) -> None:
+        fits, remedy = self.fits, " The adaptive score has no such fault."
+        training = int((fits.scales <= 0).sum())
+        new = _count_rows(fits.scale_coefficients @ rays.pull + fits.offset <= 0)
+        if training or new:
+            _warn(
+                f"The paper's score has a negative denominator for {training:,} training rows and "
+                f"{new:,} new rows, so some intervals may be far too wide or too narrow.{remedy}"
+            )
+        if cut := _count_rows(cut_off):
+            _warn(
+                f"{cut:,} intervals reach the paper's search limit of {scores.PAPER_REACH:g} "
+                f"standard deviations, and are cut off there.{remedy}"
+            )
+        if np.median(positions) * fits.paper_reach < 100 * scores.PAPER_TOLERANCE:
+            _warn(
+                f"The target is too small for the paper's tolerance ε = {scores.PAPER_TOLERANCE}: "
+                "the limits are rounded inward and may cover too little. Use a smaller unit "
+                "for the target, or the adaptive score."
+            )
+
+
+def _count_rows(ray_mask: Mask) -> int:
+    return int(ray_mask.reshape(2, -1).any(axis=0).sum())
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, StackcpWarning, stacklevel=5)
+
+
+def _finite(values: ArrayLike, name: str) -> Floats:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers alone ({error}).") from error
+    if not np.isfinite(array).all():
+        row = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0][0]
+        raise InputError(f"{name} has a missing or infinite value at index {row}; remove that row.")
+    return array
+
+
+def _matrix(values: ArrayLike, name: str) -> Floats:
+    array = _finite(values, name)
+    array = array[:, None] if array.ndim == 1 else array
+    if array.ndim != 2 or not array.shape[1]:
+        raise InputError(f"{name} needs the shape (rows, learners), not {array.shape}.")
+    return array
+
+
+def conformal_intervals(
+    Z: ArrayLike,
+    y: ArrayLike,
+    Z_new: ArrayLike,
+    alpha: float = 0.1,
+    conformity: str = "adaptive",
+    *,
+    bounds: Bounds | None = None,
+) -> Floats:
+    """Full conformal intervals for a linear model of y on base predictions.
+
+    Parameters
+    ----------
+    Z : array (n, M)
+        Out-of-fold base predictions for the training rows, without an intercept column.
+    y : array (n,)
+        Their targets.
+    Z_new : array (m, M)
+        Base predictions for the new rows.
+    alpha : float
+        The share of rows that may fall outside their interval.
+    conformity : {"adaptive", "paper"}
+        The conformity score; "paper" is Algorithms 1 and 2 to the letter.
+    bounds : (float or None, float or None), optional
+        Values that the target is known never to pass.
+
+    Returns
+    -------
+    array (m, 2)
+        Lower and upper limits. They are infinite, with a warning, if n is too small for alpha.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> Z = rng.normal(size=(5000, 2))
+    >>> y = Z.sum(axis=1) + rng.normal(size=5000)
+    >>> conformal_intervals(Z, y, [[0.0, 0.0]]).round()
+    array([[-2.,  2.]])
+    """
+    Z, Z_new, y = _matrix(Z, "Z"), _matrix(Z_new, "Z_new"), _finite(y, "y")
+    if y.shape != (len(Z),) or not len(Z):
+        raise InputError(
+            f"y needs one value for each of Z's {len(Z)} rows; its shape is {y.shape}."
+        )
+    if Z_new.shape[1] != Z.shape[1]:
+        raise InputError(
+            f"Z has {Z.shape[1]} columns and Z_new has {Z_new.shape[1]}; "
+            "give both one column for each learner."
+        )
+    check_bounds(bounds, y)
+    meta_learner = LinearMetaLearner(BaseOutputs(Z), y, conformity)
+    return clip_to_bounds(meta_learner.limits(BaseOutputs(Z_new), alpha), bounds)

@@ -1,0 +1,59 @@
+"""The rank ⌈(1 − α)(n + 1)⌉, in exact arithmetic, and what follows when it exceeds n."""
+
+import math
+import warnings
+from fractions import Fraction
+from numbers import Real
+
+import numpy as np
+
+from stackcp.arrays import Floats
+from stackcp.errors import InputError, StackcpWarning
+
+
+def exact_alpha(alpha: float) -> Fraction:
+    """The fraction that the user meant: 3/10 for both 0.3 and 1 - 0.7."""
+    if not isinstance(alpha, Real) or not 0 < alpha < 1:
+        raise InputError(
+            f"alpha must be a number between 0 and 1, not {alpha!r}; use 0.1 for 90% coverage."
+        )
+    written = Fraction(str(alpha))
+    simple = written.limit_denominator(10**7)
+    return simple if 0 < simple < 1 and abs(simple - written) < 1e-15 else written
+
+
+def conformal_rank(n: int, alpha: float) -> int:
+    """Which of n sorted scores is the threshold, counted from 1. It may be n + 1."""
+    return math.ceil((1 - exact_alpha(alpha)) * (n + 1))
+
+
+def rows_needed(alpha: float) -> int:
+    """The fewest scores that give a finite threshold."""
+    return math.ceil(1 / exact_alpha(alpha)) - 1
+
+
+def smallest_alpha(n: int) -> float:
+    """The smallest alpha of two significant digits that n scores support."""
+    step = 10 ** (len(str(n)) + 1)
+    return math.ceil(Fraction(step, n + 1)) / step
+
+
+def has_enough_rows(n: int, alpha: float, kind: str = "training") -> bool:
+    """Whether n scores give finite limits. Warns if they do not."""
+    if conformal_rank(n, alpha) <= n:
+        return True
+    warnings.warn(
+        f"The limits are infinite: alpha = {alpha:g} needs at least {rows_needed(alpha):,} "
+        f"{kind} rows and there are {n:,}. Add rows, or use alpha = {smallest_alpha(n):g} or more.",
+        StackcpWarning,
+        stacklevel=4,
+    )
+    return False
+
+
+def conformal_threshold(scores: Floats, alpha: float) -> float:
+    """The split conformal threshold of calibration scores: infinite if they are too few."""
+    if not has_enough_rows(len(scores), alpha, "calibration"):
+        return math.inf
+    position = conformal_rank(len(scores), alpha) - 1
+    return float(np.partition(scores, position)[position])

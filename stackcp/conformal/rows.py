@@ -1,0 +1,33 @@
+"""What the base level hands to the meta-learner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stackcp.arrays import Floats, Indices, Mask
+
+
+@dataclass(frozen=True)
+class BaseOutputs:
+    """Base predictions (rows, learners) and, if the stack has a forest, its hints (rows, 3).
+
+    The hints of a row are the forest's expected error there (positive), the spread of its
+    trees, and the lean of its errors, from -1 (all below) to 1 (all above).
+    """
+
+    predictions: Floats
+    hints: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.predictions)
+
+    def take(self, rows: Indices | Mask) -> "BaseOutputs":
+        return BaseOutputs(self.predictions[rows], None if self.hints is None else self.hints[rows])
+
+    @staticmethod
+    def join(parts: Sequence["BaseOutputs"]) -> "BaseOutputs":
+        hints = [part.hints for part in parts if part.hints is not None]
+        return BaseOutputs(
+            np.vstack([part.predictions for part in parts]), np.vstack(hints) if hints else None
+        )

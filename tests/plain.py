@@ -1,0 +1,60 @@
+"""Slow, obvious implementations that the fast ones are held to. They share no solver code."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+
+def rank(n, alpha):
+    return math.ceil((1 - Fraction(str(alpha))) * (n + 1))
+
+
+def fitted(columns, values, weights=1.0):
+    """Fitted values of weighted least squares with an intercept."""
+    design = np.column_stack([np.ones(len(values)), columns - columns[:1]])
+    root = np.sqrt(weights * np.ones(len(values)))
+    return design @ np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-11)[0]
+
+
+def paper_scores(Z, y):
+    """Scores of all n + 1 rows, the candidate last."""
+    sizes = np.abs(y - fitted(Z, y))
+    return sizes / (1 + fitted(Z, sizes))
+
+
+def adaptive_scores(Z, y, hints=None):
+    """Scores of all n + 1 rows, the candidate last, as docs/method.md defines them."""
+    disagreement = np.std(Z - Z[:, [0]], axis=1)
+    if hints is None:
+        error, lean, columns = np.ones(len(y)), 0, [Z.mean(axis=1), disagreement]
+    else:
+        error, spread, lean = hints.T
+        columns = [error, Z.mean(axis=1), spread, disagreement]
+    residuals = y - fitted(Z, y, error**-2)
+    scale_columns = np.column_stack(columns)[:, : (len(y) - 1) // 40]
+    scale = fitted(scale_columns, np.abs(residuals), error**-2)
+    floor = 0.5 * error * np.mean(np.abs(residuals) / error)
+    return np.abs(residuals) / (np.maximum(scale, floor) * (1 + 0.3 * lean * np.sign(residuals)))
+
+
+def excess(scores, alpha):
+    """The candidate's score less the threshold: it is accepted at or below zero."""
+    return scores[-1] - np.sort(scores[:-1])[rank(len(scores) - 1, alpha) - 1]
+
+
+def paper_interval(Z, y, z_new, alpha):
+    """Algorithm 1, refitting from scratch at each midpoint."""
+    design = np.column_stack([np.ones(len(y)), Z])
+    prediction = np.r_[1, z_new] @ np.linalg.lstsq(design, y, rcond=1e-11)[0]
+    limits = []
+    for direction in (-1, 1):
+        inside, outside = prediction, prediction + direction * 5 * y.std(ddof=1)
+        while abs(outside - inside) > 0.01:
+            middle = (inside + outside) / 2
+            if excess(paper_scores(np.vstack([Z, z_new]), np.r_[y, middle]), alpha) <= 0:
+                inside = middle
+            else:
+                outside = middle
+        limits.append(inside)
+    return limits
