@@ -1,7 +1,41 @@
 """Honest error bars for predictions from a table, by stacked conformal prediction."""
 
-from stackcp.conformal.linear import conformal_intervals
-from stackcp.errors import InputError, StackcpWarning
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stackcp.conformal.linear import conformal_intervals
+    from stackcp.data.reader import read_table
+    from stackcp.errors import InputError, StackcpWarning
+    from stackcp.models.cqr import CQRRegressor
+    from stackcp.models.regressor import StackedConformalRegressor
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "StackcpWarning", "conformal_intervals"]
+__all__ = [
+    "CQRRegressor",
+    "InputError",
+    "StackcpWarning",
+    "StackedConformalRegressor",
+    "conformal_intervals",
+    "read_table",
+]
+
+# Imported on first use: scikit-learn takes seconds to load, and `stackcp --help` needs none of it.
+_HOMES = {
+    "CQRRegressor": "models.cqr",
+    "InputError": "errors",
+    "StackcpWarning": "errors",
+    "StackedConformalRegressor": "models.regressor",
+    "conformal_intervals": "conformal.linear",
+    "read_table": "data.reader",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stackcp' has no attribute {name!r}")
+    return getattr(import_module(f"stackcp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -32,7 +32,7 @@ def adaptive_scores(Z, y, hints=None):
         error, spread, lean = hints.T
         columns = [error, Z.mean(axis=1), spread, disagreement]
     residuals = y - fitted(Z, y, error**-2)
-    scale_columns = np.column_stack(columns)[:, : (len(y) - 1) // 40]
+    scale_columns = np.column_stack(columns)[:, : (len(y) - 1) // 60]
     scale = fitted(scale_columns, np.abs(residuals), error**-2)
     floor = 0.5 * error * np.mean(np.abs(residuals) / error)
     return np.abs(residuals) / (np.maximum(scale, floor) * (1 + 0.3 * lean * np.sign(residuals)))

@@ -55,7 +55,7 @@ def adaptive_excess(outputs, y, row, alpha):
 
 problems = {
     "kind": st.sampled_from(KINDS),
-    "n": st.sampled_from([9, 10, 14, 19, 30, 45, 90, 170, 600, 2000]),
+    "n": st.sampled_from([9, 10, 14, 19, 30, 60, 90, 130, 250, 600, 2000]),
     "learners": st.integers(1, 3),
     "seed": st.integers(0, 10**6),
     "alpha": st.sampled_from([0.1, 0.2, 0.5]),

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from stackcp.arrays import Floats, Mask
 from stackcp.conformal import scores, search
 from stackcp.conformal.bounds import Bounds, check_bounds, clip_to_bounds
 from stackcp.conformal.fits import Fits, Rays
-from stackcp.conformal.ranks import conformal_rank, has_enough_rows
+from stackcp.conformal.ranks import conformal_rank, has_enough_rows, unbounded_limits
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.screening import screen
 from stackcp.errors import InputError, StackcpWarning
@@ -38,53 +39,62 @@ class LinearMetaLearner:
         return self.fits.predict(outputs)
 
     def limits(self, outputs: BaseOutputs, alpha: float) -> Floats:
-        if not has_enough_rows(self.fits.n, alpha) or not len(outputs):
-            return np.tile([-np.inf, np.inf], (len(outputs), 1))
+        if not has_enough_rows(self.fits.n, alpha):
+            return unbounded_limits(len(outputs))
+        limits, cautions = self.solve(outputs, alpha)
+        for caution in cautions:
+            warnings.warn(caution, StackcpWarning, stacklevel=3)
+        return limits
+
+    def solve(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, list[str]]:
+        """The limits, and sentences on what is wrong with them. There must be enough rows."""
+        if not len(outputs):
+            return np.empty((0, 2)), []
         rays, fitted_exactly = self.fits.rays(outputs)
         find = self._paper_taus if self.fits.is_paper else self._adaptive_taus
-        taus = find(rays, conformal_rank(self.fits.n, alpha), np.tile(fitted_exactly, 2))
-        return self.predict(outputs)[:, None] + (taus * rays.stretch).reshape(2, -1).T
+        taus, cautions = find(rays, conformal_rank(self.fits.n, alpha), np.tile(fitted_exactly, 2))
+        return self.predict(outputs)[:, None] + (taus * rays.stretch).reshape(2, -1).T, cautions
 
-    def _adaptive_taus(self, rays: Rays, rank: int, always_accepted: Mask) -> Floats:
-        positions = np.empty(len(rays))
+    def _adaptive_taus(self, rays: Rays, rank: int, endless: Mask) -> tuple[Floats, list[str]]:
+        positions, cautions = np.empty(len(rays)), []
         for group in screen(self.fits, rays, rank):
             positions[group.members] = search.outermost(rays.take(group.members), group)
-        positions[always_accepted] = 2
+        positions[endless] = 2
         if unbounded := _count_rows(positions == 2):
-            _warn(
+            cautions.append(
                 f"{unbounded:,} of {len(rays) // 2:,} intervals are unbounded: those rows are too "
                 "unlike the training rows for this coverage. Add training rows or raise alpha."
             )
         with np.errstate(divide="ignore"):
-            return rays.span * np.where(positions <= 1, positions, 1 / (2 - positions))
+            return rays.span * np.where(positions <= 1, positions, 1 / (2 - positions)), cautions
 
-    def _paper_taus(self, rays: Rays, rank: int, always_accepted: Mask) -> Floats:
+    def _paper_taus(self, rays: Rays, rank: int, endless: Mask) -> tuple[Floats, list[str]]:
         halvings = math.log2(max(self.fits.paper_reach / scores.PAPER_TOLERANCE, 1))
         steps = min(math.ceil(halvings), _MOST_BISECTIONS)
         farthest = 1 - 0.5**steps
         positions = np.zeros(len(rays))
         for group in screen(self.fits, rays, rank) if steps else ():
             positions[group.members] = search.bisect(rays.take(group.members), group, steps)
-        positions[always_accepted] = farthest
-        self._warn_of_paper_faults(rays, positions, (positions == farthest) & (steps > 0))
-        return positions * rays.span
+        positions[endless] = farthest
+        cut_off = (positions == farthest) & (steps > 0)
+        return positions * rays.span, list(self._paper_faults(rays, positions, cut_off))
 
-    def _warn_of_paper_faults(self, rays: Rays, positions: Floats, cut_off: Mask) -> None:
+    def _paper_faults(self, rays: Rays, positions: Floats, cut_off: Mask) -> Iterator[str]:
         fits, remedy = self.fits, " The adaptive score has no such fault."
         training = int((fits.scales <= 0).sum())
         new = _count_rows(fits.scale_coefficients @ rays.pull + fits.offset <= 0)
         if training or new:
-            _warn(
+            yield (
                 f"The paper's score has a negative denominator for {training:,} training rows and "
                 f"{new:,} new rows, so some intervals may be far too wide or too narrow.{remedy}"
             )
         if cut := _count_rows(cut_off):
-            _warn(
+            yield (
                 f"{cut:,} intervals reach the paper's search limit of {scores.PAPER_REACH:g} "
                 f"standard deviations, and are cut off there.{remedy}"
             )
         if np.median(positions) * fits.paper_reach < 100 * scores.PAPER_TOLERANCE:
-            _warn(
+            yield (
                 f"The target is too small for the paper's tolerance ε = {scores.PAPER_TOLERANCE}: "
                 "the limits are rounded inward and may cover too little. Use a smaller unit "
                 "for the target, or the adaptive score."
@@ -93,10 +103,6 @@ class LinearMetaLearner:
 
 def _count_rows(ray_mask: Mask) -> int:
     return int(ray_mask.reshape(2, -1).any(axis=0).sum())
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, StackcpWarning, stacklevel=5)
 
 
 def _finite(values: ArrayLike, name: str) -> Floats:

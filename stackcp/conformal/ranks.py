@@ -57,3 +57,7 @@ def conformal_threshold(scores: Floats, alpha: float) -> float:
         return math.inf
     position = conformal_rank(len(scores), alpha) - 1
     return float(np.partition(scores, position)[position])
+
+
+def unbounded_limits(n_rows: int) -> Floats:
+    return np.tile([-np.inf, np.inf], (n_rows, 1))

@@ -15,7 +15,7 @@ CONFORMITIES = ("adaptive", "paper")
 
 FLOOR = 0.5  # of the mean absolute residual
 LEAN = 0.3  # how much of the forest's lean the score follows
-ROWS_PER_SCALE_COLUMN = 40
+ROWS_PER_SCALE_COLUMN = 60
 
 PAPER_TOLERANCE = 0.01  # ε of Algorithm 1
 PAPER_REACH = 5.0  # u of Algorithm 1, in standard deviations

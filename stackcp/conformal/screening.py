@@ -68,7 +68,7 @@ class _Ladder:
         self._mean = float(self._sizes.sum()) / (fits.n + 1)
         signs, location = np.sign(fits.residuals), fits.location.rows
         self._steady_coupling = float(np.linalg.norm((fits.scale.rows.T * signs) @ location, 2))
-        # No location fit has a smaller mean |residual|: the dual bound of least absolute deviations.
+        # No fit has a smaller mean |residual|: the dual bound of least absolute deviations.
         dual = float(np.abs(signs - location @ (location.T @ signs)).max())
         self._least_mean = max(self._mean / max(dual, 1), TINY)
 

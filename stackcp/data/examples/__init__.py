@@ -1,0 +1,65 @@
+"""Tables that work offline. docs/data.md has their credits and terms."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from importlib import resources
+
+import numpy as np
+import pandas as pd
+
+from stackcp.data.reader import read_bytes
+from stackcp.data.table import Table
+
+
+def _uneven_noise() -> pd.DataFrame:
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 10, 2_000)
+    y = 50 + 4 * x + 12 * np.sin(x) + (1 + 0.12 * x**2) * rng.normal(size=len(x))
+    return pd.DataFrame({"x": x.round(3), "y": y.round(2)})
+
+
+@dataclass(frozen=True)
+class Example:
+    key: str
+    title: str
+    target: str
+    about: str
+
+    @functools.cache  # noqa: B019 (the examples live as long as the process)
+    def load(self) -> Table:
+        if self.key == "uneven_noise":
+            return Table(_uneven_noise(), [], self.title)
+        content = resources.files(__name__).joinpath(f"{self.key}.csv.gz").read_bytes()
+        return dataclasses.replace(read_bytes(content, self.title), notes=[])
+
+
+EXAMPLES = {
+    example.key: example
+    for example in (
+        Example(
+            "ames",
+            "Ames house prices",
+            "price",
+            "2,930 houses sold in Ames, Iowa, from 2006 to 2010, in dollars (De Cock, 2011).",
+        ),
+        Example(
+            "california",
+            "California house values",
+            "median_house_value",
+            "20,640 districts of the 1990 US census, in dollars (Pace and Barry, 1997).",
+        ),
+        Example(
+            "concrete",
+            "Concrete strength",
+            "compressive_strength",
+            "1,030 concrete samples and their strength in megapascals (Yeh, 1998).",
+        ),
+        Example(
+            "uneven_noise",
+            "Uneven noise",
+            "y",
+            "2,000 generated points round a curve, with noise that grows from left to right.",
+        ),
+    )
+}

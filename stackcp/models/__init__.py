@@ -1,0 +1,1 @@
+"""Learners, the K-fold stack, the estimators and the baselines."""

@@ -1,0 +1,165 @@
+"""Conformalized quantile regression on a quantile forest: the paper's rival."""
+
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from quantile_forest import RandomForestQuantileRegressor
+from sklearn.base import RegressorMixin
+from sklearn.metrics import mean_pinball_loss
+
+from stackcp.arrays import Floats, Indices
+from stackcp.conformal.bounds import Bounds
+from stackcp.conformal.rivals import QuantileCalibration, quantile_depths
+from stackcp.errors import InputError
+from stackcp.models.base import TableEstimator
+from stackcp.models.encoding import Encoder
+from stackcp.models.features import Features
+from stackcp.models.stack import check_seed, shuffled_rows
+from stackcp.models.target import Standardizer, TargetScale, numeric_target
+
+# Each tree contributes one training target for a row. With 201 trees, quantiles in steps of 0.5%
+# are those very values, so they hold the forest's answer for every alpha.
+_TREES = 201
+_LEVELS = np.linspace(0, 1, _TREES).tolist()
+_LEAF_ROWS = (2, 5, 15, 40)
+_PILOT_TREES, _PILOT_ROWS = 30, 3_000
+_DEPTH_ROWS = 1_500
+_BATCH = 20_000
+
+
+def calibration_rows(n_rows: int) -> int:
+    """A quarter of the rows, up to 2,000. The paper has 500 of 2,051 and 2,000 of 14,303."""
+    return max(1, min(2_000, n_rows // 4))
+
+
+def _forest(trees: int, leaf_rows: int, seed: int, n_jobs: int | None) -> Any:
+    return RandomForestQuantileRegressor(
+        trees, min_samples_leaf=leaf_rows, max_features=0.5, random_state=seed, n_jobs=n_jobs
+    )
+
+
+def _best_leaf_rows(matrix: Floats, y: Floats, seed: int, n_jobs: int | None) -> int:
+    """Noisy data needs large leaves and clean data small ones, so small forests try each."""
+    matrix, y = matrix[:_PILOT_ROWS], y[:_PILOT_ROWS]
+    held = len(y) // 3
+    if held < 10:
+        return _LEAF_ROWS[0]
+
+    def loss(leaf_rows: int) -> float:
+        pilot = _forest(_PILOT_TREES, leaf_rows, seed, n_jobs).fit(matrix[held:], y[held:])
+        low, high = pilot.predict(matrix[:held], [0.05, 0.95], weighted_quantile=False).T
+        return float(
+            mean_pinball_loss(y[:held], low, alpha=0.05)
+            + mean_pinball_loss(y[:held], high, alpha=0.95)
+        )
+
+    return min(_LEAF_ROWS, key=loss)
+
+
+class QuantileForest:
+    """The forest, fitted on the rows that calibration leaves, and its calibration quantiles."""
+
+    def __init__(
+        self, features: Features, y: Floats, n_calibration: int, seed: int, n_jobs: int | None = -1
+    ) -> None:
+        calibration, proper = np.split(shuffled_rows(features, y, seed), [n_calibration])
+        self._standardizer = Standardizer(y[proper])
+        standard = self._standardizer.forward(y[proper])
+        self._encoder = Encoder("compact")
+        matrix = self._encoder.fit_transform(features.take(proper), standard)
+        leaf_rows = _best_leaf_rows(matrix, standard, seed, n_jobs)
+        self._forest = _forest(_TREES, leaf_rows, seed, n_jobs).fit(matrix, standard)
+        # The forest answers in standardized values; looking up the originals keeps ties exact.
+        self._standard_values, first = np.unique(standard, return_index=True)
+        self._values = y[proper][first]
+        depths = self._out_of_bag_depths(matrix[:_DEPTH_ROWS], standard[:_DEPTH_ROWS])
+        quantiles = self.quantiles(features.take(calibration))
+        self.calibration = QuantileCalibration(quantiles, y[calibration], depths)
+
+    def _out_of_bag_depths(self, matrix: Floats, y: Floats) -> Indices:
+        if len(y) < 10:
+            return np.zeros(1, dtype=np.intp)
+        rows = list(range(len(y)))
+        quantiles = self._forest.predict(
+            matrix, _LEVELS, "nearest", weighted_quantile=False, oob_score=True, indices=rows
+        )
+        return quantile_depths(quantiles, y)
+
+    def quantiles(self, features: Features) -> Floats:
+        """Each row's quantiles at the levels 0, 0.005, ..., 1."""
+        grid = np.empty((len(features), _TREES))
+        for first in range(0, len(features), _BATCH):
+            rows = slice(first, first + _BATCH)
+            matrix = self._encoder.transform(features.take(rows))
+            standard = self._forest.predict(matrix, _LEVELS, "nearest", weighted_quantile=False)
+            grid[rows] = np.sort(np.interp(standard, self._standard_values, self._values), axis=1)
+        return grid
+
+
+class CQRRegressor(RegressorMixin, TableEstimator):
+    """Conformalized quantile regression on a quantile random forest.
+
+    Parameters
+    ----------
+    calibration_size : int, optional
+        Training rows set aside for calibration. By default a quarter of them, up to 2,000.
+    random_state : int or None
+        Fixes the calibration rows and the forest.
+    bounds, log_target, n_jobs
+        As in `StackedConformalRegressor`.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_diabetes
+    >>> X, y = load_diabetes(return_X_y=True)
+    >>> CQRRegressor().fit(X[:400], y[:400]).predict_interval(X[400:], alpha=0.2).shape
+    (42, 2)
+    """
+
+    def __init__(
+        self,
+        calibration_size: int | None = None,
+        random_state: int | None = 0,
+        *,
+        bounds: Bounds | None = None,
+        log_target: bool = False,
+        n_jobs: int | None = -1,
+    ) -> None:
+        self.calibration_size = calibration_size
+        self.random_state = random_state
+        self.bounds = bounds
+        self.log_target = log_target
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit on an array or a raw DataFrame: text, dates and missing cells are welcome."""
+        features = self._training_features(X)
+        self._scale = TargetScale(self.log_target, self.bounds)
+        target = self._scale.forward(numeric_target(y, len(features)))
+        size = self.calibration_size
+        size = calibration_rows(len(target)) if size is None else size
+        if not isinstance(size, Integral) or not 0 < size < len(target):
+            raise InputError(
+                f"calibration_size must be a number of rows from 1 to {len(target) - 1:,}, "
+                f"not {size!r}."
+            )
+        seed = check_seed(self.random_state)
+        self._forest: QuantileForest = QuantileForest(
+            features, target, int(size), seed, self.n_jobs
+        )
+        return self
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_forest")
+
+    def predict(self, X: Any) -> Floats:
+        """The forest's median for each row."""
+        features = self._new_features(X)
+        return self._scale.backward(self._forest.quantiles(features)[:, _TREES // 2])
+
+    def predict_interval(self, X: Any, alpha: float = 0.1) -> Floats:
+        """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
+        features = self._new_features(X)
+        quantiles = self._forest.quantiles(features)
+        return self._scale.backward(self._forest.calibration.limits(quantiles, alpha))

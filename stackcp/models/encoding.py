@@ -1,0 +1,72 @@
+"""Imputation and category encoding, learned from one learner's own training rows."""
+
+from typing import Literal
+
+import numpy as np
+from sklearn.impute import SimpleImputer
+from sklearn.model_selection import KFold
+from sklearn.preprocessing import OneHotEncoder, StandardScaler, TargetEncoder
+
+from stackcp.arrays import Floats
+from stackcp.models.features import Features
+
+# compact: one column a category, its mean target; quick for forests.
+# wide: one-hot columns.  smooth: wide, with outliers pulled in.  plain: wide, in the user's units.
+Style = Literal["compact", "wide", "smooth", "plain"]
+
+_MOST_DUMMIES = 30
+_ROWS_PER_LEVEL = 20
+_FARTHEST = 4.0  # standard deviations
+
+
+class Encoder:
+    def __init__(self, style: Style) -> None:
+        self._style = style
+
+    def fit_transform(self, features: Features, y: Floats) -> Floats:
+        numbers, codes = features.numbers, features.codes
+        self._imputer = SimpleImputer(
+            strategy="median", add_indicator=True, keep_empty_features=True
+        )
+        self._scaler = StandardScaler()
+        if numbers.shape[1]:
+            self._scaler.fit(self._imputer.fit_transform(numbers))
+
+        levels = np.array([len(np.unique(column)) for column in codes.T], dtype=int)
+        self._dummies = OneHotEncoder(
+            handle_unknown="infrequent_if_exist", max_categories=_MOST_DUMMIES, sparse_output=False
+        )
+        if self._style != "compact" and codes.shape[1]:
+            self._dummies.fit(codes)
+
+        self._averaged = (levels > _MOST_DUMMIES) | (self._style == "compact")
+        means = np.empty((len(y), 0))
+        if self._averaged.any():
+            self._means = TargetEncoder(target_type="continuous", cv=KFold(max(2, min(5, len(y)))))
+            averaged = codes[:, self._averaged]
+            means = self._means.fit(averaged, y).transform(averaged)
+            # A rare level's mean gives its rows' targets away, so those are cross-fitted.
+            rare = (levels > min(_MOST_DUMMIES, len(y) / _ROWS_PER_LEVEL))[self._averaged]
+            if rare.any() and len(y) > 1:
+                means[:, rare] = self._means.fit_transform(averaged, y)[:, rare]
+        return self._assemble(features, means)
+
+    def transform(self, features: Features) -> Floats:
+        means = np.empty((len(features), 0))
+        if self._averaged.any():
+            means = self._means.transform(features.codes[:, self._averaged])
+        return self._assemble(features, means)
+
+    def _assemble(self, features: Features, means: Floats) -> Floats:
+        parts = [means]
+        if features.numbers.shape[1]:
+            numbers = self._imputer.transform(features.numbers)
+            # Trees work in 32 bits, which would blur columns that are tiny or far from zero.
+            if self._style != "plain":
+                numbers = self._scaler.transform(numbers)
+            if self._style == "smooth":
+                numbers = numbers.clip(-_FARTHEST, _FARTHEST)
+            parts.insert(0, numbers)
+        if self._style != "compact" and features.codes.shape[1]:
+            parts.append(self._dummies.transform(features.codes))
+        return np.hstack(parts)

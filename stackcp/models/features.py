@@ -1,0 +1,167 @@
+"""From what a user passes as X to plain arrays. Only column types are learned here."""
+
+import datetime
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+from sklearn.utils import check_array
+
+from stackcp.arrays import Floats, Indices
+from stackcp.errors import InputError
+
+_MISSING, _UNSEEN = -1, -2
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
+_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
+
+
+@dataclass(frozen=True)
+class Features:
+    """Numbers (NaN where missing) and category codes, with the rows that they came from."""
+
+    numbers: Floats
+    codes: Indices
+    source: pd.DataFrame
+    source_rows: Indices
+
+    def __len__(self) -> int:
+        return len(self.source_rows)
+
+    def take(self, rows: Indices | slice) -> "Features":
+        return Features(self.numbers[rows], self.codes[rows], self.source, self.source_rows[rows])
+
+    def raw(self) -> pd.DataFrame:
+        return self.source.iloc[self.source_rows]
+
+    def canonical_order(self, y: np.ndarray) -> Indices:
+        """An order that looks random but depends on the rows' contents alone."""
+        cells = np.hstack([self.numbers, self.codes]) + 0.0  # adding zero turns -0.0 into 0.0
+        cells[np.isnan(cells)] = np.inf
+        digests = pd.util.hash_pandas_object(pd.DataFrame(cells), index=False)
+        return np.lexsort([y, digests.to_numpy()])
+
+
+def as_frame(X: Any) -> pd.DataFrame:
+    if isinstance(X, pd.DataFrame):
+        if X.columns.has_duplicates:
+            repeated = X.columns[X.columns.duplicated()][0]
+            raise InputError(f"X has two columns named {repeated!r}; rename or drop one.")
+        return X
+    # A list of mixed rows would otherwise become all text.
+    array = np.array(X, dtype=object) if isinstance(X, list | tuple) else X
+    array = check_array(array, dtype=None, ensure_all_finite=False, ensure_min_samples=0)
+    return pd.DataFrame(array, columns=getattr(X, "columns", None))
+
+
+def _kind(column: pd.Series) -> str:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return "category"
+    inferred = types.infer_dtype(column.dropna(), skipna=True)
+    if inferred == "complex":
+        raise InputError(f"Complex data not supported: split column {column.name!r} in two.")
+    if inferred in _NUMBERS:
+        return "number"
+    if inferred in ("datetime64", "datetime", "date", "period"):
+        return "date"
+    if inferred in ("timedelta64", "timedelta", "time"):
+        return "duration"
+    if inferred == "string" and all(map(_ISO_DATE.fullmatch, column.dropna().unique())):
+        return "date" if _dates(column).count() == column.count() else "category"
+    return "category"
+
+
+def _dates(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return column.dt.to_timestamp()
+    if types.is_datetime64_any_dtype(column):
+        return column.dt.tz_localize(None)
+    parsed = pd.to_datetime(column.astype(object), errors="coerce", format="ISO8601", utc=True)
+    return parsed.dt.tz_localize(None)
+
+
+def _seconds(column: pd.Series) -> pd.Series:
+    if not types.is_timedelta64_dtype(column):
+        column = column.map(lambda cell: str(cell) if isinstance(cell, datetime.time) else cell)
+    return pd.to_timedelta(column, errors="coerce").dt.total_seconds()
+
+
+def _numeric_parts(column: pd.Series, kind: str) -> Floats:
+    if kind == "date":
+        dates = _dates(column)
+        days = (dates - np.datetime64(0, "s")).dt.total_seconds() / 86_400
+        parts = [days, dates.dt.dayofyear, dates.dt.dayofweek, days % 1]
+    elif kind == "duration":
+        parts = [_seconds(column)]
+    else:
+        parts = [column if types.is_numeric_dtype(column) else _numbers(column)]
+    values = np.column_stack([part.to_numpy(dtype=float, na_value=np.nan) for part in parts])
+
+    unreadable = np.isnan(values[:, 0]) & column.notna().to_numpy()
+    for wrong, fault in ((unreadable, f"not a {kind}"), (np.isinf(values[:, 0]), "infinite")):
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(
+                f"Column {column.name!r} holds {str(column.iloc[row])!r} at index "
+                f"{column.index[row]}, which is {fault}; correct that cell or leave it empty."
+            )
+    return values
+
+
+def _numbers(column: pd.Series) -> pd.Series:
+    return pd.to_numeric(column.astype(object), errors="coerce")
+
+
+def _label(value: object) -> str:
+    # A missing cell turns pandas' 1 into 1.0, and both must be one category.
+    if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
+        return str(int(value))  # type: ignore[call-overload]
+    return str(value)
+
+
+def _labels(column: pd.Series) -> tuple[Indices, list[str]]:
+    try:
+        positions, values = pd.factorize(column)
+    except TypeError as error:
+        raise TypeError(
+            f"Each argument must be a string, a date or a number, but column {column.name!r} "
+            f"holds something else ({error}); convert or drop it."
+        ) from error
+    return positions, [_label(value) for value in values]
+
+
+class Schema:
+    """The training table's columns. New rows are matched to them by name."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        if not frame.shape[1]:
+            raise InputError("X has no columns; give at least one predictor.")
+        self.columns: list[Hashable] = list(frame.columns)
+        self._kinds = [_kind(column) for _, column in frame.items()]
+        self._vocabularies = {
+            position: pd.Index(sorted(set(_labels(frame.iloc[:, position])[1])))
+            for position, kind in enumerate(self._kinds)
+            if kind == "category"
+        }
+
+    def features(self, frame: pd.DataFrame) -> Features:
+        if missing := [name for name in self.columns if name not in frame.columns]:
+            raise InputError(
+                f"The new rows lack the column{'s' * (len(missing) > 1)} "
+                f"{', '.join(map(repr, missing[:10]))}; add what the model was fitted on."
+            )
+        frame = frame.iloc[:, frame.columns.get_indexer(self.columns)]
+        numbers, codes = [np.empty((len(frame), 0))], [np.empty((len(frame), 0), dtype=np.intp)]
+        for position, kind in enumerate(self._kinds):
+            column = frame.iloc[:, position]
+            if kind == "category":
+                cells, labels = _labels(column)
+                known = self._vocabularies[position].get_indexer(labels)
+                codes.append(np.append(np.where(known < 0, _UNSEEN, known), _MISSING)[cells, None])
+            else:
+                numbers.append(_numeric_parts(column, kind))
+        return Features(np.hstack(numbers), np.hstack(codes), frame, np.arange(len(frame)))

@@ -1,0 +1,111 @@
+"""One learner fitted on one set of rows, with its own encoding, whatever the rows' order."""
+
+import copy
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.compose import ColumnTransformer
+from sklearn.dummy import DummyRegressor
+
+from stackcp.arrays import Floats
+from stackcp.conformal.rows import BaseOutputs
+from stackcp.errors import InputError
+from stackcp.models.encoding import Encoder
+from stackcp.models.features import Features
+from stackcp.models.forest import ForestReader
+from stackcp.models.learners import LEARNERS, Effort
+from stackcp.models.target import Standardizer
+
+_OVERSHOOT = 0.5  # of the target's range
+
+
+class FittedNamed:
+    def __init__(self, name: str, effort: Effort, seed: int, features: Features, y: Floats) -> None:
+        named = LEARNERS[name]
+        self._standardizer = Standardizer(y)
+        y = self._standardizer.forward(y)
+        order = features.canonical_order(y)
+        features, y = features.take(order), y[order]
+        self._encoder = Encoder(named.style)
+        matrix = self._encoder.fit_transform(features, y)
+
+        # One fold of a small table may have nothing to learn from, which CatBoost refuses.
+        barren = not np.ptp(y) or not np.ptp(matrix, axis=0).any()
+        model = (
+            DummyRegressor()
+            if barren and not named.is_forest
+            else named.build(effort, *matrix.shape)
+        )
+        if "random_state" in model.get_params():
+            model.set_params(random_state=seed)
+        self._model = model.fit(matrix, y)
+        self._reader = ForestReader(model, matrix, y) if named.is_forest else None
+        self._reach = y.min() - _OVERSHOOT * np.ptp(y), y.max() + _OVERSHOOT * np.ptp(y)
+
+    def outputs(self, features: Features) -> BaseOutputs:
+        matrix, hints = self._encoder.transform(features), None
+        if self._reader is None:
+            # One wild extrapolation among the out-of-fold rows would steer the meta-learner.
+            predictions = np.clip(self._model.predict(matrix), *self._reach)
+        else:
+            predictions, hints = self._reader.read(matrix)
+            unit = self._standardizer.unit
+            hints *= [abs(unit), abs(unit), np.sign(unit)]
+        return BaseOutputs(self._standardizer.backward(predictions)[:, None], hints)
+
+
+class FittedEstimator:
+    """A user's estimator. It gets the target as it is, since its loss may depend on the unit."""
+
+    def __init__(self, estimator: Any, seed: int, features: Features, y: Floats) -> None:
+        order = features.canonical_order(y)
+        features, y = features.take(order), y[order]
+        self._model = seeded_copy(estimator, seed)
+        self._encoder = None if reads_raw_columns(estimator) else Encoder("plain")
+        table = self._encoder.fit_transform(features, y) if self._encoder else features.raw()
+        self._model.fit(table, y)
+
+    def outputs(self, features: Features) -> BaseOutputs:
+        table = self._encoder.transform(features) if self._encoder else features.raw()
+        predictions = np.asarray(self._model.predict(table), dtype=float).reshape(len(features), 1)
+        if not np.isfinite(predictions).all():
+            raise InputError(
+                f"{type(self._model).__name__} predicts missing or infinite values; "
+                "change its settings or leave it out."
+            )
+        return BaseOutputs(predictions)
+
+
+def _parameters(estimator: Any) -> dict[str, Any]:
+    return estimator.get_params() if hasattr(estimator, "get_params") else {}
+
+
+def seeded_copy(estimator: Any, seed: int) -> Any:
+    try:
+        fresh = clone(estimator)
+    except (RuntimeError, TypeError):  # CatBoost with cat_features fails clone's own check
+        fresh = copy.deepcopy(estimator)
+    for name, value in _parameters(fresh).items():
+        if name.split("__")[-1] == "random_state" and value is None:
+            fresh.set_params(**{name: seed})
+    return fresh
+
+
+def reads_raw_columns(estimator: Any) -> bool:
+    """Whether the estimator picks and encodes columns itself."""
+    parameters = _parameters(estimator)
+    return parameters.get("cat_features") is not None or any(
+        isinstance(value, ColumnTransformer) for value in parameters.values()
+    )
+
+
+FittedLearner = FittedNamed | FittedEstimator
+
+
+def fit_learner(
+    learner: Any, effort: Effort, seed: int, features: Features, y: Floats
+) -> FittedLearner:
+    if isinstance(learner, str):
+        return FittedNamed(learner, effort, seed, features, y)
+    return FittedEstimator(learner, seed, features, y)

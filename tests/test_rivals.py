@@ -1,0 +1,43 @@
+"""Split conformal and CV+ against MAPIE, on the same predictions."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from mapie.regression import CrossConformalRegressor, SplitConformalRegressor
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import PredefinedSplit
+
+from stackcp.conformal.rivals import cv_plus_limits, split_limits
+
+rng = np.random.default_rng(0)
+X, X_NEW = rng.normal(size=(203, 8)), rng.normal(size=(50, 8))
+y, FOLDS = X[:, 0] + rng.standard_t(3, 203), np.arange(203) % 5
+MODELS = [LinearRegression().fit(X[fold != FOLDS], y[fold != FOLDS]) for fold in range(5)]
+ERRORS = np.abs(y - np.choose(FOLDS, [model.predict(X) for model in MODELS]))
+PREDICTIONS = np.array([model.predict(X_NEW) for model in MODELS])
+
+
+@pytest.mark.parametrize("alpha", [0.3, 0.1, 0.05])
+def test_split_conformal_matches_mapie(alpha):
+    peer = SplitConformalRegressor(MODELS[0], 1 - alpha).conformalize(X[FOLDS == 0], y[FOLDS == 0])
+    found = split_limits(ERRORS[FOLDS == 0], PREDICTIONS[0], alpha)
+    np.testing.assert_allclose(found, peer.predict_interval(X_NEW)[1][:, :, 0])
+
+
+@pytest.mark.parametrize("alpha", [0.3, 0.1, 0.05])
+def test_cv_plus_matches_mapie(alpha):
+    peer = CrossConformalRegressor(LinearRegression(), 1 - alpha, cv=PredefinedSplit(FOLDS))
+    expected = peer.fit_conformalize(X, y).predict_interval(X_NEW)[1][:, :, 0]
+    np.testing.assert_allclose(
+        cv_plus_limits(ERRORS, FOLDS, PREDICTIONS, alpha), expected, atol=1e-9
+    )
+
+
+def test_cv_plus_builds_no_matrix_of_rows_by_new_rows():
+    n = 10_000
+    tracemalloc.start()
+    cv_plus_limits(rng.exponential(size=n), np.arange(n) % 5, rng.normal(size=(5, n)), 0.1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 500 * n
