@@ -1,0 +1,69 @@
+"""Every choice that a run depends on."""
+
+import dataclasses
+import difflib
+from dataclasses import dataclass
+from typing import Any
+
+from pandas.api import types
+
+from stackcp import text
+from stackcp.conformal.bounds import Bounds
+from stackcp.data.table import Table
+from stackcp.errors import InputError
+from stackcp.models.learners import EFFORTS, effort_named
+
+_TARGET_NAMES = ("target", "y", "label", "outcome", "price", "saleprice", "median_house_value")
+
+
+@dataclass(frozen=True)
+class Settings:
+    target: str
+    predictors: tuple[str, ...]
+    learners: tuple[str, ...] = EFFORTS["quick"].learners
+    n_folds: int = EFFORTS["quick"].n_folds
+    alpha: float = 0.1
+    test_share: float = 0.3
+    seed: int = 0
+    effort: str = "quick"
+    conformity: str = "adaptive"
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    log_target: bool = False
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.lower_bound, self.upper_bound
+
+    def changed(self, **changes: Any) -> "Settings":
+        return dataclasses.replace(self, **changes)
+
+    def with_effort(self, effort: str) -> "Settings":
+        preset = effort_named(effort)
+        return self.changed(effort=effort, learners=preset.learners, n_folds=preset.n_folds)
+
+    def fit_differences(self, other: "Settings") -> list[str]:
+        """The fields that differ, except alpha, which needs no new fit."""
+        names = [field.name for field in dataclasses.fields(self) if field.name != "alpha"]
+        return [name for name in names if getattr(self, name) != getattr(other, name)]
+
+
+def require_column(table: Table, name: str) -> None:
+    columns = list(table.frame.columns)
+    if name not in columns:
+        close = difflib.get_close_matches(name, columns, n=1)
+        remedy = f"did you mean {close[0]!r}?" if close else f"choose from {text.listing(columns)}."
+        raise InputError(f"{table.name} has no column {name!r}; {remedy}")
+
+
+def likely_target(table: Table) -> str:
+    columns = list(table.frame.columns)
+    numeric = [name for name in columns if types.is_numeric_dtype(table.frame[name])]
+    named = [name for name in numeric if name.lower() in _TARGET_NAMES]
+    return (named or numeric or columns)[-1]
+
+
+def default_settings(table: Table, target: str | None = None) -> Settings:
+    target = likely_target(table) if target is None else target
+    require_column(table, target)
+    return Settings(target, tuple(name for name in table.frame.columns if name != target))

@@ -1,0 +1,46 @@
+"""One look for every chart. The colours are Okabe and Ito's, and work on light and dark pages."""
+
+import html
+
+import plotly.graph_objects as go
+
+COLOURS = {"stacked": "#1F85C9", "cqr": "#E69F00", "split": "#009E73", "cv_plus": "#CC79A7"}
+SYMBOLS = {"stacked": "circle", "cqr": "square", "split": "triangle-up", "cv_plus": "diamond"}
+NEUTRAL = "#87909B"
+BAND = "rgba(135, 144, 155, 0.22)"
+TRUTH = {"symbol": "circle", "size": 8, "color": "white", "line": {"color": "#1B2430", "width": 2}}
+MISS = {"symbol": "x", "size": 13, "color": "#D62246", "line": {"color": "white", "width": 1}}
+
+
+def literal(user_text: object) -> str:
+    """Plotly reads tags, $…$ and %{…} in any text; this keeps a user's text as it is."""
+    return html.escape(str(user_text), quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
+    """The titles are taken literally."""
+    axis = {
+        "title_font_size": 16,
+        "tickfont_size": 14,
+        "separatethousands": True,
+        "exponentformat": "none",
+        "zeroline": False,
+        "automargin": True,
+    }
+    figure = go.Figure()
+    figure.update_layout(
+        height=height,
+        margin={"l": 10, "r": 10, "t": 36, "b": 10},
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "font_size": 14,
+            "itemwidth": 30,
+        },
+        hoverlabel_font_size=14,
+    )
+    figure.update_xaxes(title_text=literal(x_title), **axis)
+    figure.update_yaxes(title_text=literal(y_title), **axis)
+    return figure

@@ -1,0 +1,84 @@
+"""The `stackcp` command. Heavy imports wait until a subcommand needs them."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from stackcp import __version__
+from stackcp.errors import InputError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}; see `{self.prog} --help`.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    # Abbreviated flags would stop working whenever a later release adds a flag.
+    parser = _Parser(
+        prog="stackcp",
+        description="Honest error bars for predictions from a table.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"stackcp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, about: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+
+    add = command("app", "Open the dashboard (the default).").add_argument
+    add("--port", type=int, metavar="N", help="default: 8501, or the next free one")
+    add("--host", default="127.0.0.1", metavar="H", help="default: this computer alone")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+    add = command(
+        "evaluate", "Fit on part of a table, and test intervals on the rest."
+    ).add_argument
+    add("file", metavar="FILE")
+    add("--target", required=True, metavar="COLUMN", help="the column to predict")
+    add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="default: 0.1")
+    add(
+        "--learners",
+        nargs="+",
+        metavar="NAME",
+        help="random_forest, extra_trees, catboost, gradient_boosting, ridge, knn, neural_network",
+    )
+    add("--folds", type=int, metavar="K", help="default: 5, or 10 with --effort paper")
+    add("--seed", type=int, default=0, metavar="S")
+    add("--test-share", type=float, default=0.3, metavar="SHARE", help="default: 0.3")
+    add("--effort", choices=["quick", "paper"], default="quick")
+    add("--conformity", choices=["adaptive", "paper"], default="adaptive", help="the score")
+    add("--lower-bound", type=float, metavar="VALUE", help="the target is never below this")
+    add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
+    add("--log-target", action="store_true", help="model the logarithm of a skewed target")
+    add("--json", action="store_true", help="print JSON alone on standard output")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0].partition("=")[0] in ("--port", "--host", "--no-browser"):
+        words.insert(0, "app")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows pipe may have no α
+            stream.reconfigure(errors="replace")
+    try:
+        options = _parser().parse_args(words)
+        if options.command == "app":
+            from stackcp.ui.server import serve
+
+            serve(options.host, options.port, open_browser=not options.no_browser)
+        else:
+            from stackcp import commands
+
+            commands.evaluate(options)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        print(f"stackcp failed ({type(error).__name__}: {error}).", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,88 @@
+import json
+
+import pytest
+
+from stackcp.cli import main
+from tests.samples import houses
+
+
+@pytest.fixture
+def evaluate(tmp_path, capsys):
+    houses().to_csv(tmp_path / "houses.csv", index=False)
+
+    def call(*flags, file="houses.csv"):
+        command = ["evaluate", str(tmp_path / file), "--target", "price", "--learners", "ridge"]
+        return main([*command, *map(str, flags)]), *capsys.readouterr()
+
+    return call
+
+
+def test_json_is_alone_on_standard_output(evaluate):
+    status, out, err = evaluate("--alpha", 0.1, 0.01, "--json", "--lower-bound", 0, "--log-target")
+    results = json.loads(out, parse_constant=pytest.fail)["results"]
+    assert status == 0
+    assert [(row["method"], row["alpha"]) for row in results] == [
+        (method, alpha)
+        for alpha in (0.1, 0.01)
+        for method in ("stacked", "cqr", "split", "cv_plus")
+    ]
+    assert list(results[0])[2:] == [
+        "coverage",
+        "width_q1",
+        "width_median",
+        "width_q3",
+        "interval_score",
+    ]
+    assert results[5]["width_median"] is None
+    assert "Ridge regression, fold" in err
+    assert "CQR: 99% coverage needs at least 99 calibration rows" in err
+
+
+def test_the_plain_output_answers_in_a_sentence(evaluate):
+    status, out, _ = evaluate()
+    assert status == 0
+    assert "of 90 true values fell inside their interval" in out
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--target", "Price"], "did you mean 'price'?"),
+        (["--alpha", 90], "between 0 and 1"),
+        (["--alpha", 0.1, 0.001], "needs at least 999 training rows"),
+        (["--alpha", "high"], "invalid float value"),
+        (["--learners", "oracle"], "no learner 'oracle'"),
+        (["--folds", 0], "2 or more"),
+        (["--seed", -1], "seed must be"),
+        (["--test-share", 1], "test share"),
+        (["--upper-bound", 5], "outside the bounds"),
+    ],
+)
+def test_a_fault_gives_one_sentence_and_status_2(evaluate, flags, message):
+    status, out, err = evaluate(*flags)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_a_missing_file_is_named(evaluate):
+    status, _, err = evaluate(file="absent.csv")
+    assert status == 2
+    assert "absent.csv" in err
+
+
+def test_the_bare_command_serves_on_loopback(monkeypatch):
+    calls = []
+    monkeypatch.setattr("streamlit.web.cli.main", lambda words, **_: calls.append(words))
+    assert main([]) == main(["--no-browser"]) == 0
+    assert calls[0][2:] == ["--server.address=127.0.0.1"]
+    assert calls[1][3:] == ["--server.headless=true"]
+
+
+@pytest.mark.slow
+def test_california_is_covered_and_narrower_than_cqr(reference, capsys):
+    main(
+        ["evaluate", str(reference / "california.csv"), "--target", "median_house_value", "--json"]
+    )
+    stacked, cqr, *_ = json.loads(capsys.readouterr().out)["results"]
+    assert 0.885 <= stacked["coverage"] <= 0.915
+    assert stacked["width_median"] < cqr["width_median"]
