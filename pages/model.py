@@ -1,0 +1,91 @@
+import streamlit as st
+
+from stackcp import text
+from stackcp.analysis.run import prepare
+from stackcp.analysis.suggestions import suggestions
+from stackcp.errors import InputError
+from stackcp.models.learners import EFFORTS, LEARNERS, label_of
+from stackcp.ui import steps, widgets
+from stackcp.ui.escaping import plain
+from stackcp.ui.workspace import open_page
+
+workspace = open_page()
+table = steps.need_table(workspace, "Model")
+settings = workspace.settings
+
+st.title("Model")
+st.write(plain(f"Predict {settings.target} from {text.count(len(settings.predictors), 'column')}."))
+
+st.pills(
+    "Base learners",
+    list(LEARNERS),
+    selection_mode="multi",
+    format_func=label_of,
+    help="Each makes its own prediction, and a linear model blends them. A forest among them also "
+    "tells the intervals where to be wide.",
+    **workspace.bind("learners"),
+)
+folds, coverage = st.columns([1, 2], gap="large")
+folds.number_input(
+    "Folds (K)",
+    2,
+    50,
+    help="The training rows are dealt into K groups, each predicted by learners that never saw it.",
+    **workspace.bind("n_folds"),
+)
+with coverage:
+    widgets.coverage_slider(workspace)
+
+for suggestion in suggestions(table, settings):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(plain(suggestion.reason), icon=":material/lightbulb:")
+        st.button(suggestion.action, on_click=workspace.change, kwargs=suggestion.changes)
+
+
+def apply_effort() -> None:
+    workspace.settings = workspace.settings.with_effort(st.session_state.setting_effort)
+
+
+with st.expander("Advanced"):
+    left, middle, right = st.columns(3, gap="large")
+    left.radio(
+        "Effort",
+        list(EFFORTS),
+        format_func={"quick": "Quick", "paper": "The paper's (much slower)"}.__getitem__,
+        help="The paper's effort is a 500-tree forest and CatBoost's defaults, on 10 folds.",
+        key=workspace.bind("effort")["key"],
+        on_change=apply_effort,
+    )
+    left.radio(
+        "Conformity score",
+        ["adaptive", "paper"],
+        format_func={"adaptive": "Adaptive", "paper": "The paper's"}.__getitem__,
+        help="How a row's error is judged. The adaptive score works in any unit, and is narrower.",
+        **workspace.bind("conformity"),
+    )
+    middle.slider(
+        "Rows held out for testing",
+        0.05,
+        0.5,
+        step=0.05,
+        format="percent",
+        **workspace.bind("test_share"),
+    )
+    middle.number_input("Random seed", 0, 2**32 - 1, **workspace.bind("seed"))
+    for label, field in (("Never below", "lower_bound"), ("Never above", "upper_bound")):
+        right.number_input(
+            label, value=None, format="%g", placeholder="No bound", **workspace.bind(field)
+        )
+    right.toggle("Log scale for the target", **workspace.bind("log_target"))
+
+try:
+    split = prepare(table, settings).split
+except InputError as error:
+    st.error(plain(error))
+    st.stop()
+
+if st.button("Fit the model", type="primary", icon=":material/play_arrow:"):
+    steps.fit_and_show(workspace)
+st.caption(
+    f"It learns from {len(split.train):,} rows, and is tested on {len(split.test):,} others."
+)

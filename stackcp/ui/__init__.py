@@ -1,0 +1,1 @@
+"""Session state and shared widgets: the only package that imports streamlit."""

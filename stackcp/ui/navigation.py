@@ -1,0 +1,66 @@
+"""The pages and their URLs."""
+
+from contextvars import ContextVar
+
+import streamlit as st
+
+from stackcp.errors import InputError
+from stackcp.ui.escaping import plain
+
+# A page's URL is its file's name. Until `st.navigation` has run once, Streamlit answers a deep
+# link by running that file directly, which `ensure_routed` catches.
+_SECTIONS = {
+    "": [("start", "Start", "home")],
+    "Analyse": [
+        ("data", "Data", "table"),
+        ("model", "Model", "tune"),
+        ("results", "Results", "candlestick_chart"),
+        ("compare", "Compare", "compare_arrows"),
+    ],
+}
+
+# Streamlit's margins would push a chart off a projector's 720 lines.
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 2.4rem min(2.5rem, 4vw) 3rem; max-width: 84rem}
+[data-testid="stHeader"] {background: transparent; pointer-events: none}
+[data-testid="stHeader"] * {pointer-events: none}
+[data-testid="stHeader"] button {pointer-events: auto}
+[data-testid="stCaptionContainer"] {opacity: 0.8}
+</style>"""
+
+# Drawn here, because the browser would fetch a Material icon from Google.
+_ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" stroke="#1F85C9">
+<path d="M3 2h10M8 2v12M3 14h10" stroke-width="2"/><circle cx="8" cy="8" r="2.5" fill="white"/>
+</svg>"""
+
+_routing = ContextVar("routing", default=False)
+
+
+def script(page: str) -> str:
+    return f"pages/{page}.py"
+
+
+def route() -> None:
+    sections = {
+        section: [
+            st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "start")
+            for name, title, icon in pages
+        ]
+        for section, pages in _SECTIONS.items()
+    }
+    page = st.navigation(sections, expanded=True)
+    st.set_page_config(f"{page.title} · stackcp", _ICON, "wide", 220)
+    st.html(_STYLE)
+    token = _routing.set(True)
+    try:
+        page.run()
+    except InputError as error:
+        st.error(plain(error))
+    finally:
+        _routing.reset(token)
+
+
+def ensure_routed() -> None:
+    if not _routing.get():
+        route()
+        st.stop()

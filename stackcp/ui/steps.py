@@ -1,0 +1,86 @@
+"""What a page shows while an earlier step is missing, running or out of date."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from stackcp import text
+from stackcp.analysis.results import Analysis
+from stackcp.data.examples import EXAMPLES
+from stackcp.data.table import Table
+from stackcp.ui.escaping import plain
+from stackcp.ui.navigation import script
+from stackcp.ui.workspace import Workspace
+
+_SETTING_NAMES = {
+    "predictors": "columns",
+    "n_folds": "folds",
+    "conformity": "score",
+    "log_target": "log scale",
+}
+
+
+def fit_and_show(workspace: Workspace) -> None:
+    workspace.start_fit()
+    st.switch_page(script("results"))
+
+
+def example_button(workspace: Workspace) -> None:
+    if st.button("Try an example", type="primary", icon=":material/play_arrow:"):
+        example = EXAMPLES["concrete"]
+        workspace.use(example.load(), example.target)
+        fit_and_show(workspace)
+
+
+def _missing(title: str, message: str, page: str, label: str) -> None:
+    st.title(title)
+    st.info(message)
+    st.page_link(script(page), label=label, icon=":material/arrow_forward:")
+
+
+def _no_data(workspace: Workspace, title: str) -> NoReturn:
+    _missing(title, "There is no data yet.", "data", "Choose your data")
+    example_button(workspace)
+    st.stop()
+
+
+def need_table(workspace: Workspace, title: str) -> Table:
+    return workspace.table or _no_data(workspace, title)
+
+
+@st.fragment(run_every=0.5)
+def _progress(workspace: Workspace) -> None:
+    job = workspace.job
+    if job is None or job.finished:
+        st.rerun()
+    st.progress(job.share, plain(job.step))
+    st.button("Cancel", on_click=workspace.cancel_fit)
+
+
+def need_analysis(workspace: Workspace, title: str) -> Analysis:
+    table = need_table(workspace, title)
+    if workspace.job:
+        st.title("Fitting the stack")
+        st.write("Each learner is fitted once without each fold, and once on all training rows.")
+        _progress(workspace)
+        st.stop()
+    if workspace.failure:
+        st.error(plain(workspace.failure))
+    analysis = workspace.analysis
+    if analysis is None:
+        _missing(title, "No model is fitted yet.", "model", "Choose a model and fit it")
+        st.stop()
+
+    fields = workspace.settings.fit_differences(analysis.settings)
+    changes = [_SETTING_NAMES.get(field, field.replace("_", " ")) for field in fields]
+    if table.digest != analysis.table.digest:
+        changes = ["data"]
+    if changes:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                f"These results are out of date: you have changed the {text.listing(changes)}.",
+                icon=":material/history:",
+            )
+            if st.button("Fit again"):
+                fit_and_show(workspace)
+    return analysis

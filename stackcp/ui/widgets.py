@@ -1,0 +1,44 @@
+"""Widgets that several pages share."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from stackcp import text
+from stackcp.ui.escaping import plain
+from stackcp.ui.workspace import Workspace
+
+_ALPHAS = (*(percent / 100 for percent in range(50, 0, -1)), 0.025, 0.005, 0.001)
+
+
+def coverage_slider(workspace: Workspace) -> float:
+    st.select_slider(
+        "Coverage target (1 − α)",
+        sorted({*_ALPHAS, workspace.settings.alpha}, reverse=True),
+        format_func=text.level,
+        help="The share of true values that should fall inside their interval. "
+        "Changing it refits nothing.",
+        **workspace.bind("alpha"),
+    )
+    return workspace.settings.alpha
+
+
+def answer(*sentences: str) -> None:
+    """The page's answer, above its chart."""
+    st.header(plain(" ".join(sentences)), anchor=False)
+
+
+def warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        st.warning(plain(sentence), icon=":material/warning:")
+
+
+def chart(figure: go.Figure, description: str) -> None:
+    st.plotly_chart(figure, config={"displaylogo": False}, alt=description)
+
+
+def text_table(frame: pd.DataFrame) -> None:
+    """A short table, shown whole."""
+    st.table(frame.map(plain).rename(columns=plain), hide_index=True, border="horizontal")

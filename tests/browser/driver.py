@@ -1,0 +1,119 @@
+"""A real server on loopback, and the moves that a visitor makes in Chromium."""
+
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+expect.set_options(timeout=90_000)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def server(command=(sys.executable, "-m", "stackcp"), cwd=ROOT, flags=(), env=None):
+    port = free_port()
+    url = f"http://127.0.0.1:{port}"
+    arguments = [*command, "app", "--port", str(port), "--no-browser", *flags]
+    process = subprocess.Popen(arguments, cwd=cwd, env=env, stdout=subprocess.DEVNULL)
+    try:
+        deadline = time.monotonic() + 60
+        while not _answers(url):
+            assert process.poll() is None, "the server exited"
+            assert time.monotonic() < deadline, "the server did not start"
+            time.sleep(0.1)
+        yield url
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+def _answers(url):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        return direct.open(f"{url}/_stcore/health", timeout=2).status == 200
+    except OSError:
+        return False
+
+
+def settle(page):
+    """Wait until the script has run, and check that it raised nothing."""
+    page.wait_for_timeout(300)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+    assert page.get_by_test_id("stException").count() == 0
+
+
+def visit(page, url):
+    page.goto(url)
+    expect(page.get_by_test_id("stHeading").first).to_be_visible()
+    settle(page)
+
+
+def go(page, title):
+    page.get_by_test_id("stSidebarNavLink").filter(has=page.get_by_text(title, exact=True)).click()
+    expect(page).to_have_title(f"{title} · stackcp")
+    settle(page)
+
+
+def click(page, label):
+    page.get_by_role("button", name=label).first.click()
+    settle(page)
+
+
+def upload(page, path):
+    page.locator("input[type=file]").first.set_input_files(path)
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    field.fill(str(value))
+    field.press("Enter")
+    settle(page)
+
+
+def slide(page, label, steps):
+    slider = page.get_by_role("slider", name=label)
+    for _ in range(abs(steps)):
+        slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        settle(page)
+
+
+def metrics(page):
+    expect(page.get_by_test_id("stMetricValue").first).to_be_visible()
+    settle(page)
+    labels, values = (
+        page.get_by_test_id(name).all_inner_texts() for name in ("stMetricLabel", "stMetricValue")
+    )
+    return {label.strip(): value.strip() for label, value in zip(labels, values, strict=True)}
+
+
+def toggle_pill(page, label):
+    page.get_by_test_id("stButtonGroup").get_by_text(label, exact=True).click()
+    settle(page)
+
+
+def download(page, label, folder):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    settle(page)
+    return path
