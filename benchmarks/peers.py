@@ -15,13 +15,13 @@ from mapie.regression import ConformalizedQuantileRegressor, CrossConformalRegre
 from sklearn.ensemble import HistGradientBoostingRegressor, RandomForestRegressor
 from sklearn.model_selection import KFold
 
-from stackcp import CQRRegressor, StackedConformalRegressor
+from stackcp import CQRRegressor, StackedConformalRegressor, conformal_intervals
 from stackcp.arrays import Floats, Indices
 from stackcp.models.cqr import calibration_rows
 from stackcp.models.encoding import Encoder, Style
 from stackcp.models.features import Schema
 
-# crepes' default of 0.01 scored 7 to 30% worse on tuning rows.
+# crepes' default of 0.01 scored 6 to 15% worse on tuning rows.
 _CREPES_BETA = 0.3
 
 Method = Callable[[pd.DataFrame, Floats, pd.DataFrame, int], Floats]
@@ -47,11 +47,16 @@ def stacked(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
     return StackedConformalRegressor(random_state=seed).fit(X, y).predict_interval(new)
 
 
-def paper_score(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
+def both_scores(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> tuple[Floats, Floats]:
+    """The default intervals, and those of the paper's score on the very same stack."""
+    model = StackedConformalRegressor(random_state=seed).fit(X, y)
+    Z, Z_new = model._stack.out_of_fold, model._stack.outputs(model._new_features(new))
     # The paper's 1 and ε suit dollars, so every target gets the spread of a house price.
     unit = y.std() / 100_000
-    model = StackedConformalRegressor(conformity="paper", random_state=seed).fit(X, y / unit)
-    return model.predict_interval(new) * unit
+    paper = conformal_intervals(
+        Z.predictions / unit, y / unit, Z_new.predictions / unit, 0.1, "paper"
+    )
+    return model.predict_interval(new), paper * unit
 
 
 def forest_cqr(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
@@ -99,25 +104,9 @@ def crepes_catboost(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) ->
     return model.predict_int(test, confidence=0.9)
 
 
-def crepes_forest(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
-    """A forest calibrated out of bag on all rows, normalized by the variance of its trees."""
-    training, test = encoded(X, y, new, style="compact")
-    forest = RandomForestRegressor(200, max_features=0.5, min_samples_leaf=2, oob_score=True)
-    model = WrapRegressor(forest.set_params(n_jobs=-1, random_state=seed))
-    model.fit(training, y)
-    difficulty = DifficultyEstimator().fit(
-        training, learner=forest, scaler=True, beta=_CREPES_BETA, oob=True
-    )
-    model.calibrate(training, y, de=difficulty, oob=True)
-    return model.predict_int(test, confidence=0.9)
-
-
-METHODS: dict[str, Method] = {
-    "stackcp": stacked,
-    "paper's score": paper_score,
+PEERS: dict[str, Method] = {
     "our CQR": forest_cqr,
     "MAPIE CV+": mapie_cv_plus,
     "MAPIE CQR": mapie_cqr,
-    "crepes, CatBoost": crepes_catboost,
-    "crepes, forest": crepes_forest,
+    "crepes": crepes_catboost,
 }

@@ -4,26 +4,26 @@ python -m benchmarks.regression [--tables NAME ...] [--log FILE]
 """
 
 import argparse
-import json
 import logging
-import sys
 import time
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.stats import gmean
 
 from benchmarks import tables
-from benchmarks.peers import METHODS
-from benchmarks.report import show
+from benchmarks.peers import PEERS, both_scores
+from benchmarks.report import collect, show
 from stackcp import StackcpWarning, text
 from stackcp.arrays import Floats
 from stackcp.conformal import metrics
 from stackcp.models.target import TargetScale
 
-SPLITS = 5
+OURS = ("stackcp", "paper's score")
+METHODS = (*OURS, *PEERS)
 
 
 def worst_fifth(limits: Floats, y: Floats) -> float:
@@ -32,24 +32,30 @@ def worst_fifth(limits: Floats, y: Floats) -> float:
     return min(float(metrics.covers(limits, y)[group].mean()) for group in groups)
 
 
-def measure(name: str, seed: int, method: str) -> dict[str, object]:
+def measure(name: str, seed: int, method: str) -> list[dict[str, Any]]:
     X, y = tables.load(name)
     train, test = tables.split(name, len(y), seed)
-    train = np.random.default_rng(seed).permutation(train)
+    problem = X.iloc[train], y[train], X.iloc[test], seed
     started = time.process_time()
-    limits = METHODS[method](X.iloc[train], y[train], X.iloc[test], seed)
-    seconds = time.process_time() - started
-    limits = TargetScale().with_caps(y[train], "adaptive").backward(limits)
-    quality = metrics.quality(limits, y[test], 0.1)
+    if method in OURS:
+        found = dict(zip(OURS, both_scores(*problem), strict=True))
+    else:
+        found = {method: PEERS[method](*problem)}
+    shared = {"table": name, "seed": seed, "seconds": time.process_time() - started}
+    scale = TargetScale().with_caps(y[train], "adaptive")
+    return [
+        {**shared, "method": label, **figures(scale.backward(limits), y[test])}
+        for label, limits in found.items()
+    ]
+
+
+def figures(limits: Floats, y: Floats) -> dict[str, float]:
+    quality = metrics.quality(limits, y, 0.1)
     return {
-        "table": name,
-        "seed": seed,
-        "method": method,
         "coverage": quality.coverage,
         "width": quality.width_median,
         "score": quality.interval_score,
-        "worst fifth": worst_fifth(limits, y[test]),
-        "seconds": seconds,
+        "worst fifth": worst_fifth(limits, y),
     }
 
 
@@ -62,11 +68,12 @@ def summarize(records: pd.DataFrame) -> None:
         rows, ratios = [], []
         for name in names:
             ours, peers = means.loc[name, "stackcp"], means.loc[name].drop("stackcp")
+            train, _ = tables.split(name, len(tables.load(name)[1]), 0)
             ratios.append(ours.score / peers.score.min())
             rows.append(
                 {
                     "Table": name,
-                    "Rows": f"{len(tables.load(name)[1]):,}",
+                    "Training rows": f"{len(train):,}",
                     "Coverage": text.percent(ours.coverage),
                     "Median width": text.number(ours.width),
                     "Interval score": text.number(ours.score),
@@ -103,17 +110,7 @@ def main() -> None:
     warnings.simplefilter("ignore", StackcpWarning)
     logging.disable(logging.INFO)
 
-    kept = options.log.read_text().splitlines() if options.log and options.log.exists() else []
-    known = {(row["table"], row["seed"], row["method"]): row for row in map(json.loads, kept)}
-    wanted = [(name, seed, m) for name in options.tables for seed in range(SPLITS) for m in METHODS]
-    for key in wanted:
-        if key not in known:
-            print(*key, file=sys.stderr)
-            known[key] = measure(*key)
-            if options.log:
-                with options.log.open("a") as log:
-                    print(json.dumps(known[key]), file=log)
-    summarize(pd.DataFrame([known[key] for key in wanted]))
+    summarize(collect(measure, options.tables, METHODS, options.log))
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ class Source:
     target: str
     chose_defaults: bool
     dropped: tuple[str, ...] = ()
+    most_rows: int | None = None  # of each side of a split, to keep a run within an hour
 
 
 TABLES = {
@@ -25,14 +26,16 @@ TABLES = {
     "saratoga": Source("mosaicData", "SaratogaHouses", "price", True),
     "visits": Source("AER", "NMES1988", "visits", True),
     "computers": Source("Ecdat", "Computers", "price", True),
-    "hotel": Source("modeldata", "hotel_rates", "avg_price_per_room", True, ("arrival_date",)),
-    "wages": Source("AER", "CPS1988", "wage", True),
+    "hotel": Source(
+        "modeldata", "hotel_rates", "avg_price_per_room", True, ("arrival_date",), 4_000
+    ),
+    "wages": Source("AER", "CPS1988", "wage", True, (), 8_000),
     "college": Source("ISLR", "College", "Outstate", False),
     "births": Source("openintro", "births14", "weight", False, ("lowbirthweight",)),
     "ames": Source(None, "ames", "price", False, ("Order", "PID")),
-    "check_times": Source("modeldata", "check_times", "check_time", False, ("package",)),
+    "check_times": Source("modeldata", "check_times", "check_time", False, ("package",), 5_000),
     "california": Source(None, "california", "median_house_value", False),
-    "diamonds": Source("ggplot2", "diamonds", "price", False),
+    "diamonds": Source("ggplot2", "diamonds", "price", False, (), 16_000),
 }
 
 
@@ -57,5 +60,6 @@ def tuning_rows(n_rows: int) -> Indices:
 def split(name: str, n_rows: int, seed: int) -> tuple[Indices, Indices]:
     rows = np.arange(n_rows)
     eligible = np.setdiff1d(rows, tuning_rows(n_rows)) if TABLES[name].chose_defaults else rows
-    test = np.random.default_rng(seed).permutation(eligible)[: round(TEST_SHARE * n_rows)]
-    return np.setdiff1d(rows, test), test
+    rng, most = np.random.default_rng(seed), TABLES[name].most_rows
+    test = rng.permutation(eligible)[: round(TEST_SHARE * n_rows)]
+    return rng.permutation(np.setdiff1d(rows, test))[:most], test[:most]

@@ -1,9 +1,8 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.settings import default_settings
-from stackcp.ui import loading, widgets
-from stackcp.ui.escaping import plain
+from stackcp.analysis.settings import left_out_notes
+from stackcp.ui import columns, loading, widgets
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import open_page
 
@@ -15,30 +14,29 @@ with upload:
     loading.uploader(workspace)
 with example:
     loading.example_picker(workspace)
-if workspace.table is None:
-    st.stop()
+loading.refusal(workspace)
+
 table = workspace.table
-frame = table.frame
+if table is not None:
+    rows, width = table.frame.shape
+    widgets.answer(f"{table.name} has {text.count(rows, 'row')} and {text.count(width, 'column')}.")
+    if notes := [*table.notes, *left_out_notes(table, workspace.settings)]:
+        with st.container(height=220 if len(notes) > 7 else "content"):
+            widgets.bullets(notes)
+loading.reading_options(workspace)
+if table is None:
+    st.stop()
 
-widgets.answer(f"{table.name} has {text.count(len(frame), 'row')} and {frame.shape[1]:,} columns.")
-for note in table.notes:
-    st.caption(plain(note))
-st.dataframe(frame.head(200), height=250, hide_index=True, placeholder="")
+target, predictors = st.columns(2, gap="medium")
+with target:
+    columns.target_picker(workspace, table)
+with predictors:
+    columns.predictor_picker(workspace, table)
+columns.doubts(workspace, table)
+st.page_link(script("model"), label="**Next: choose a model**", icon=":material/arrow_forward:")
 
-
-def retarget() -> None:
-    fresh = default_settings(table, st.session_state.setting_target)
-    workspace.change(target=fresh.target, predictors=fresh.predictors)
-
-
-st.selectbox(
-    "Column to predict (target)",
-    frame.columns,
-    key=workspace.bind("target")["key"],
-    on_change=retarget,
-)
-target = workspace.settings.target
-if unlabelled := int(frame[target].isna().sum()):
-    st.info(plain(f"Set aside: {text.count(unlabelled, 'row')} without a value of {target}."))
-st.multiselect("Columns to use", frame.columns.drop(target), **workspace.bind("predictors"))
-st.page_link(script("model"), label="Next: choose a model", icon=":material/arrow_forward:")
+about, preview = st.tabs(["Columns", "First rows"])
+with about:
+    columns.overview(workspace, table)
+    loading.type_changer(workspace)
+preview.dataframe(table.frame.head(200), hide_index=True, placeholder="")

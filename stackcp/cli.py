@@ -14,6 +14,33 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}; see `{self.prog} --help`.")
 
 
+def _column_type(word: str) -> tuple[str, str]:
+    name, equals, kind = word.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{word!r} is not of the form COLUMN=TYPE")
+    return name, kind
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "reading the table (found from the file by default)"
+    ).add_argument
+    add("--separator", metavar="MARK", help="one character, or tab or space")
+    add("--decimal", metavar="MARK", help=". or ,")
+    add("--header-row", type=int, metavar="N", help="counted from 1; 0 for no header")
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME", help="such as cp1252")
+    add("--date-order", choices=["dmy", "mdy"])
+    add(
+        "--type",
+        type=_column_type,
+        action="append",
+        default=[],
+        metavar="COLUMN=TYPE",
+        help="number, category or date; may be repeated",
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     # Abbreviated flags would stop working whenever a later release adds a flag.
     parser = _Parser(
@@ -32,9 +59,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--host", default="127.0.0.1", metavar="H", help="default: this computer alone")
     add("--no-browser", action="store_true", help="do not open a browser")
 
-    add = command(
-        "evaluate", "Fit on part of a table, and test intervals on the rest."
-    ).add_argument
+    evaluate = command("evaluate", "Fit on part of a table, and test intervals on the rest.")
+    _add_reading(evaluate)
+    add = evaluate.add_argument
     add("file", metavar="FILE")
     add("--target", required=True, metavar="COLUMN", help="the column to predict")
     add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="default: 0.1")
@@ -44,6 +71,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="random_forest, extra_trees, catboost, gradient_boosting, ridge, knn, neural_network",
     )
+    add("--use", nargs="+", default=[], metavar="COLUMN", help="bring back left-out columns")
+    add("--drop", nargs="+", default=[], metavar="COLUMN", help="leave columns out")
     add("--folds", type=int, metavar="K", help="default: 5, or 10 with --effort paper")
     add("--seed", type=int, default=0, metavar="S")
     add("--test-share", type=float, default=0.3, metavar="SHARE", help="default: 0.3")

@@ -5,15 +5,17 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from tqdm import tqdm
 
-from stackcp import text
 from stackcp.analysis import tables, verdicts
 from stackcp.analysis.results import METHODS
 from stackcp.analysis.run import prepare, run
-from stackcp.analysis.settings import Settings, default_settings
-from stackcp.data.reader import read_table
+from stackcp.analysis.settings import Settings, default_settings, left_out_notes, require_column
+from stackcp.data.options import ReadOptions
+from stackcp.data.profile import data_warnings
+from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table
 from stackcp.models.parallel import Progress
 
@@ -34,9 +36,21 @@ def _progress_bar() -> Iterator[Progress]:
         yield show
 
 
+def _read(path: str, options: Namespace, expected: dict[str, str] | None = None) -> Table:
+    names = ("separator", "decimal", "header_row", "sheet", "encoding", "date_order")
+    reading = ReadOptions(
+        **{name: getattr(options, name) for name in names}, types=dict(options.type)
+    )
+    return read_bytes(file_content(path), Path(path).name, reading, expected)
+
+
 def _settings(table: Table, options: Namespace) -> Settings:
     preset = default_settings(table, options.target).with_effort(options.effort)
+    for name in (*options.use, *options.drop):
+        require_column(table, name)
+    used = {*preset.predictors, *options.use} - {*options.drop, preset.target}
     return preset.changed(
+        predictors=tuple(name for name in table.frame.columns if name in used),
         learners=tuple(options.learners or preset.learners),
         n_folds=preset.n_folds if options.folds is None else options.folds,
         seed=options.seed,
@@ -49,14 +63,13 @@ def _settings(table: Table, options: Namespace) -> Settings:
 
 
 def evaluate(options: Namespace) -> None:
-    table, alphas = read_table(options.file), options.alpha or [0.1]
+    table, alphas = _read(options.file, options), options.alpha or [0.1]
     settings = _settings(table, options).changed(alpha=alphas[0])
     for alpha in alphas:
         prepare(table, settings.changed(alpha=alpha))
-    for note in table.notes:
+    doubts = data_warnings(table, settings.target, settings.predictors)
+    for note in (*table.notes, *left_out_notes(table, settings), *doubts):
         _say(note)
-    if unlabelled := int(table.frame[settings.target].isna().sum()):
-        _say(f"Set aside {text.count(unlabelled, 'row')} without a value of {settings.target!r}.")
 
     with _progress_bar() as progress:
         analysis = run(table, settings, progress)

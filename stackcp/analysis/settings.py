@@ -9,6 +9,7 @@ from pandas.api import types
 
 from stackcp import text
 from stackcp.conformal.bounds import Bounds
+from stackcp.data.profile import profiles
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.models.learners import EFFORTS, effort_named
@@ -57,7 +58,8 @@ def require_column(table: Table, name: str) -> None:
 
 
 def likely_target(table: Table) -> str:
-    columns = list(table.frame.columns)
+    columns = [name for name, column in profiles(table).items() if not column.unfit]
+    columns = columns or list(table.frame.columns)
     numeric = [name for name in columns if types.is_numeric_dtype(table.frame[name])]
     named = [name for name in numeric if name.lower() in _TARGET_NAMES]
     return (named or numeric or columns)[-1]
@@ -66,4 +68,21 @@ def likely_target(table: Table) -> str:
 def default_settings(table: Table, target: str | None = None) -> Settings:
     target = likely_target(table) if target is None else target
     require_column(table, target)
-    return Settings(target, tuple(name for name in table.frame.columns if name != target))
+    others = [name for name in table.frame.columns if name != target]
+    fit = [name for name in others if not profiles(table)[name].unfit]
+    return Settings(target, tuple(fit or others))
+
+
+def left_out(table: Table, settings: Settings) -> list[str]:
+    return [
+        name for name in table.frame.columns if name not in (settings.target, *settings.predictors)
+    ]
+
+
+def left_out_notes(table: Table, settings: Settings) -> list[str]:
+    reasons = {name: profiles(table)[name].unfit for name in left_out(table, settings)}
+    notes = [f"Left out {name!r}: {reason}." for name, reason in reasons.items() if reason]
+    if unlabelled := int(table.frame[settings.target].isna().sum()):
+        rows = text.count(unlabelled, "row")
+        notes.append(f"Set aside for prediction: {rows} without a value of {settings.target!r}.")
+    return notes

@@ -61,4 +61,4 @@ def held_out_rows(analysis: Analysis, alpha: float) -> pd.DataFrame:
         outcome = analysis.outcome(method, alpha)
         added[f"{prefix}lower"], added[f"{prefix}upper"] = outcome.limits.T
         added[f"{prefix}covered"] = outcome.covered
-    return with_columns(analysis.table.frame.iloc[analysis.split.test], added)
+    return with_columns(analysis.table.as_written().iloc[analysis.split.test], added)

@@ -1,31 +1,173 @@
 """The one reader behind the dashboard and the command line."""
 
-import io
 import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
+from pandas.api import types as dtypes
 
-from stackcp.data.table import Table
+from stackcp import text
+from stackcp.data import limits, records
+from stackcp.data.archives import unpack
+from stackcp.data.columns import TextColumn
+from stackcp.data.decoding import decode
+from stackcp.data.delimited import read_delimited
+from stackcp.data.grid import STORED, cell_text
+from stackcp.data.layout import find_table
+from stackcp.data.options import ReadOptions
+from stackcp.data.table import Table, kind_of
+from stackcp.data.workbooks import read_workbook
 from stackcp.errors import InputError
 
 
-def read_bytes(content: bytes, name: str) -> Table:
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(content),
-            compression="gzip" if content.startswith(b"\x1f\x8b") else None,
-            keep_default_na=False,
-            na_values=["", "NA"],
-        )
-    except (ValueError, OSError, EOFError) as error:
-        raise InputError(f"{name} is not a readable table; save it as a UTF-8 CSV file.") from error
-    return Table(frame, ["Read as comma-separated UTF-8 text."], name)
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    types: Mapping[str, str] | None = None,
+) -> Table:
+    """Read a table as it is: CSV or other text, Excel, ODS, Parquet or JSON, perhaps compressed.
+
+    Each option is found from the file unless it is given.
+
+    Parameters
+    ----------
+    separator : str
+        One character, or "tab", "space", "comma", "semicolon" or "bar".
+    decimal : {".", ","}
+        Settles numbers such as 1,234.
+    header_row : int
+        The row with the column names, counted from 1; 0 if there is none.
+    sheet : str
+        A workbook's sheet, by name.
+    encoding : str
+        Such as "cp1252".
+    date_order : {"dmy", "mdy"}
+        Settles dates such as 01/02/2024.
+    types : dict
+        "number", "category" or "date" for any column, by name.
+
+    Returns
+    -------
+    Table
+        `frame` is a DataFrame, and `notes` lists what was assumed.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, too large, or ambiguous. The message names the remedy.
+    """
+    options = ReadOptions(separator, decimal, header_row, sheet, encoding, date_order, types or {})
+    return read_bytes(file_content(path), Path(path).name, options)
 
 
-def read_table(path: str | os.PathLike[str]) -> Table:
+def file_content(path: str | os.PathLike[str]) -> bytes:
     try:
-        content = Path(path).read_bytes()
+        limits.check_file_size(os.path.getsize(path))
+        with open(path, "rb") as file:
+            return file.read(limits.MOST_FILE_BYTES + 1)  # a pipe has no size to check first
     except OSError as error:
         raise InputError(f"Cannot open {path} ({error.strerror}); check the path.") from error
-    return read_bytes(content, Path(path).name)
+
+
+def read_bytes(
+    content: bytes,
+    name: str,
+    options: ReadOptions | None = None,
+    expected: Mapping[str, str] | None = None,
+) -> Table:
+    """`expected` gives the types that columns of these names had in an earlier table."""
+    options = options or ReadOptions()
+    limits.check_file_size(len(content))
+    notes: list[str] = []
+    sheets: list[str] = []
+    grid = None
+    kind, content = unpack(content, notes)
+    if kind == "parquet":
+        cells = records.read_parquet(content, notes)
+    elif kind == "workbook":
+        grid, sheets = read_workbook(content, options.sheet, notes)
+    elif records.is_json(decoded := decode(content, options.encoding, notes)):
+        cells = records.read_json(decoded, notes)
+    else:
+        grid = read_delimited(decoded, options.separator, notes)
+    if options.sheet and not sheets:
+        raise InputError(f"{name} is not a workbook, so it has no sheet {options.sheet!r}.")
+    if grid:
+        cells = find_table(grid, options.header_row, notes)
+    if cells.empty:
+        raise InputError("The table has no rows; choose a file with data.")
+    limits.check_shape(*cells.shape)
+
+    cells = _with_good_names(_without_saved_index(cells, notes), notes)
+    if unknown := [column for column in options.types if column not in cells.columns]:
+        raise InputError(f"There is no column {unknown[0]!r} to give a type; check its name.")
+    kinds = {**(expected or {}), **options.types}
+    frame, written = _typed(cells, kinds, options, grid.separator if grid else None, notes)
+    return Table(frame, list(dict.fromkeys(notes)), name, sheets=tuple(sheets), written=written)
+
+
+def _without_saved_index(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    first, has_names = cells.iloc[:, 0], any(cells.columns[1:])
+    if has_names and re.fullmatch(r"|Unnamed: 0|\.\.\.1", cells.columns[0]) and first.is_unique:
+        digits = first.astype("str").str.removeprefix(STORED)
+        # Distinct whole numbers far above the row count are more likely data without a name.
+        if digits.str.fullmatch(r"\d{1,9}").all() and digits.astype(int).min() <= len(cells):
+            notes.append("Left out the first column, which is a saved row index.")
+            return cells.iloc[:, 1:]
+    return cells
+
+
+def _with_good_names(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    written = [" ".join(name.split()) for name in cells.columns]
+    names: list[str] = []
+    taken, given = set(written), []
+    for position, name in enumerate(written, 1):
+        if not name or name in names:
+            stem, copy = name or f"column_{position}", 1
+            name = stem
+            while name in taken:
+                name = f"{stem}_{(copy := copy + 1)}"
+            taken.add(name)
+            given.append(repr(name))
+        names.append(name)
+    if given and any(written):
+        notes.append(f"Columns with a blank or repeated name are now {text.listing(given)}.")
+    return cells.set_axis(names, axis=1)
+
+
+def _typed(
+    cells: pd.DataFrame,
+    kinds: Mapping[str, str],
+    options: ReadOptions,
+    separator: str | None,
+    notes: list[str],
+) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
+    frame, columns, written = dict(cells.items()), {}, {}
+    for name, column in cells.items():
+        if dtypes.is_string_dtype(column):
+            columns[name] = TextColumn(column, kinds.get(name))
+        elif kinds.get(name, kind_of(column)) != kind_of(column):
+            as_text = column.astype(object).where(column.notna(), None).map(cell_text)
+            columns[name] = TextColumn(as_text.astype("str"), kinds[name])
+
+    marks = [mark for column in columns.values() for mark in column.decimal_marks()]
+    orders = [order for column in columns.values() for order in column.date_orders()]
+    for name, column in columns.items():
+        if column.kind == "number":
+            frame[name] = column.as_numbers(options.decimal, marks, separator)
+        elif column.kind == "date":
+            frame[name] = column.as_dates(options.date_order, orders)
+        else:
+            frame[name] = column.as_categories()
+        notes += column.notes
+        if len(changed := column.changed_text(frame[name])):
+            written[name] = changed
+    return pd.DataFrame(frame).reset_index(drop=True), written

@@ -123,6 +123,11 @@ def _label(value: object) -> str:
     return str(value)
 
 
+def _folded(label: str) -> str:
+    """A new file may spell a known category in another case."""
+    return " ".join(label.split()).casefold()
+
+
 def _labels(column: pd.Series) -> tuple[Indices, list[str]]:
     try:
         positions, values = pd.factorize(column)
@@ -142,11 +147,16 @@ class Schema:
             raise InputError("X has no columns; give at least one predictor.")
         self.columns: list[Hashable] = list(frame.columns)
         self._kinds = [_kind(column) for _, column in frame.items()]
-        self._vocabularies = {
-            position: pd.Index(sorted(set(_labels(frame.iloc[:, position])[1])))
-            for position, kind in enumerate(self._kinds)
-            if kind == "category"
-        }
+        self._codes: dict[int, dict[str, int]] = {}
+        for position, kind in enumerate(self._kinds):
+            if kind == "category":
+                labels = sorted(set(_labels(frame.iloc[:, position])[1]))
+                exact = {label: code for code, label in enumerate(labels)}
+                self._codes[position] = {_folded(label): exact[label] for label in labels} | exact
+
+    def _code(self, position: int, label: str) -> int:
+        codes = self._codes[position]
+        return codes[label] if label in codes else codes.get(_folded(label), _UNSEEN)
 
     def features(self, frame: pd.DataFrame) -> Features:
         if missing := [name for name in self.columns if name not in frame.columns]:
@@ -160,8 +170,8 @@ class Schema:
             column = frame.iloc[:, position]
             if kind == "category":
                 cells, labels = _labels(column)
-                known = self._vocabularies[position].get_indexer(labels)
-                codes.append(np.append(np.where(known < 0, _UNSEEN, known), _MISSING)[cells, None])
+                known = [self._code(position, label) for label in labels]
+                codes.append(np.array([*known, _MISSING], dtype=np.intp)[cells, None])
             else:
                 numbers.append(_numeric_parts(column, kind))
         return Features(np.hstack(numbers), np.hstack(codes), frame, np.arange(len(frame)))

@@ -1,28 +1,104 @@
-"""Getting a table in: an upload or an example."""
+"""Getting a table in: an upload and the corrections to its reading, or an example."""
+
+from typing import Any
 
 import streamlit as st
 
+from stackcp.data.decoding import CODE_PAGES
 from stackcp.data.examples import EXAMPLES
-from stackcp.data.reader import read_bytes
-from stackcp.errors import InputError
+from stackcp.data.options import KINDS, SEPARATORS, Question
+from stackcp.data.table import kind_of
 from stackcp.ui.escaping import plain
-from stackcp.ui.workspace import Workspace
+from stackcp.ui.workspace import Upload, Workspace
 
 
 def uploader(workspace: Workspace) -> bool:
-    """Whether a file has just been read. A file that fails changes nothing."""
-    upload = st.file_uploader(
-        "Upload a table", help="One row for each case, one column for each fact."
+    """Whether a file has just arrived."""
+    file = st.file_uploader(
+        "Upload a table",
+        help="CSV or other text, Excel, ODS, Parquet or JSON, as it is. One row for each case.",
     )
-    if upload is None or upload.file_id == st.session_state.get("last_upload"):
+    if file is None or file.file_id == st.session_state.get("last_upload"):
         return False
-    try:
-        workspace.use(read_bytes(upload.getvalue(), upload.name))
-    except InputError as error:
-        st.error(plain(error))
-        return False
-    st.session_state.last_upload = upload.file_id
+    with st.spinner("Reading the file"):
+        workspace.read(Upload(file.getvalue(), file.name))
+    st.session_state.last_upload = file.file_id
     return True
+
+
+def refusal(workspace: Workspace) -> None:
+    """Why the last file could not be read, with a button for each answer to a question."""
+    if workspace.refused is None:
+        return
+    upload, error = workspace.refused
+    if not isinstance(error, Question):
+        kept = " Your earlier data is unchanged." * (workspace.table is not None)
+        st.error(plain(f"{upload.name}: {error}{kept}"))
+        return
+    st.warning(plain(f"{upload.name}: {error.question}. Which is it?"), icon=":material/help:")
+    with st.container(horizontal=True):
+        for value, meaning in error.choices.items():
+            answered = upload.with_options(**{error.option: value})
+            st.button(meaning, on_click=workspace.read, args=(answered,))
+
+
+def reading_options(workspace: Workspace) -> None:
+    upload = workspace.refused[0] if workspace.refused else workspace.upload
+    if upload is None:
+        return
+    table = (
+        workspace.table if workspace.upload and workspace.upload.content is upload.content else None
+    )
+
+    def bind(option: str) -> dict[str, Any]:
+        key = f"reading_{option}"
+        st.session_state[key] = getattr(upload.options, option)
+
+        def read_again() -> None:
+            # Other options can rename the columns that the chosen types refer to.
+            types = upload.options.types if option in ("decimal", "date_order") else {}
+            workspace.read(upload.with_options(**{option: st.session_state[key]}, types=types))
+
+        return {"key": key, "on_change": read_again, "placeholder": "Automatic"}
+
+    def choice(place: Any, label: str, option: str, meanings: dict[str, str]) -> None:
+        place.selectbox(label, list(meanings), None, meanings.__getitem__, **bind(option))
+
+    with st.expander("Correct how the file is read"):
+        left, middle, right = st.columns(3)
+        choice(
+            left,
+            "Separator",
+            "separator",
+            {mark: name.title() for name, mark in SEPARATORS.items()},
+        )
+        choice(middle, "Decimal mark", "decimal", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"})
+        right.number_input("Header row (0 for none)", 0, value=None, **bind("header_row"))
+        choice(
+            left, "Encoding", "encoding", {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}
+        )
+        choice(middle, "Dates", "date_order", {"dmy": "Day first", "mdy": "Month first"})
+        if table and len(table.sheets) > 1:
+            choice(right, "Sheet", "sheet", {name: name for name in table.sheets})
+
+
+def type_changer(workspace: Workspace) -> None:
+    upload, table = workspace.upload, workspace.table
+    if upload is None or table is None:
+        return
+    left, right = st.columns(2)
+    name = left.selectbox(
+        "Change the type of", table.frame.columns, None, placeholder="Choose a column"
+    )
+    if name is None:
+        return
+
+    def read_again() -> None:
+        types = {**upload.options.types, name: st.session_state.column_type}
+        workspace.read(upload.with_options(types=types))
+
+    st.session_state.column_type = kind_of(table.frame[name])
+    right.selectbox("Read it as", KINDS, key="column_type", on_change=read_again)
 
 
 def example_picker(workspace: Workspace) -> None:

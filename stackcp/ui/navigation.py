@@ -41,6 +41,7 @@ def script(page: str) -> str:
 
 
 def route() -> None:
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=220)
     sections = {
         section: [
             st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "start")
@@ -49,7 +50,7 @@ def route() -> None:
         for section, pages in _SECTIONS.items()
     }
     page = st.navigation(sections, expanded=True)
-    st.set_page_config(f"{page.title} · stackcp", _ICON, "wide", 220)
+    st.set_page_config(f"{page.title} · stackcp", initial_sidebar_state=220)
     st.html(_STYLE)
     token = _routing.set(True)
     try:

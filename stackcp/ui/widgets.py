@@ -42,3 +42,7 @@ def chart(figure: go.Figure, description: str) -> None:
 def text_table(frame: pd.DataFrame) -> None:
     """A short table, shown whole."""
     st.table(frame.map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+
+
+def bullets(sentences: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))

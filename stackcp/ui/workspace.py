@@ -1,6 +1,6 @@
 """One visitor's data, settings and results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,13 +10,28 @@ from stackcp.analysis.jobs import Job
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import Settings, default_settings
+from stackcp.data.options import ReadOptions
+from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
+from stackcp.errors import InputError
 from stackcp.ui.navigation import ensure_routed
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: bytes
+    name: str
+    options: ReadOptions = ReadOptions()  # noqa: RUF009 (it is frozen)
+
+    def with_options(self, **changes: Any) -> "Upload":
+        return replace(self, options=replace(self.options, **changes))
 
 
 @dataclass
 class Workspace:
     table: Table | None = None
+    upload: Upload | None = None  # what the table was read from
+    refused: tuple[Upload, InputError] | None = None  # kept so that options can mend it
     settings: Settings = Settings("", ())  # noqa: RUF009 (it is frozen)
     analysis: Analysis | None = None
     job: Job[Analysis] | None = None
@@ -24,6 +39,38 @@ class Workspace:
 
     def use(self, table: Table, target: str | None = None) -> None:
         self.table, self.settings = table, default_settings(table, target)
+        self.upload = self.refused = None
+
+    def read(self, upload: Upload) -> None:
+        """A file that cannot be read changes nothing else."""
+        try:
+            table = read_bytes(upload.content, upload.name, upload.options)
+        except InputError as error:
+            self.refused = upload, error
+            return
+        same_file = self.table and self.upload and self.upload.content is upload.content
+        if same_file and self.table and table.frame.columns.equals(self.table.frame.columns):
+            self.table, self.refused = table, None
+        else:
+            self.use(table)
+        self.upload = upload
+
+    def retarget(self, target: str) -> None:
+        assert self.table is not None
+        before = default_settings(self.table, self.settings.target).predictors
+        fresh = default_settings(self.table, target).predictors
+        # Columns that the user dropped or brought back stay so.
+        used = set(fresh) - (set(before) - set(self.settings.predictors)) | set(
+            self.settings.predictors
+        )
+        predictors = tuple(name for name in self.table.frame if name in used and name != target)
+        self.change(
+            target=target,
+            predictors=predictors,
+            lower_bound=None,
+            upper_bound=None,
+            log_target=False,
+        )
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)

@@ -1,0 +1,55 @@
+"""Dates as people write them. Every function takes a Series of text."""
+
+import pandas as pd
+
+_ZONE = r"(?: ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d))?"
+_TIME = rf"(?:(?:T|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?{_ZONE})?"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DAY, _YEAR = r"\d{1,2}(?:st|nd|rd|th|\.)?", r"(?:\d{4}|\d\d)"
+_YEAR_FIRST = rf"[12]\d{{3}}(?:[-/.]\d\d?[-/.]\d\d?{_TIME}|-(?:0[1-9]|1[0-2]))"
+_YEAR_LAST = rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?({_YEAR})({_TIME})"
+_NAMED = (
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:{_DAY}[- /]?{_MONTH},?[- /]?{_YEAR}"
+    rf"|{_MONTH}[- ]{_DAY},?[- ]{_YEAR}|{_MONTH}[- ]\d{{4}}){_TIME}"
+)
+_CENTURY_TURNS = 69  # as in POSIX: 68 is 2068, and 69 is 1969
+
+
+def looks_like_date(cells: pd.Series) -> pd.Series:
+    return cells.str.fullmatch(f"{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}", case=False)
+
+
+def _parse(cells: pd.Series, form: str) -> pd.Series:
+    parsed = pd.to_datetime(cells, errors="coerce", format=form, utc=True)
+    return parsed.dt.tz_localize(None).dt.as_unit("us")
+
+
+class WrittenDates:
+    """Which cells need the day or the month first, and their values."""
+
+    def __init__(self, cells: pd.Series) -> None:
+        self._cells = cells.where(looks_like_date(cells))
+        year_last = cells[cells.str.fullmatch(_YEAR_LAST)]
+        self._parts = year_last.str.extract(_YEAR_LAST)
+        first, second = (self._parts[place].astype(int) for place in (0, 1))
+        self.needs = {
+            "dmy": year_last[first.between(13, 31) & (second <= 12)],
+            "mdy": year_last[second.between(13, 31) & (first <= 12)],
+        }
+        self.ambiguous = year_last[(first <= 12) & (second <= 12) & (first != second)]
+        self.short_years = bool((self._parts[2].str.len() == 2).any())
+        self.zoned = bool(cells.str.contains(r":\d\d(?:\.\d+)? ?[+-]\d\d:?\d\d$").any())
+
+    def values(self, order: str) -> pd.Series:
+        cells, parts = self._cells.copy(), self._parts
+        day, month = (parts[place].str.zfill(2) for place in ((0, 1) if order == "dmy" else (1, 0)))
+        year = parts[2].astype(int)
+        year += (year < 100) * 1900 + (year < _CENTURY_TURNS) * 100
+        # Rewritten year first, so that no parser can swap a day and a month that do not fit.
+        cells[parts.index] = year.astype("str") + "-" + month + "-" + day + parts[3]
+        values = _parse(cells, "ISO8601")
+        impossible = cells.str.match(r"\d{4}[-/.](?:1[3-9]|[2-9]\d)")
+        unread = values.isna() & cells.notna() & ~impossible
+        if unread.any():
+            values[unread] = _parse(cells[unread], "mixed")
+        return values

@@ -1,0 +1,105 @@
+"""Formats that name their own columns: JSON records and Parquet."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import pyarrow
+import pyarrow.parquet
+from pandas.api import types
+
+from stackcp.data import limits
+from stackcp.data.grid import build_grid, cell_text
+from stackcp.errors import InputError
+
+
+def is_json(content: str) -> bool:
+    return bool(re.match(r'\s*(\[\s*[\[{\]]|\{\s*["}])', content))
+
+
+def _documents(content: str) -> Iterator[Any]:
+    """One JSON document, or one on each line."""
+    decoder, start = json.JSONDecoder(), re.compile(r"\S")
+    end = 0
+    while found := start.search(content, end):
+        try:
+            document, end = decoder.raw_decode(content, found.start())
+        except (ValueError, RecursionError) as error:
+            raise InputError(
+                f"The JSON is not valid ({error}); correct it or save as CSV."
+            ) from error
+        yield document
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, cell_text(value)
+
+
+def read_json(content: str, notes: list[str]) -> pd.DataFrame:
+    """Text cells under the records' keys, with rows numbered from 1."""
+    if '"{' not in content and "{" in content and not re.search(r":\s*[\[{]", content[:10_000]):
+        limits.check_shape(content.count('{"'), 1, limits.SPARE_ROWS)
+    records = list(_documents(content))
+    if len(records) == 1 and isinstance(records[0], list):
+        records = records[0]
+    elif len(records) == 1:
+        lists = [
+            key
+            for key, v in records[0].items()
+            if isinstance(v, list) and v and isinstance(v[0], dict)
+        ]
+        if lists:
+            key = max(lists, key=lambda each: len(records[0][each]))
+            notes.append(f"Read the records under {key!r}.")
+            records = records[0][key]
+        elif all(isinstance(value, list | dict) for value in records[0].values()):
+            records = []
+    if not records or not all(isinstance(record, dict) for record in records):
+        raise InputError('The JSON is not a list of records; save it as [{"name": value, …}, …].')
+    names: dict[str, None] = {}
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        for number, record in enumerate(records, 1):
+            cells = dict(_flat(record))
+            names.update(dict.fromkeys(cells))
+            yield number, [cells.get(name, "") for name in names]
+
+    return build_grid(rows()).cells.set_axis(list(names), axis=1)
+
+
+def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:
+    """Numbers and dates as they are stored, and all else as text, with rows numbered from 1."""
+    try:
+        file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
+        about = file.metadata
+        limits.check_shape(about.num_rows, about.num_columns)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.check_unpacked_size(sum(group.total_byte_size for group in groups))
+        batches, size = [], 0
+        for batch in file.iter_batches(2_048):  # a repeated long text is small until it is read
+            limits.check_unpacked_size(size := size + batch.nbytes)
+            batches.append(batch)
+        frame = pyarrow.Table.from_batches(batches, file.schema_arrow).to_pandas(
+            ignore_metadata=True
+        )
+    except (pyarrow.ArrowException, OSError) as error:
+        raise InputError(f"The Parquet file is damaged ({error}); save it again.") from error
+
+    if saved := [name for name in frame.columns if name.startswith("__index_level_")]:
+        notes.append("Left out the saved row index.")
+        frame = frame.drop(columns=saved)
+    for position, (_, column) in enumerate(list(frame.items())):
+        if types.is_datetime64_any_dtype(column):
+            frame.isetitem(position, column.dt.tz_localize(None).dt.as_unit("us"))
+        elif types.infer_dtype(column) == "decimal":
+            frame.isetitem(position, column.astype(float))
+        elif types.is_bool_dtype(column) or not types.is_numeric_dtype(column):
+            frame.isetitem(position, column.astype("str").fillna("").str.strip())
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))

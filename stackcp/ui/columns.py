@@ -1,0 +1,68 @@
+"""The table's columns: what they hold, and which are used."""
+
+import pandas as pd
+import streamlit as st
+
+from stackcp.analysis.settings import left_out
+from stackcp.data.profile import data_warnings, profiles
+from stackcp.data.table import Table
+from stackcp.ui import widgets
+from stackcp.ui.workspace import Workspace
+
+
+def target_picker(workspace: Workspace, table: Table) -> None:
+    st.session_state.target = workspace.settings.target
+    st.selectbox(
+        "Column to predict (target)",
+        table.frame.columns,
+        key="target",
+        on_change=lambda: workspace.retarget(st.session_state.target),
+    )
+
+
+def predictor_picker(workspace: Workspace, table: Table) -> None:
+    others = table.frame.columns.drop(workspace.settings.target)
+
+    def store() -> None:
+        workspace.change(predictors=tuple(others.drop(st.session_state.left_out, errors="ignore")))
+
+    st.session_state.left_out = left_out(table, workspace.settings)
+    st.multiselect(
+        "Columns to leave out",
+        others,
+        key="left_out",
+        on_change=store,
+        placeholder="None: all are used",
+        help="Take a column off this list to use it.",
+    )
+
+
+def doubts(workspace: Workspace, table: Table) -> None:
+    key = table.digest, workspace.settings.target, workspace.settings.predictors
+    if st.session_state.get("doubts", (None,))[0] != key:
+        st.session_state.doubts = key, data_warnings(table, *key[1:])
+    widgets.warn(st.session_state.doubts[1])
+
+
+def overview(workspace: Workspace, table: Table) -> None:
+    settings = workspace.settings
+    roles = {settings.target: "Target", **dict.fromkeys(settings.predictors, "Used")}
+    rows = [
+        {
+            "Column": name,
+            "Type": column.kind,
+            "Missing": 100 * column.missing_share,
+            "Distribution": column.histogram,
+            "Values": column.summary,
+            "Role": roles.get(name) or f"Left out: {column.unfit or 'your choice'}",
+        }
+        for name, column in profiles(table).items()
+    ]
+    st.dataframe(
+        pd.DataFrame(rows),
+        hide_index=True,
+        column_config={
+            "Missing": st.column_config.NumberColumn(format="%.1f%%"),
+            "Distribution": st.column_config.BarChartColumn(y_min=0, color="blue"),
+        },
+    )
