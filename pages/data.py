@@ -14,7 +14,8 @@ with upload:
     loading.uploader(workspace)
 with example:
     loading.example_picker(workspace)
-loading.refusal(workspace)
+if workspace.refused:
+    loading.refusal(*workspace.refused, workspace.read)
 
 table = workspace.table
 if table is not None:

@@ -5,7 +5,7 @@ from stackcp.analysis.run import prepare
 from stackcp.analysis.suggestions import suggestions
 from stackcp.errors import InputError
 from stackcp.models.learners import EFFORTS, LEARNERS, label_of
-from stackcp.ui import steps, widgets
+from stackcp.ui import columns, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import open_page
 
@@ -77,6 +77,9 @@ with st.expander("Advanced"):
             label, value=None, format="%g", placeholder="No bound", **workspace.bind(field)
         )
     right.toggle("Log scale for the target", **workspace.bind("log_target"))
+
+with st.expander("Rows that belong together, or come in time order"):
+    columns.dependence_pickers(workspace, table)
 
 try:
     split = prepare(table, settings).split

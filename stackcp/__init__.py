@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stackcp.analysis.split import split_table
     from stackcp.conformal.linear import conformal_intervals
+    from stackcp.data.examples import load_example
     from stackcp.data.reader import read_table
     from stackcp.errors import InputError, StackcpWarning
     from stackcp.models.cqr import CQRRegressor
@@ -17,7 +19,9 @@ __all__ = [
     "StackcpWarning",
     "StackedConformalRegressor",
     "conformal_intervals",
+    "load_example",
     "read_table",
+    "split_table",
 ]
 
 # Imported on first use: scikit-learn takes seconds to load, and `stackcp --help` needs none of it.
@@ -27,7 +31,9 @@ _HOMES = {
     "StackcpWarning": "errors",
     "StackedConformalRegressor": "models.regressor",
     "conformal_intervals": "conformal.linear",
+    "load_example": "data.examples",
     "read_table": "data.reader",
+    "split_table": "analysis.split",
 }
 
 

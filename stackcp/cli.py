@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from stackcp import __version__
@@ -82,6 +83,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
     add("--log-target", action="store_true", help="model the logarithm of a skewed target")
     add("--json", action="store_true", help="print JSON alone on standard output")
+    add("--group", metavar="COLUMN", help="keep rows with the same value together")
+    add("--time", metavar="COLUMN", help="test on the latest rows")
+    add("--save", type=Path, metavar="OUT.stackcp", help="save the analysis, with your data")
+    add("--report", type=Path, metavar="OUT.html", help="write a report that opens offline")
+    add("--title", default="", help="for the report")
+    add("--unit", default="", help="the target's unit, for the report")
+
+    predict = command("predict", "Predict new rows from a saved analysis.")
+    _add_reading(predict)
+    add = predict.add_argument
+    add("saved", metavar="SAVED.stackcp")
+    add("file", metavar="NEW_FILE")
+    add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
+    add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")
     return parser
 
 
@@ -101,7 +116,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             from stackcp import commands
 
-            commands.evaluate(options)
+            getattr(commands, options.command)(options)
     except InputError as error:
         print(error, file=sys.stderr)
         return 2

@@ -9,19 +9,25 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from stackcp.analysis import tables, verdicts
-from stackcp.analysis.results import METHODS
+from stackcp import text
+from stackcp.analysis import exports, saving, tables, verdicts
+from stackcp.analysis.prediction import check_new_rows, expected_types, fit_predictor
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import Settings, default_settings, left_out_notes, require_column
+from stackcp.analysis.story import Labels
+from stackcp.charts.report import render_report
+from stackcp.data import limits
 from stackcp.data.options import ReadOptions
 from stackcp.data.profile import data_warnings
 from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table
+from stackcp.errors import InputError
 from stackcp.models.parallel import Progress
 
 
-def _say(sentence: str) -> None:
-    print(sentence, file=sys.stderr)
+def _say(*sentences: str) -> None:
+    for sentence in sentences:
+        print(sentence, file=sys.stderr)
 
 
 @contextmanager
@@ -59,29 +65,66 @@ def _settings(table: Table, options: Namespace) -> Settings:
         lower_bound=options.lower_bound,
         upper_bound=options.upper_bound,
         log_target=options.log_target,
+        group=options.group,
+        time=options.time,
     )
 
 
+def _check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:
+    taken = [Path(path).resolve() for path in inputs]
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"Writing {path} would overwrite another of your files; rename it.")
+        exports.check_writable(path)
+        taken.append(path.resolve())
+
+
 def evaluate(options: Namespace) -> None:
+    _check_outputs([options.save, options.report], [options.file])
     table, alphas = _read(options.file, options), options.alpha or [0.1]
-    settings = _settings(table, options).changed(alpha=alphas[0])
-    for alpha in alphas:
-        prepare(table, settings.changed(alpha=alpha))
-    doubts = data_warnings(table, settings.target, settings.predictors)
-    for note in (*table.notes, *left_out_notes(table, settings), *doubts):
-        _say(note)
+    alpha, labels = alphas[0], Labels(options.title, options.unit)
+    settings = _settings(table, options).changed(alpha=alpha)
+    for each in alphas:
+        prepare(table, settings.changed(alpha=each))
+    _say(*table.notes, *left_out_notes(table, settings))
+    _say(*data_warnings(table, settings.target, settings.predictors))
 
     with _progress_bar() as progress:
         analysis = run(table, settings, progress)
-    for note in verdicts.cap_notes(analysis):
-        _say(note)
-    for alpha in alphas:
-        for caution in verdicts.cautions(analysis, list(METHODS), alpha):
-            _say(caution)
+    _say(*analysis.notes(alpha))
+    for each in alphas:
+        _say(*verdicts.cautions(analysis, analysis.methods, each))
     if options.json:
         print(json.dumps({"results": tables.records(analysis, alphas)}, allow_nan=False))
-        return
-    split, alpha = analysis.split, settings.alpha
-    print(f"Trained on {len(split.train):,} rows, tested on {len(split.test):,} others.")
-    print(verdicts.coverage_sentence(analysis, alpha), verdicts.width_sentence(analysis, alpha))
-    print(f"\n{tables.comparison(analysis, alphas).to_string(index=False)}")
+    else:
+        print(f"Trained on {len(analysis.y_train):,} rows, tested on {len(analysis.y_test):,}.")
+        print(verdicts.coverage_sentence(analysis, alpha), verdicts.size_sentence(analysis, alpha))
+        print(f"\n{tables.comparison(analysis, alphas).to_string(index=False)}\n")
+        print(*verdicts.guarantee(analysis, alpha), sep="\n")
+    if options.save:
+        exports.write_atomically(options.save, saving.pack(analysis, alpha, labels))
+        _say(f"Saved {options.save}. {saving.CONTAINS_DATA}")
+    if options.report:
+        exports.write_atomically(options.report, render_report(analysis, alpha, labels).encode())
+        _say(f"Wrote {options.report}.")
+
+
+def predict(options: Namespace) -> None:
+    _check_outputs([options.output], [options.saved, options.file])
+    saved = saving.unpack(file_content(options.saved, limits.check_unpacked_size))
+    analysis = saved.analysis
+    new = _read(options.file, options, expected_types(analysis))
+    check_new_rows(analysis, new, options.alpha)
+    _say(*saved.notes, *new.notes)
+    with _progress_bar() as progress:
+        predictor = fit_predictor(analysis, True, progress)
+    found = predictor.predict(analysis, new, options.alpha)
+    _say(*predictor.notes, *found.cautions)
+    as_excel = options.output.suffix.lower() == ".xlsx"
+    exports.write_atomically(
+        options.output, (exports.to_excel if as_excel else exports.to_csv)(found.rows)
+    )
+    if not as_excel and exports.has_formulas(found.rows):
+        _say(exports.CSV_NOTE)
+    rows = text.count(len(found.rows), "row")
+    _say(f"Wrote {rows} to {options.output}, at {text.level(options.alpha)} coverage.")

@@ -35,3 +35,10 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     if len(items) > most:
         shown.append(f"{len(items) - most:,} more")
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def amount(value: float, unit: str) -> str:
+    """A number with the user's unit: $1,200 or 3.50 kg."""
+    if unit in ("$", "£", "€", "¥", "₹"):
+        return unit + number(value)
+    return f"{number(value)}{' ' * (unit not in ('', '%'))}{unit}"

@@ -6,11 +6,11 @@ import pytest
 
 from stackcp import CQRRegressor, InputError, StackedConformalRegressor, text
 from stackcp.analysis import exports, tables, verdicts
-from stackcp.analysis.results import METHODS
+from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import default_settings
 from stackcp.analysis.suggestions import suggestions
-from stackcp.charts.intervals import interval_chart
+from stackcp.charts.by_task import sample_chart
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
 from tests.samples import houses
@@ -33,16 +33,16 @@ def test_a_run_gives_what_the_estimators_give(analysis):
     for method, model in models.items():
         model.fit(X.iloc[analysis.split.train], analysis.y_train)
         expected = model.predict_interval(X.iloc[analysis.split.test], 0.2)
-        np.testing.assert_allclose(analysis.outcome(method, 0.2).limits, expected)
+        np.testing.assert_allclose(analysis.outcome(method, 0.2).regions, expected)
 
 
 def test_test_rows_have_no_say_in_the_intervals(analysis):
     spoilt = TABLE.frame.copy()
     spoilt.loc[analysis.split.test, "price"] *= 3
     other = run(Table(spoilt), SETTINGS)
-    for method in METHODS:
+    for method in analysis.methods:
         np.testing.assert_array_equal(
-            other.outcome(method, 0.1).limits, analysis.outcome(method, 0.1).limits
+            other.outcome(method, 0.1).regions, analysis.outcome(method, 0.1).regions
         )
     assert "further below the 90% target" in verdicts.cautions(other, ["stacked"], 0.1)[0]
 
@@ -63,24 +63,31 @@ def test_the_remedies_for_too_few_rows_work(analysis):
     prepare(few, SETTINGS.changed(alpha=0.067))
     prepare(Table(houses(29)), SETTINGS.changed(alpha=0.05))
     assert "needs at least 99 calibration rows" in analysis.outcome("cqr", 0.01).cautions[0]
-    assert "CQR's is ∞" in verdicts.width_sentence(analysis, 0.01)
+    assert "CQR's is ∞" in verdicts.size_sentence(analysis, 0.01)
     assert tables.records(analysis, [0.01])[1]["width_median"] is None
 
 
 @pytest.mark.parametrize(
     ("factor", "words"), [(0.8, "20% narrower"), (1.25, "25% wider"), (1.01, "within noise")]
 )
-def test_the_width_sentence_is_as_plain_about_a_loss(factor, words):
+def test_the_size_sentence_is_as_plain_about_a_loss(factor, words):
     class Fixed:
+        words, methods, rival, typical = (
+            IntervalAnalysis.words,
+            IntervalAnalysis.methods,
+            "cqr",
+            staticmethod(np.median),
+        )
+
         def outcome(self, method, alpha):
             sizes = np.linspace(1, 2, 200)
             return pd.Series({"sizes": sizes[::-1] if method == "cqr" else sizes * factor})
 
-    assert words in verdicts.width_sentence(Fixed(), 0.1)
+    assert words in verdicts.size_sentence(Fixed(), 0.1)
 
 
 def test_the_chart_marks_each_miss(analysis):
-    figure = interval_chart(analysis, 0.5)
+    figure = sample_chart(analysis, 0.5)
     truth, misses = figure.data[-2:]
     bars = [trace for trace in figure.data if trace.type == "bar"]
     outside = sum(((truth.y < bar.base) | (truth.y > bar.base + bar.y)).sum() for bar in bars)

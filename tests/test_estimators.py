@@ -18,8 +18,9 @@ from stackcp.conformal.rivals import QuantileCalibration
 from stackcp.models.cqr import calibration_rows
 from stackcp.models.features import Schema
 from stackcp.models.fitting import fit_learner
+from stackcp.models.folds import assign_folds
 from stackcp.models.learners import EFFORTS, LEARNERS
-from stackcp.models.stack import StackPlan, assign_folds
+from stackcp.models.stack import StackPlan
 from tests.samples import houses_xy
 
 X, y = houses_xy(300)

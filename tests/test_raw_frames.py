@@ -19,7 +19,7 @@ RIDGE = StackedConformalRegressor(["ridge"]).fit(X, y)
 
 def awkward(rows):
     place = np.arange(rows)
-    days = pd.Timestamp(2020, 1, 1) + pd.to_timedelta(place, "D")
+    days = pd.Timestamp(2020, 1, 1) + pd.to_timedelta(place, unit="D")
     frame = pd.DataFrame(
         {
             0: pd.array(place, dtype="Int64"),

@@ -1,10 +1,19 @@
-"""Tables as files in which a user's text stays text."""
+"""Writing files, in which a user's text stays text."""
 
+import io
+import os
 import re
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from pandas.api import types
 
+from stackcp.errors import InputError
+
+EXCEL_ROWS = 2**20
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _HARMLESS = re.compile(r"[+-]?[\d.,\s]*(e[+-]?\d+)?%?", re.IGNORECASE)
 
@@ -16,6 +25,18 @@ def _defused(cell: object) -> object:
     return f"'{cell}" if is_formula else cell
 
 
+def has_formulas(frame: pd.DataFrame) -> bool:
+    texts = [
+        frame.columns,
+        *(
+            cells.dropna().unique()
+            for _, cells in frame.items()
+            if not types.is_numeric_dtype(cells)
+        ),
+    ]
+    return any(_defused(cell) is not cell for cells in texts for cell in cells)
+
+
 def to_csv(frame: pd.DataFrame) -> bytes:
     safe = frame.apply(
         lambda cells: cells if types.is_numeric_dtype(cells) else cells.map(_defused)
@@ -23,3 +44,50 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     written = safe.rename(columns=_defused).to_csv(index=False, lineterminator="\r\n")
     # Excel needs the byte-order mark to read UTF-8, and some other programs trip on it.
     return written.encode("utf-8" if written.isascii() else "utf-8-sig")
+
+
+def to_excel(frame: pd.DataFrame) -> bytes:
+    if len(frame) >= EXCEL_ROWS:
+        raise InputError(f"Excel holds fewer than {EXCEL_ROWS:,} rows; use CSV.")
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
+        sheet = writer.book.add_worksheet("Predictions")
+        # Left alone, the library turns some text into formulas and links.
+        sheet.add_write_handler(str, _write_text)
+        frame.to_excel(writer, sheet_name=sheet.name, index=False, freeze_panes=(1, 0))
+    return buffer.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, cell: str, *style: Any) -> Any:
+    return sheet.write_string(row, column, cell, *style) if cell else None
+
+
+def check_writable(path: Path) -> None:
+    """Before a long fit, not after it."""
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(
+            f"Cannot write {path}; name a file in a folder that exists and is writable."
+        )
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """A reader finds the old file or the new one, never a part."""
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            path.write_bytes(content)
+            return
+        with open(partial, "xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, partial)
+        os.replace(partial, path)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path} ({error.strerror}); choose another place."
+        ) from error
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,102 +1,170 @@
-"""A finished run. It answers for any alpha without refitting a learner."""
+"""A finished run. It answers for any alpha without refitting a learner.
 
-import functools
+Whatever differs between intervals and label sets is an abstract member of `Analysis`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split, shortage
 from stackcp.arrays import Floats, Indices, Mask
-from stackcp.conformal import metrics
-from stackcp.conformal.linear import LinearMetaLearner
-from stackcp.conformal.ranks import unbounded_limits
-from stackcp.conformal.rivals import QuantileCalibration, cv_plus_limits, split_limits
+from stackcp.conformal.metrics import coverage_band
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.data.table import Table
-from stackcp.models.target import TargetScale
+from stackcp.models.features import Features
+from stackcp.models.parallel import Task
 
-METHODS = {"stacked": "Stacked", "cqr": "CQR", "split": "Split conformal", "cv_plus": "CV+"}
+# All that the fitted models said, as plain arrays. docs/file-format.md lists them.
+Evidence = dict[str, np.ndarray]
+
+_REMEMBERED_OUTCOMES = 48
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """All that the fitted models said, as plain arrays on the models' scale."""
-
-    folds: Indices
-    out_of_fold: BaseOutputs
-    test: BaseOutputs
-    fold_predictions: Floats  # (folds, test rows, learners)
-    cqr: QuantileCalibration
-    test_quantiles: Floats
+class Words:
+    region: str
+    plain_region: str  # for people who have never heard of the other word
+    truth: str
+    size: str
+    typical_size: str
+    smaller: str
+    larger: str
+    loss: str
+    rival: str
+    comparison_note: str
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One method's intervals for the test rows at one alpha."""
+    """One method's intervals or sets for the test rows, at one alpha."""
 
-    limits: Floats
+    regions: np.ndarray
     covered: Mask
     sizes: Floats
-    quality: metrics.Quality
+    losses: Floats
+    figures: dict[str, float]
     band: tuple[float, float]  # where a valid method's coverage falls in 95% of samples
     cautions: list[str]
 
+    @property
+    def coverage(self) -> float:
+        return self.figures["coverage"]
 
-class Analysis:
+
+class Analysis(ABC):
+    methods: ClassVar[dict[str, str]]
+    rival: ClassVar[str]
+    words: ClassVar[Words]
+    figure_formats: ClassVar[dict[str, tuple[str, Callable[[float], str]]]]
+    predictions: np.ndarray
+
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
         self.table, self.settings, self.split, self.evidence = table, settings, split, evidence
-        y = table.frame[settings.target].to_numpy(dtype=float, na_value=np.nan)
-        self.y_train, self.y_test = y[split.train], y[split.test]
-        scale = TargetScale(settings.log_target, settings.bounds)
-        self._target = scale.forward(self.y_train)
-        self.scale = scale.with_caps(self.y_train, settings.conformity)
-        self.meta_learner = LinearMetaLearner(
-            evidence.out_of_fold, self._target, settings.conformity
+        self.folds: Indices = evidence["folds"]
+        self.out_of_fold, self.test_outputs = (
+            BaseOutputs(evidence[name], evidence.get(f"{name}_hints"))
+            for name in ("out_of_fold", "test")
         )
-        self.predictions = self.scale.backward(self.meta_learner.predict(evidence.test))
-        self.outcome = functools.lru_cache(maxsize=64)(self._outcome)
+        self.y_train, self.y_test = (
+            self.targets(table, settings, rows) for rows in (split.train, split.test)
+        )
+        self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
+        self._outcomes: dict[tuple[str, float], Outcome] = {}
 
-    def _outcome(self, method: str, alpha: float) -> Outcome:
+    @property
+    def test_rows(self) -> pd.DataFrame:
+        return self.table.frame.iloc[self.split.test]
+
+    def outcome(self, method: str, alpha: float) -> Outcome:
+        if outcome := self._outcomes.get((method, alpha)):
+            return outcome
         n_train, n_test = len(self.y_train), len(self.y_test)
-        set_aside = {
-            "cqr": len(self.evidence.cqr.y),
-            "split": int((self.evidence.folds == 0).sum()),
-        }
-        n_scores = set_aside.get(method, n_train)
-        kind = "calibration" if method in set_aside else "training"
+        n_scores = self._calibration_rows(method) or n_train
+        kind = "training" if n_scores == n_train else "calibration"
         if too_few := shortage(n_scores, n_train + n_test, alpha, kind):
-            limits, cautions = unbounded_limits(n_test), [f"{METHODS[method]}: {too_few}"]
-        elif method == "stacked":
-            limits, cautions = self.meta_learner.solve(self.evidence.test, alpha)
+            regions, cautions = self._everything(), [f"{self.methods[method]}: {too_few}"]
         else:
-            limits, cautions = self._rival_limits(method, alpha), []
-        limits = self.scale.backward(limits)
-        return Outcome(
-            limits,
-            metrics.covers(limits, self.y_test),
-            metrics.widths(limits),
-            metrics.quality(limits, self.y_test, alpha),
-            metrics.coverage_band(alpha, n_scores, n_test),
-            cautions,
-        )
+            regions, cautions = self._regions(method, alpha)
+        band = coverage_band(alpha, n_scores, n_test)
+        outcome = Outcome(regions, *self._judge(regions, alpha), band, cautions)
+        recent = list(self._outcomes.items())[-_REMEMBERED_OUTCOMES:]
+        self._outcomes = dict([*recent, ((method, alpha), outcome)])
+        return outcome
 
-    def _rival_limits(self, method: str, alpha: float) -> Floats:
-        if method == "cqr":
-            return self.evidence.cqr.limits(self.evidence.test_quantiles, alpha)
-        errors, predictions = self._fold_models
-        if method == "split":
-            return split_limits(errors[self.evidence.folds == 0], predictions[0], alpha)
-        return cv_plus_limits(errors, self.evidence.folds, predictions, alpha)
+    def typical_size(self, method: str, alpha: float) -> float:
+        return float(self.typical(self.outcome(method, alpha).sizes))
 
-    @functools.cached_property
-    def _fold_models(self) -> tuple[Floats, Floats]:
-        """Each fold's learners, blended with weights from the other folds: errors, predictions."""
-        folds, base = self.evidence.folds, BaseOutputs(self.evidence.out_of_fold.predictions)
-        errors, predictions = np.empty(len(folds)), []
-        for fold, test in enumerate(self.evidence.fold_predictions):
-            held = folds == fold
-            blend = LinearMetaLearner(base.take(~held), self._target[~held], "adaptive")
-            errors[held] = np.abs(self._target[held] - blend.predict(base.take(held)))
-            predictions.append(blend.predict(BaseOutputs(test)))
-        return errors, np.array(predictions)
+    @staticmethod
+    @abstractmethod
+    def targets(table: Table, settings: Settings, rows: Indices) -> np.ndarray:
+        """The true values of these rows."""
+
+    @classmethod
+    @abstractmethod
+    def training_target(cls, table: Table, settings: Settings, split: Split) -> np.ndarray:
+        """The checked target of the training rows, as the learners take it."""
+
+    @staticmethod
+    @abstractmethod
+    def rival_tasks(
+        train: Features, y: np.ndarray, test: Features, seed: int, groups: Indices | None
+    ) -> list[Task]:
+        """Fits that the rivals need beyond the stack. Each returns more evidence."""
+
+    @staticmethod
+    @abstractmethod
+    def estimator_options(settings: Settings) -> tuple[type, dict[str, Any]]:
+        """The public estimator for this task, and the arguments that only it takes."""
+
+    @staticmethod
+    @abstractmethod
+    def typical(sizes: Floats) -> Any:
+        """One figure for many sizes."""
+
+    @abstractmethod
+    def _calibration_rows(self, method: str) -> int | None:
+        """How many rows the method sets aside, if any."""
+
+    @abstractmethod
+    def _everything(self) -> np.ndarray:
+        """Regions that rule nothing out."""
+
+    @abstractmethod
+    def _regions(self, method: str, alpha: float) -> tuple[np.ndarray, list[str]]: ...
+
+    @abstractmethod
+    def _judge(
+        self, regions: np.ndarray, alpha: float
+    ) -> tuple[Mask, Floats, Floats, dict[str, float]]:
+        """Which rows are covered, their sizes and losses, and the summary figures."""
+
+    @abstractmethod
+    def respond(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
+        """The stack's numeric answer (rows, any) and its regions' sizes, for other base outputs."""
+
+    @abstractmethod
+    def region_columns(self, regions: np.ndarray, model: Any = None) -> Mapping[str, Any]:
+        """Regions as columns of a download. They are this run's, or those of `model`."""
+
+    @abstractmethod
+    def answer(
+        self, model: Any, frame: pd.DataFrame, alpha: float
+    ) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        """A fitted estimator's predictions, regions and cautions for new rows."""
+
+    @abstractmethod
+    def learner_errors(self) -> tuple[str, Floats, Floats | None]:
+        """The error's name; each learner's out-of-fold error, then the stack's; the weights."""
+
+    @abstractmethod
+    def size_sentence(self, alpha: float, unit: str = "") -> str: ...
+
+    @abstractmethod
+    def notes(self, alpha: float) -> list[str]:
+        """What else a reader of the results should know."""

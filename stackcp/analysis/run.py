@@ -1,82 +1,88 @@
-"""Fit the stack and its rival on the same training rows."""
+"""Fit the stack and its rivals on the same training rows."""
 
 from dataclasses import dataclass
-from functools import partial
 
-from pandas.api import types
+import numpy as np
 
+from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis, Evidence
 from stackcp.analysis.settings import Settings, require_column
-from stackcp.analysis.split import Split, labelled_rows, shortage, split_rows
-from stackcp.arrays import Floats
-from stackcp.conformal.linear import check_conformity
-from stackcp.conformal.rivals import QuantileCalibration
+from stackcp.analysis.split import Split, shortage, split_rows
+from stackcp.arrays import Indices
+from stackcp.conformal.rows import BaseOutputs
 from stackcp.data.table import Table
 from stackcp.errors import InputError
-from stackcp.models.cqr import QuantileForest, calibration_rows
 from stackcp.models.features import Features, Schema
-from stackcp.models.parallel import Progress, Task, run_all
-from stackcp.models.stack import StackPlan, assign_folds, check_seed
-from stackcp.models.target import TargetScale, numeric_target
+from stackcp.models.folds import assign_folds, check_folds, group_codes
+from stackcp.models.parallel import Progress, run_all
+from stackcp.models.stack import StackPlan
+
+TASKS: dict[str, type[Analysis]] = {"regression": IntervalAnalysis}
 
 
 @dataclass(frozen=True)
 class Prepared:
+    table: Table
+    settings: Settings
     split: Split
     plan: StackPlan
-    target: Floats  # of the training rows, on the models' scale
+    target: np.ndarray  # of the training rows, as the learners take it
+    groups: Indices | None
+
+    def features(self) -> tuple[Features, Features]:
+        """Of the training rows and of the test rows."""
+        frame = self.table.frame[list(self.settings.predictors)]
+        train, test = frame.iloc[self.split.train], frame.iloc[self.split.test]
+        schema = Schema(train)
+        return schema.features(train), schema.features(test)
 
 
-def prepare(table: Table, settings: Settings) -> Prepared:
-    """Make every check that needs no fit."""
-    for name in (settings.target, *settings.predictors):
+def prepare(table: Table, settings: Settings, split: Split | None = None) -> Prepared:
+    """Make every check that needs no fit. `split` is that of a finished run, good for any alpha."""
+    for name in filter(
+        None, (settings.target, *settings.predictors, settings.group, settings.time)
+    ):
         require_column(table, name)
     if not settings.predictors:
-        raise InputError(
-            "There is no column to predict from; choose at least one besides the target."
-        )
-    column = table.frame[settings.target]
-    if not types.is_numeric_dtype(column):
-        raise InputError(f"The target {settings.target!r} does not hold numbers; choose another.")
-    check_conformity(settings.conformity)
-    check_seed(settings.seed)
+        raise InputError("There is no column to predict from; choose one besides the target.")
+    if settings.target in (settings.group, settings.time):
+        raise InputError("The target cannot also be the group or time column; choose another.")
 
-    split, labelled = split_rows(table, settings), labelled_rows(table, settings)
-    if too_few := shortage(len(split.train), len(labelled), settings.alpha):
+    is_new, split = split is None, split or split_rows(table, settings)
+    target = TASKS[settings.task].training_target(table, settings, split)
+    n_train = len(split.train)
+    too_few = shortage(n_train, n_train + len(split.test), settings.alpha)
+    if too_few and is_new:
         raise InputError(too_few)
-    scale = TargetScale(settings.log_target, settings.bounds)
-    scale.forward(numeric_target(column.iloc[labelled], len(labelled)))
     plan = StackPlan.of(
-        settings.learners, settings.effort, settings.n_folds, settings.seed, len(split.train)
+        settings.learners, settings.effort, settings.n_folds, settings.seed, n_train
     )
-    return Prepared(split, plan, scale.forward(column.iloc[split.train].to_numpy(dtype=float)))
+    groups = None
+    if settings.group:
+        groups = group_codes(table.frame[settings.group].iloc[split.train], n_train)
+        check_folds(plan.n_folds, len(np.unique(groups)), "groups")
+    return Prepared(table, settings, split, plan, target, groups)
+
+
+def _as_evidence(name: str, outputs: BaseOutputs) -> Evidence:
+    hints = {} if outputs.hints is None else {f"{name}_hints": outputs.hints}
+    return {name: outputs.predictions, **hints}
 
 
 def run(table: Table, settings: Settings, progress: Progress | None = None) -> Analysis:
-    prepared = prepare(table, settings)
-    split, plan, target = prepared.split, prepared.plan, prepared.target
-    frame = table.frame[list(settings.predictors)]
-    schema = Schema(frame.iloc[split.train])
-    train, test = (schema.features(frame.iloc[rows]) for rows in (split.train, split.test))
-
-    folds = assign_folds(train, target, plan.n_folds, plan.seed)
-    rival = Task("Quantile forest for CQR", partial(_fit_cqr, train, target, test, plan.seed))
-    tasks = [rival, *plan.tasks(train, target, folds, watched=test)]
-    (calibration, quantiles), *fits = run_all(tasks, plan.n_jobs, progress)
-    stack = plan.assemble(folds, fits)
-    evidence = Evidence(
-        folds,
-        stack.out_of_fold,
-        stack.outputs(test),
-        stack.fold_predictions,
-        calibration,
-        quantiles,
-    )
-    return Analysis(table, settings, split, evidence)
-
-
-def _fit_cqr(
-    train: Features, y: Floats, test: Features, seed: int
-) -> tuple[QuantileCalibration, Floats]:
-    forest = QuantileForest(train, y, calibration_rows(len(y)), seed, n_jobs=1)
-    return forest.calibration, forest.quantiles(test)
+    prepared, kind = prepare(table, settings), TASKS[settings.task]
+    plan, target = prepared.plan, prepared.target
+    train, test = prepared.features()
+    folds = assign_folds(train, target, plan.n_folds, plan.seed, prepared.groups)
+    rivals = kind.rival_tasks(train, target, test, plan.seed, prepared.groups)
+    results = run_all([*rivals, *plan.tasks(train, target, folds, test)], plan.n_jobs, progress)
+    stack = plan.assemble(folds, results[len(rivals) :])
+    evidence = {
+        "folds": folds,
+        "fold_predictions": stack.fold_predictions,
+        **_as_evidence("out_of_fold", stack.out_of_fold),
+        **_as_evidence("test", stack.outputs(test)),
+    }
+    for more in results[: len(rivals)]:
+        evidence |= more
+    return kind(table, settings, prepared.split, evidence)

@@ -31,6 +31,9 @@ class Settings:
     lower_bound: float | None = None
     upper_bound: float | None = None
     log_target: bool = False
+    group: str | None = None
+    time: str | None = None
+    task: str = "regression"
 
     @property
     def bounds(self) -> Bounds:

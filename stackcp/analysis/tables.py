@@ -1,6 +1,5 @@
 """Results as tables."""
 
-import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,42 +7,36 @@ from typing import Any
 import pandas as pd
 
 from stackcp import text
-from stackcp.analysis.results import METHODS, Analysis
+from stackcp.analysis.results import Analysis
 
 PAPER_ALPHAS = (0.2, 0.15, 0.1)
 
 
+def finite(value: float) -> float | None:
+    """Strict JSON has no infinity."""
+    return value if math.isfinite(value) else None
+
+
 def records(analysis: Analysis, alphas: Iterable[float]) -> list[dict[str, Any]]:
-    """One record for each alpha and method, fit for strict JSON."""
-    rows = []
-    for alpha in alphas:
-        for method in METHODS:
-            figures = dataclasses.asdict(analysis.outcome(method, alpha).quality)
-            finite = {
-                name: value if math.isfinite(value) else None for name, value in figures.items()
-            }
-            rows.append({"method": method, "alpha": alpha, **finite})
-    return rows
+    return [
+        {"method": method, "alpha": alpha}
+        | {name: finite(value) for name, value in analysis.outcome(method, alpha).figures.items()}
+        for alpha in alphas
+        for method in analysis.methods
+    ]
 
 
 def comparison(analysis: Analysis, alphas: Iterable[float]) -> pd.DataFrame:
     """The paper's Table 1, written out for reading."""
-    rows = []
-    for alpha in alphas:
-        for method, label in METHODS.items():
-            quality = analysis.outcome(method, alpha).quality
-            rows.append(
-                {
-                    "Target": text.level(alpha),
-                    "Method": label,
-                    "Coverage": text.percent(quality.coverage),
-                    "Width, 1st quartile": text.number(quality.width_q1),
-                    "Median width": text.number(quality.width_median),
-                    "Width, 3rd quartile": text.number(quality.width_q3),
-                    "Interval score": text.number(quality.interval_score),
-                }
-            )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {"Target": text.level(alpha), "Method": label}
+        | {
+            title: write(analysis.outcome(method, alpha).figures[name])
+            for name, (title, write) in analysis.figure_formats.items()
+        }
+        for alpha in alphas
+        for method, label in analysis.methods.items()
+    )
 
 
 def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
@@ -57,8 +50,8 @@ def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
 
 def held_out_rows(analysis: Analysis, alpha: float) -> pd.DataFrame:
     added: dict[str, Any] = {"prediction": analysis.predictions}
-    for method, prefix in (("stacked", ""), ("cqr", "cqr_")):
+    for method, prefix in (("stacked", ""), (analysis.rival, f"{analysis.rival}_")):
         outcome = analysis.outcome(method, alpha)
-        added[f"{prefix}lower"], added[f"{prefix}upper"] = outcome.limits.T
-        added[f"{prefix}covered"] = outcome.covered
+        columns = {**analysis.region_columns(outcome.regions), "covered": outcome.covered}
+        added |= {prefix + name: values for name, values in columns.items()}
     return with_columns(analysis.table.as_written().iloc[analysis.split.test], added)

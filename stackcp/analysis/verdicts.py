@@ -1,14 +1,16 @@
 """The sentences that state a result. They are as plain about a loss as about a win."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from stackcp import text
-from stackcp.analysis.results import METHODS, Analysis
+from stackcp.analysis.results import Analysis
 from stackcp.arrays import Floats
 
-_RESAMPLES, _MOST_ROWS = 400, 10_000
+_RESAMPLES, _MOST_ROWS = 300, 5_000
 
 
 @dataclass(frozen=True)
@@ -21,86 +23,127 @@ class Ratio:
 
     @property
     def is_noise(self) -> bool:
-        return self.low <= 1 <= self.high
+        return self.low <= 1 <= self.high or abs(self.value - 1) < 0.005
 
 
-def median_ratio(ours: Floats, theirs: Floats) -> Ratio | None:
-    """None where a median is zero or infinite."""
-    if not all(0 < np.median(sizes) < np.inf for sizes in (ours, theirs)):
+def paired_ratio(ours: Floats, theirs: Floats, statistic: Callable[[Floats], Any]) -> Ratio | None:
+    """None where the statistic is zero or infinite."""
+    if not all(0 < statistic(values) < np.inf for values in (ours, theirs)):
         return None
-    value, rows = float(np.median(ours) / np.median(theirs)), min(len(ours), _MOST_ROWS)
-    rng, ratios = np.random.default_rng(0), np.empty(_RESAMPLES)
+    value, rows = float(statistic(ours) / statistic(theirs)), min(len(ours), _MOST_ROWS)
+    draws = np.random.default_rng(0).integers(len(ours), size=(_RESAMPLES, rows))
     with np.errstate(divide="ignore", invalid="ignore"):
-        for resample in range(_RESAMPLES):
-            drawn = rng.integers(len(ours), size=rows)
-            ratios[resample] = np.median(ours[drawn]) / np.median(theirs[drawn])
+        ratios = [statistic(ours[drawn]) / statistic(theirs[drawn]) for drawn in draws]
     ends = np.nanquantile(ratios, [0.025, 0.975], method="nearest")
+    # Resamples smaller than the test set spread further, by the root of the ratio of sizes.
     low, high = value + (ends - value) * np.sqrt(rows / len(ours))
     return Ratio(value, float(low), float(high))
 
 
-def coverage_sentence(analysis: Analysis, alpha: float) -> str:
+def size_ratio(analysis: Analysis, alpha: float) -> Ratio | None:
+    ours, theirs = (analysis.outcome(method, alpha).sizes for method in ("stacked", analysis.rival))
+    return paired_ratio(ours, theirs, analysis.typical)
+
+
+def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
+    """Hits and tries, scaled to 100 if there are more. Rounding never claims a clean sheet."""
     covered = analysis.outcome("stacked", alpha).covered
-    tally = f"{covered.sum()} of {len(covered)}"
-    if len(covered) > 100:
-        # Rounding must not claim a clean sheet.
-        tally = f"{min(round(100 * covered.mean()), 100 if covered.all() else 99)} of 100"
-    return f"{tally} true values fell inside their interval."
+    if len(covered) <= 100:
+        return int(covered.sum()), len(covered)
+    return min(round(100 * covered.mean()), 100 if covered.all() else 99), 100
 
 
-def width_sentence(analysis: Analysis, alpha: float) -> str:
-    ours, theirs = (analysis.outcome(method, alpha).sizes for method in ("stacked", "cqr"))
-    ratio = median_ratio(ours, theirs)
+def coverage_sentence(analysis: Analysis, alpha: float) -> str:
+    (hits, tries), words = tally(analysis, alpha), analysis.words
+    return f"{hits} of {tries} {words.truth}s fell inside their {words.region}."
+
+
+def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str = "") -> str:
+    ratio, words = size_ratio(analysis, alpha), analysis.words
+    region, rival = region or words.region, rival or analysis.methods[analysis.rival]
     if ratio is None:
-        return (
-            f"The typical width is {text.number(np.median(ours))}, "
-            f"and CQR's is {text.number(np.median(theirs))}."
+        ours, theirs = (
+            text.number(analysis.typical_size(m, alpha)) for m in ("stacked", analysis.rival)
         )
-    if ratio.is_noise or abs(ratio.value - 1) < 0.005:
-        return "The typical interval is about as wide as CQR's: the difference is within noise."
-    direction = "narrower" if ratio.value < 1 else "wider"
-    return f"The typical interval is {abs(ratio.value - 1):.0%} {direction} than CQR's."
-
-
-def coverage_caution(analysis: Analysis, method: str, alpha: float) -> str | None:
-    outcome = analysis.outcome(method, alpha)
-    if outcome.quality.coverage >= outcome.band[0]:
-        return None
+        return f"The typical {words.size} is {ours}, and {rival}'s is {theirs}."
+    if ratio.is_noise:
+        return f"The typical {region} differs from {rival}'s in {words.size} only within noise."
+    direction = words.smaller if ratio.value < 1 else words.larger
     return (
-        f"{METHODS[method]} covered {text.percent(outcome.quality.coverage)}, which is further "
-        f"below the {text.level(alpha)} target than chance usually explains. "
-        "Its intervals may be too narrow."
+        f"The typical {region} is {max(abs(ratio.value - 1), 0.01):.0%} {direction} than {rival}'s."
     )
 
 
-def cautions(analysis: Analysis, methods: list[str], alpha: float) -> list[str]:
+def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[str]:
     found = []
     for method in methods:
-        found += [
-            *analysis.outcome(method, alpha).cautions,
-            coverage_caution(analysis, method, alpha),
-        ]
-    return [caution for caution in found if caution]
+        outcome = analysis.outcome(method, alpha)
+        found += outcome.cautions
+        if outcome.coverage < outcome.band[0] and not outcome.cautions:
+            found.append(
+                f"{analysis.methods[method]} covered {text.percent(outcome.coverage)}, which is "
+                f"further below the {text.level(alpha)} target than chance usually explains."
+            )
+    return found
 
 
 def comparison_sentence(analysis: Analysis, alpha: float) -> str:
-    qualities = {method: analysis.outcome(method, alpha).quality for method in METHODS}
-    narrowest = min(qualities, key=lambda method: qualities[method].width_median)
-    best = min(qualities, key=lambda method: qualities[method].interval_score)
-    if np.isinf(qualities[narrowest].width_median):
-        return f"There are too few rows for any method to reach {text.level(alpha)} coverage."
-    opening = f"At {text.level(alpha)}, {METHODS[narrowest]} has the narrowest typical interval"
-    if np.isinf(qualities[best].interval_score):
-        return f"{opening}."
-    rest = "and the best score" if best == narrowest else f"but {METHODS[best]} has the best score"
-    return f"{opening}, {rest} once misses are counted."
+    words, names, opening = analysis.words, analysis.methods, f"At {text.level(alpha)},"
+    ranked = sorted(names, key=lambda method: analysis.typical_size(method, alpha))
+    first, second = (analysis.outcome(method, alpha).sizes for method in ranked[:2])
+    if np.isinf(analysis.typical(first)):
+        return f"{opening} there are too few rows for any method."
+    ratio = paired_ratio(first, second, analysis.typical)
+    if ratio and ratio.is_noise:
+        return (
+            f"{opening} {names[ranked[0]]} and {names[ranked[1]]} tie on {words.size}: "
+            "the difference is within noise."
+        )
+    return (
+        f"{opening} {names[ranked[0]]} has {words.smaller} {words.region}s than the other methods."
+    )
 
 
-def cap_notes(analysis: Analysis) -> list[str]:
-    ends = zip(analysis.settings.bounds, analysis.scale.bounds or (None, None), strict=True)
-    return [
-        f"Intervals stop at {text.number(cap)}: many training values sit there, and none beyond. "
-        "To let them pass it, set a bound of your own."
-        for known, cap in ends
-        if known is None and cap is not None
+def guarantee(analysis: Analysis, alpha: float) -> list[str]:
+    """What the coverage target promises, given how the rows were split."""
+    settings, level = analysis.settings, text.level(alpha)
+    found = [
+        f"The {level} is an average over many cases: some kinds of case will be missed more often."
     ]
+    if settings.time:
+        found.append(
+            f"The test used the latest rows by {settings.time}. Nothing is guaranteed about the "
+            "future: the result shows how the recent past went, and may not last if things change."
+        )
+    if settings.group:
+        found.append(
+            f"The test used values of {settings.group} that the model had never seen. The {level} "
+            "is a fair estimate for new ones, not a guarantee, and with few of them luck counts "
+            "for more than the error bands show."
+        )
+    if not (settings.time or settings.group):
+        found.append("It holds, approximately, only for new cases that are like those in the data.")
+    return found
+
+
+def noise_sentences(analysis: Analysis, alpha: float) -> list[str]:
+    """Paired comparisons with the rival, on the same test rows."""
+    ours, theirs = (analysis.outcome(method, alpha) for method in ("stacked", analysis.rival))
+    ratios = {analysis.words.typical_size: size_ratio(analysis, alpha)}
+    if analysis.words.loss:
+        ratios[analysis.words.loss.capitalize()] = paired_ratio(ours.losses, theirs.losses, np.mean)
+    found = []
+    for name, ratio in ratios.items():
+        if ratio is None:
+            found.append(f"{name}: it cannot be compared, as one side is zero or infinite.")
+            continue
+        verdict = (
+            "within noise"
+            if ratio.is_noise
+            else "clearly better"
+            if ratio.value < 1
+            else "clearly worse"
+        )
+        span = f"{ratio.low - 1:+.0%} to {ratio.high - 1:+.0%}"
+        found.append(f"{name}: {ratio.value - 1:+.0%} (95% interval {span}), which is {verdict}.")
+    return [*found, "This counts the luck of the test rows. Other splits also count the fit's."]

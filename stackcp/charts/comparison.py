@@ -1,10 +1,10 @@
-"""The methods side by side: achieved coverage, and the distribution of widths."""
+"""Achieved against nominal coverage, for every method."""
 
 import numpy as np
 import plotly.graph_objects as go
 
-from stackcp.analysis.results import METHODS, Analysis
-from stackcp.charts.style import BAND, COLOURS, NEUTRAL, SYMBOLS, new_figure
+from stackcp.analysis.results import Analysis
+from stackcp.charts.style import BAND, NEUTRAL, method_marker, new_figure
 
 _ALPHAS = (0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.05, 0.01)
 
@@ -28,31 +28,16 @@ def coverage_chart(analysis: Analysis, alpha: float) -> go.Figure:
     figure.add_scatter(
         x=targets, y=targets, mode="lines", line=line, showlegend=False, hoverinfo="skip"
     )
-    for rank, (method, label) in reversed(list(enumerate(METHODS.items(), 1))):
+    for rank, (method, label) in reversed(list(enumerate(analysis.methods.items(), 1))):
         figure.add_scatter(
             name=label,
             x=targets,
-            y=[analysis.outcome(method, each).quality.coverage for each in alphas],
+            y=[analysis.outcome(method, each).coverage for each in alphas],
             mode="lines+markers" if method == "stacked" else "markers",
-            marker={"color": COLOURS[method], "symbol": SYMBOLS[method], "size": 9},
+            marker=method_marker(method, 9),
             hovertemplate="%{y:.1%} at a target of %{x:.1%}",
             legendrank=rank,
         )
     return figure.update_layout(
         xaxis_tickformat=".0%", yaxis_tickformat=".0%", legend_traceorder="normal"
     )
-
-
-def width_chart(analysis: Analysis, alpha: float) -> go.Figure:
-    """Boxes from the quartiles, with whiskers at 5% and 95%, so no rows go to the page."""
-    figure = new_figure("", f"Width, in {analysis.settings.target}", 440)
-    for method, label in METHODS.items():
-        levels = [0.05, 0.25, 0.5, 0.75, 0.95]
-        ends = np.quantile(analysis.outcome(method, alpha).sizes, levels, method="nearest")
-        if np.isfinite(ends[3]):
-            ends[4] = ends[4] if np.isfinite(ends[4]) else ends[3]
-            parts = zip(
-                ("lowerfence", "q1", "median", "q3", "upperfence"), ends[:, None], strict=True
-            )
-            figure.add_box(name=label, x=[label], marker_color=COLOURS[method], **dict(parts))
-    return figure.update_layout(showlegend=False, yaxis_rangemode="tozero")

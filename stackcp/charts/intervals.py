@@ -1,38 +1,26 @@
-"""The paper's figure: a sample of test rows, with both methods' intervals and the true values."""
+"""Charts that only intervals have."""
 
 import numpy as np
 import plotly.graph_objects as go
 
 from stackcp import text
-from stackcp.analysis.results import METHODS, Analysis
-from stackcp.arrays import Indices
-from stackcp.charts.style import COLOURS, MISS, TRUTH, new_figure
-
-SHOWN = 50
-ORDERS = ("Prediction", "True value", "Width", "Unsorted")
-
-
-def sample_rows(analysis: Analysis, alpha: float, order: str, draw: int) -> Indices:
-    rows = np.random.default_rng(draw).permutation(len(analysis.y_test))[:SHOWN]
-    keys = {
-        "Prediction": analysis.predictions,
-        "True value": analysis.y_test,
-        "Width": analysis.outcome("stacked", alpha).sizes,
-    }
-    return rows[np.argsort(keys[order][rows], kind="stable")] if order in keys else rows
+from stackcp.analysis.results import Analysis
+from stackcp.charts.sample import sample_rows, sample_title
+from stackcp.charts.style import COLOURS, MISS, NEUTRAL, TRUTH, new_figure
+from stackcp.conformal.spread import Spread
 
 
 def interval_chart(
-    analysis: Analysis, alpha: float, order: str = ORDERS[0], draw: int = 0, height: int = 400
+    analysis: Analysis, alpha: float, order: str, draw: int, height: int
 ) -> go.Figure:
-    rows = sample_rows(analysis, alpha, order, draw)
+    """The paper's figure: a sample of test rows, both methods' intervals, the true values."""
+    rows = sample_rows(analysis, alpha, order, draw, 50)
     truth, places = analysis.y_test[rows], np.arange(len(rows))
-    sorting = "" if order == "Unsorted" else f", sorted by {order.lower()}"
-    figure = new_figure(f"{len(rows)} random test rows{sorting}", analysis.settings.target, height)
+    figure = new_figure(sample_title(rows, order), analysis.settings.target, height)
 
     outcomes = {method: analysis.outcome(method, alpha) for method in ("stacked", "cqr")}
     drawn = np.concatenate(
-        [truth, *(outcome.limits[rows].ravel() for outcome in outcomes.values())]
+        [truth, *(outcome.regions[rows].ravel() for outcome in outcomes.values())]
     )
     drawn = drawn[np.isfinite(drawn)]
     margin = 0.04 * (np.ptp(drawn) or 1)
@@ -40,18 +28,17 @@ def interval_chart(
 
     miss_places, miss_values = [], []
     for offset, (method, outcome) in zip((-0.17, 0.17), outcomes.items(), strict=True):
-        limits, missed = outcome.limits[rows], ~outcome.covered[rows]
+        limits, missed = outcome.regions[rows], ~outcome.covered[rows]
+        label = analysis.methods[method]
         low, high = limits.clip(*edges).T  # an infinite interval runs off the chart
         figure.add_bar(
-            name=f"{METHODS[method]} (missed {missed.sum()} of {len(rows)})",
+            name=f"{label} (missed {missed.sum()} of {len(rows)})",
             x=places + offset,
             base=low,
             y=high - low,
             width=0.3,
             marker={"color": COLOURS[method], "pattern_shape": np.where(missed, "/", "")},
-            hovertext=[
-                f"{METHODS[method]}: {text.number(a)} to {text.number(b)}" for a, b in limits
-            ],
+            hovertext=[f"{label}: {text.number(a)} to {text.number(b)}" for a, b in limits],
             hoverinfo="text",
             showlegend=False,
         )
@@ -84,3 +71,37 @@ def interval_chart(
     )
     figure.update_layout(barmode="overlay", yaxis_range=edges, legend_itemclick=False)
     return figure.update_xaxes(showticklabels=False, showgrid=False, range=[-1, len(rows)])
+
+
+def width_chart(analysis: Analysis, alpha: float) -> go.Figure:
+    """Boxes from the quartiles, with whiskers at 5% and 95%, so no rows go to the page."""
+    figure = new_figure("", f"Width, in {analysis.settings.target}", 440)
+    for method, label in analysis.methods.items():
+        levels = [0.05, 0.25, 0.5, 0.75, 0.95]
+        ends = np.quantile(analysis.outcome(method, alpha).sizes, levels, method="nearest")
+        if np.isfinite(ends[3]):
+            ends[4] = ends[4] if np.isfinite(ends[4]) else ends[3]
+            parts = zip(
+                ("lowerfence", "q1", "median", "q3", "upperfence"), ends[:, None], strict=True
+            )
+            figure.add_box(name=label, x=[label], marker_color=COLOURS[method], **dict(parts))
+    return figure.update_layout(showlegend=False, yaxis_rangemode="tozero")
+
+
+def fan_chart(spread: Spread, prediction: float, threshold: float, target: str) -> go.Figure:
+    """One case's intervals, from the widest to the narrowest."""
+    figure = new_figure(target, "Coverage", 260)
+    shown = np.isfinite(spread.limits).all(axis=1)
+    (low, high), levels = spread.limits[shown].T, 1 - spread.alphas[shown]
+    figure.add_scatter(
+        name="Interval",
+        x=np.r_[low, prediction, high[::-1]],
+        y=np.r_[levels, 0, levels[::-1]],
+        fill="toself",
+        mode="lines",
+        line_color=COLOURS["stacked"],
+        hovertemplate="%{x:,.4~r} at %{y:.0%}<extra></extra>",
+    )
+    line = {"color": NEUTRAL, "dash": "dash", "width": 3}
+    figure.add_scatter(name="Threshold", x=[threshold] * 2, y=[0, 1], mode="lines", line=line)
+    return figure.update_yaxes(tickformat=".0%")

@@ -12,6 +12,10 @@ TRUTH = {"symbol": "circle", "size": 8, "color": "white", "line": {"color": "#1B
 MISS = {"symbol": "x", "size": 13, "color": "#D62246", "line": {"color": "white", "width": 1}}
 
 
+def method_marker(method: str, size: int = 10) -> dict[str, object]:
+    return {"color": COLOURS[method], "symbol": SYMBOLS[method], "size": size}
+
+
 def literal(user_text: object) -> str:
     """Plotly reads tags, $…$ and %{…} in any text; this keeps a user's text as it is."""
     return html.escape(str(user_text), quote=False).replace("$", "&#36;").replace("%", "&#37;")
@@ -42,5 +46,5 @@ def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
         hoverlabel_font_size=14,
     )
     figure.update_xaxes(title_text=literal(x_title), **axis)
-    figure.update_yaxes(title_text=literal(y_title), **axis)
+    figure.update_yaxes(title_text=literal(y_title), title_standoff=10 * bool(y_title), **axis)
     return figure

@@ -63,7 +63,7 @@ class LinearMetaLearner:
         if unbounded := _count_rows(positions == 2):
             cautions.append(
                 f"{unbounded:,} of {len(rays) // 2:,} intervals are unbounded: those rows are too "
-                "unlike the training rows for this coverage. Add training rows or raise alpha."
+                "unlike the training rows for this coverage. Add training rows or ask for less."
             )
         with np.errstate(divide="ignore"):
             return rays.span * np.where(positions <= 1, positions, 1 / (2 - positions)), cautions

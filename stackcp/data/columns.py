@@ -52,7 +52,7 @@ class TextColumn:
             if not self._numbers.code.any():
                 return "number"
             self.notes.append(
-                f"{self.name!r} has codes such as {self._first(self._numbers.code)}, so it stays text."
+                f"{self.name!r} stays text, for codes like {self._first(self._numbers.code)}."
             )
         elif self._mostly(looks_like_date(self._distinct)):
             return "date"

@@ -36,7 +36,8 @@ def cell_text(value: object) -> str:
 
 def build_grid(rows: Iterable[tuple[int, Sequence[str]]], separator: str | None = None) -> Grid:
     """From numbered rows, a block at a time: Python's strings take ten times the memory."""
-    remaining, blocks, counts, width = iter(rows), [], [], 1
+    remaining, blocks, width = iter(rows), [], 1
+    counts: list[int] = []
     while block := list(
         itertools.islice(remaining, min(_CELLS_AT_ONCE // width, 50 + len(counts)))
     ):

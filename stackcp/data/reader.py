@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -68,11 +68,13 @@ def read_table(
     return read_bytes(file_content(path), Path(path).name, options)
 
 
-def file_content(path: str | os.PathLike[str]) -> bytes:
+def file_content(
+    path: str | os.PathLike[str], check: Callable[[int], None] = limits.check_file_size
+) -> bytes:
     try:
-        limits.check_file_size(os.path.getsize(path))
+        check(os.path.getsize(path))
         with open(path, "rb") as file:
-            return file.read(limits.MOST_FILE_BYTES + 1)  # a pipe has no size to check first
+            return file.read(limits.MOST_UNPACKED_BYTES + 1) if not file.seekable() else file.read()
     except OSError as error:
         raise InputError(f"Cannot open {path} ({error.strerror}); check the path.") from error
 
@@ -111,7 +113,14 @@ def read_bytes(
         raise InputError(f"There is no column {unknown[0]!r} to give a type; check its name.")
     kinds = {**(expected or {}), **options.types}
     frame, written = _typed(cells, kinds, options, grid.separator if grid else None, notes)
-    return Table(frame, list(dict.fromkeys(notes)), name, sheets=tuple(sheets), written=written)
+    return Table(
+        frame,
+        list(dict.fromkeys(notes)),
+        name,
+        sheets=tuple(sheets),
+        written=written,
+        options=options,
+    )
 
 
 def _without_saved_index(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -74,8 +74,7 @@ def read_json(content: str, notes: list[str]) -> pd.DataFrame:
     return build_grid(rows()).cells.set_axis(list(names), axis=1)
 
 
-def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:
-    """Numbers and dates as they are stored, and all else as text, with rows numbered from 1."""
+def parquet_frame(content: bytes) -> pd.DataFrame:
     try:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
         about = file.metadata
@@ -91,7 +90,12 @@ def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:
         )
     except (pyarrow.ArrowException, OSError) as error:
         raise InputError(f"The Parquet file is damaged ({error}); save it again.") from error
+    return frame
 
+
+def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:
+    """Numbers and dates as they are stored, and all else as text, with rows numbered from 1."""
+    frame = parquet_frame(content)
     if saved := [name for name in frame.columns if name.startswith("__index_level_")]:
         notes.append("Left out the saved row index.")
         frame = frame.drop(columns=saved)

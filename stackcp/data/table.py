@@ -8,6 +8,8 @@ from functools import cached_property
 import pandas as pd
 from pandas.api import types
 
+from stackcp.data.options import ReadOptions
+
 
 def kind_of(column: pd.Series) -> str:
     if types.is_datetime64_any_dtype(column):
@@ -25,6 +27,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     # By column and position: the text of cells that were read as missing, or respelt.
     written: Mapping[str, pd.Series] = field(default_factory=dict, repr=False)
+    options: ReadOptions = field(default_factory=ReadOptions, repr=False)
+    example: str | None = None
 
     @cached_property
     def digest(self) -> str:

@@ -15,7 +15,7 @@ from stackcp.errors import InputError
 from stackcp.models.base import TableEstimator
 from stackcp.models.encoding import Encoder
 from stackcp.models.features import Features
-from stackcp.models.stack import check_seed, shuffled_rows
+from stackcp.models.folds import check_seed, group_codes, nearest_cut, shuffled_rows
 from stackcp.models.target import Standardizer, TargetScale, numeric_target
 
 # Each tree contributes one training target for a row. With 201 trees, quantiles in steps of 0.5%
@@ -61,9 +61,18 @@ class QuantileForest:
     """The forest, fitted on the rows that calibration leaves, and its calibration quantiles."""
 
     def __init__(
-        self, features: Features, y: Floats, n_calibration: int, seed: int, n_jobs: int | None = -1
+        self,
+        features: Features,
+        y: Floats,
+        n_calibration: int,
+        seed: int,
+        n_jobs: int | None,
+        groups: Indices | None,
     ) -> None:
-        calibration, proper = np.split(shuffled_rows(features, y, seed), [n_calibration])
+        order = shuffled_rows(features, y, seed, groups)
+        if groups is not None:
+            n_calibration = nearest_cut(groups[order], n_calibration) or n_calibration
+        calibration, proper = np.split(order, [n_calibration])
         self._standardizer = Standardizer(y[proper])
         standard = self._standardizer.forward(y[proper])
         self._encoder = Encoder("compact")
@@ -132,8 +141,8 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         self.log_target = log_target
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit on an array or a raw DataFrame: text, dates and missing cells are welcome."""
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Fit on an array or a raw DataFrame. A group is wholly in calibration, or out of it."""
         features = self._training_features(X)
         self._scale = TargetScale(self.log_target, self.bounds)
         target = self._scale.forward(numeric_target(y, len(features)))
@@ -145,8 +154,9 @@ class CQRRegressor(RegressorMixin, TableEstimator):
                 f"not {size!r}."
             )
         seed = check_seed(self.random_state)
+        codes = None if groups is None else group_codes(groups, len(target))
         self._forest: QuantileForest = QuantileForest(
-            features, target, int(size), seed, self.n_jobs
+            features, target, int(size), seed, self.n_jobs, codes
         )
         return self
 

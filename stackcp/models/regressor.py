@@ -8,7 +8,9 @@ from sklearn.base import RegressorMixin
 from stackcp.arrays import Floats
 from stackcp.conformal.bounds import Bounds
 from stackcp.conformal.linear import LinearMetaLearner, check_conformity
+from stackcp.conformal.spread import Spread, conformal_spread
 from stackcp.models.base import TableEstimator
+from stackcp.models.parallel import Progress
 from stackcp.models.stack import StackPlan
 from stackcp.models.target import TargetScale, numeric_target
 
@@ -70,8 +72,11 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         self.log_target = log_target
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit on an array or a raw DataFrame: text, dates and missing cells are welcome."""
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Fit on an array or a raw DataFrame. Rows with one value of `groups` share a fold."""
+        return self._fit(X, y, groups, None)
+
+    def _fit(self, X: Any, y: Any, groups: Any, progress: Progress | None) -> Self:
         check_conformity(self.conformity)
         features = self._training_features(X)
         y, scale = numeric_target(y, len(features)), TargetScale(self.log_target, self.bounds)
@@ -79,7 +84,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         plan = StackPlan.of(
             self.learners, self.effort, self.n_folds, self.random_state, len(target), self.n_jobs
         )
-        self._stack = plan.fit(features, target)
+        self._stack = plan.fit(features, target, groups, progress)
         self._meta_learner = LinearMetaLearner(self._stack.out_of_fold, target, self.conformity)
         return self
 
@@ -95,3 +100,14 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
         features = self._new_features(X)
         return self._scale.backward(self._meta_learner.limits(self._stack.outputs(features), alpha))
+
+    def _answer(self, X: Any, alpha: float) -> tuple[Floats, Floats, list[str]]:
+        """Predictions, limits and cautions, from one pass through the learners."""
+        outputs = self._stack.outputs(self._new_features(X))
+        limits, cautions = self._meta_learner.solve(outputs, alpha)
+        predictions = self._meta_learner.predict(outputs)
+        return self._scale.backward(predictions), self._scale.backward(limits), cautions
+
+    def _spread(self, row: Any) -> Spread:
+        spread = conformal_spread(self._meta_learner, self._stack.outputs(self._new_features(row)))
+        return spread._replace(limits=self._scale.backward(spread.limits))

@@ -1,52 +1,19 @@
 """The paper's feasible stack: K shared folds, out-of-fold outputs, a refit on all rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.rows import BaseOutputs
-from stackcp.errors import InputError
 from stackcp.models.features import Features
 from stackcp.models.fitting import FittedLearner, fit_learner
+from stackcp.models.folds import assign_folds, check_folds, check_seed, group_codes
 from stackcp.models.learners import Effort, check_learners, effort_named, label_of
 from stackcp.models.parallel import Progress, Task, run_all
-from stackcp.models.target import Standardizer
-
-
-def check_seed(seed: Any) -> int:
-    if seed is None or isinstance(seed, np.random.RandomState):
-        return int((seed or np.random.RandomState()).randint(2**31 - 1))
-    if not isinstance(seed, Integral) or not 0 <= int(seed) < 2**32:
-        raise InputError(f"The seed must be a whole number from 0 to 4,294,967,295, not {seed!r}.")
-    return int(seed)
-
-
-def check_folds(n_folds: Any, n_rows: int) -> int:
-    if not isinstance(n_folds, Integral) or int(n_folds) < 2:
-        raise InputError(f"The number of folds (K) must be 2 or more, not {n_folds!r}.")
-    if int(n_folds) > n_rows:
-        raise InputError(
-            f"K = {n_folds} folds need at least {n_folds} training rows and there are {n_rows}; "
-            "choose fewer folds or add rows."
-        )
-    return int(n_folds)
-
-
-def shuffled_rows(features: Features, y: Floats, seed: int) -> Indices:
-    """A uniformly random order, the same for a seed however the rows arrive."""
-    order = features.canonical_order(Standardizer(y).forward(y))
-    return order[np.random.default_rng(seed).permutation(len(y))]
-
-
-def assign_folds(features: Features, y: Floats, n_folds: int, seed: int) -> Indices:
-    folds = np.empty(len(y), dtype=np.intp)
-    folds[shuffled_rows(features, y, seed)] = np.arange(len(y)) % n_folds
-    return folds
 
 
 def side_by_side(parts: Sequence[BaseOutputs]) -> BaseOutputs:
@@ -54,6 +21,10 @@ def side_by_side(parts: Sequence[BaseOutputs]) -> BaseOutputs:
     hints = [part.hints for part in parts if part.hints is not None]
     predictions = np.hstack([part.predictions for part in parts])
     return BaseOutputs(predictions, np.mean(hints, axis=0) if hints else None)
+
+
+def _outputs(learners: list[FittedLearner], features: Features) -> BaseOutputs:
+    return side_by_side([learner.outputs(features) for learner in learners])
 
 
 @dataclass(frozen=True)
@@ -66,7 +37,7 @@ class Stack:
     def outputs(self, features: Features) -> BaseOutputs:
         if not len(features):
             return self.out_of_fold.take(np.arange(0))
-        return side_by_side([learner.outputs(features) for learner in self.refits])
+        return _outputs(self.refits, features)
 
 
 class _FoldFit(NamedTuple):
@@ -97,9 +68,23 @@ class StackPlan:
         n_folds = check_folds(preset.n_folds if n_folds is None else n_folds, n_rows)
         return cls(check_learners(learners, preset), preset, n_folds, check_seed(seed), n_jobs)
 
-    def fit(self, features: Features, y: Floats, progress: Progress | None = None) -> Stack:
-        folds = assign_folds(features, y, self.n_folds, self.seed)
+    def fit(
+        self,
+        features: Features,
+        y: np.ndarray,
+        groups: Any = None,
+        progress: Progress | None = None,
+    ) -> Stack:
+        codes = None if groups is None else group_codes(groups, len(y))
+        folds = assign_folds(features, y, self.n_folds, self.seed, codes)
         return self.assemble(folds, run_all(self.tasks(features, y, folds), self.n_jobs, progress))
+
+    def refit(
+        self, features: Features, y: np.ndarray, progress: Progress | None = None
+    ) -> Callable[[Features], BaseOutputs]:
+        """The learners on all rows, without the folds."""
+        tasks = self.tasks(features, y, np.zeros(len(y), dtype=np.intp))[:: self.n_folds + 1]
+        return partial(_outputs, run_all(tasks, self.n_jobs, progress))
 
     def tasks(
         self, features: Features, y: Floats, folds: Indices, watched: Features | None = None

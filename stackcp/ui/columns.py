@@ -38,10 +38,8 @@ def predictor_picker(workspace: Workspace, table: Table) -> None:
 
 
 def doubts(workspace: Workspace, table: Table) -> None:
-    key = table.digest, workspace.settings.target, workspace.settings.predictors
-    if st.session_state.get("doubts", (None,))[0] != key:
-        st.session_state.doubts = key, data_warnings(table, *key[1:])
-    widgets.warn(st.session_state.doubts[1])
+    key = table, workspace.settings.target, workspace.settings.predictors
+    widgets.warn(widgets.remembered("doubts", key, lambda: data_warnings(*key)))
 
 
 def overview(workspace: Workspace, table: Table) -> None:
@@ -66,3 +64,16 @@ def overview(workspace: Workspace, table: Table) -> None:
             "Distribution": st.column_config.BarChartColumn(y_min=0, color="blue"),
         },
     )
+
+
+def dependence_pickers(workspace: Workspace, table: Table) -> None:
+    others = table.frame.columns.drop(workspace.settings.target)
+    left, right = st.columns(2, gap="large")
+    left.selectbox("Group column", others, None, placeholder="None", **workspace.bind("group"))
+    left.caption(
+        "For several rows from one patient, shop or site. A group stays in one fold and on one "
+        "side of the test split, so the test shows how new groups fare."
+    )
+    ordered = [name for name in others if profiles(table)[name].kind != "category"]
+    right.selectbox("Time column", ordered, None, placeholder="None", **workspace.bind("time"))
+    right.caption("The latest rows become the test, which shows how the model fares on its future.")

@@ -1,21 +1,25 @@
 """Getting a table in: an upload and the corrections to its reading, or an example."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
+from stackcp.analysis.saving import is_saved
 from stackcp.data.decoding import CODE_PAGES
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.options import KINDS, SEPARATORS, Question
 from stackcp.data.table import kind_of
+from stackcp.errors import InputError
 from stackcp.ui.escaping import plain
+from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Upload, Workspace
 
 
 def uploader(workspace: Workspace) -> bool:
     """Whether a file has just arrived."""
     file = st.file_uploader(
-        "Upload a table",
+        "Upload a table, or a saved .stackcp file",
         help="CSV or other text, Excel, ODS, Parquet or JSON, as it is. One row for each case.",
     )
     if file is None or file.file_id == st.session_state.get("last_upload"):
@@ -23,23 +27,21 @@ def uploader(workspace: Workspace) -> bool:
     with st.spinner("Reading the file"):
         workspace.read(Upload(file.getvalue(), file.name))
     st.session_state.last_upload = file.file_id
+    if is_saved(file.getvalue()) and not workspace.refused:
+        st.switch_page(script("results"))
     return True
 
 
-def refusal(workspace: Workspace) -> None:
-    """Why the last file could not be read, with a button for each answer to a question."""
-    if workspace.refused is None:
-        return
-    upload, error = workspace.refused
+def refusal(upload: Upload, error: InputError, read: Callable[[Upload], None]) -> None:
+    """Why a file could not be read, with a button for each answer to a question."""
     if not isinstance(error, Question):
-        kept = " Your earlier data is unchanged." * (workspace.table is not None)
-        st.error(plain(f"{upload.name}: {error}{kept}"))
+        st.error(plain(f"{upload.name}: {error}"))
         return
     st.warning(plain(f"{upload.name}: {error.question}. Which is it?"), icon=":material/help:")
     with st.container(horizontal=True):
         for value, meaning in error.choices.items():
             answered = upload.with_options(**{error.option: value})
-            st.button(meaning, on_click=workspace.read, args=(answered,))
+            st.button(meaning, on_click=read, args=(answered,))
 
 
 def reading_options(workspace: Workspace) -> None:
@@ -106,8 +108,7 @@ def example_picker(workspace: Workspace) -> None:
         if example := EXAMPLES.get(st.session_state.example):
             workspace.use(example.load(), example.target)
 
-    loaded = workspace.table.name if workspace.table else None
-    current = next((each for each in EXAMPLES.values() if each.title == loaded), None)
+    current = EXAMPLES.get(workspace.table.example or "") if workspace.table else None
     st.session_state.example = current.key if current else None
     st.selectbox(
         "Or pick an example",

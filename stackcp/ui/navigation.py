@@ -16,6 +16,13 @@ _SECTIONS = {
         ("model", "Model", "tune"),
         ("results", "Results", "candlestick_chart"),
         ("compare", "Compare", "compare_arrows"),
+        ("trust", "Can I trust it?", "fact_check"),
+        ("inside", "Inside the stack", "layers"),
+    ],
+    "Use": [
+        ("predict", "Predict", "online_prediction"),
+        ("present", "Present", "slideshow"),
+        ("share", "Share and save", "save"),
     ],
 }
 

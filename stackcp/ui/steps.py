@@ -1,6 +1,7 @@
 """What a page shows while an earlier step is missing, running or out of date."""
 
-from typing import NoReturn
+from collections.abc import Callable
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -8,6 +9,7 @@ from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
+from stackcp.models.parallel import Progress
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Workspace
@@ -16,6 +18,8 @@ _SETTING_NAMES = {
     "predictors": "columns",
     "n_folds": "folds",
     "conformity": "score",
+    "group": "group column",
+    "time": "time column",
     "log_target": "log scale",
 }
 
@@ -48,24 +52,39 @@ def need_table(workspace: Workspace, title: str) -> Table:
     return workspace.table or _no_data(workspace, title)
 
 
-@st.fragment(run_every=0.5)
-def _progress(workspace: Workspace) -> None:
-    job = workspace.job
+@st.fragment(run_every=0.7)
+def _progress(workspace: Workspace, name: str) -> None:
+    job = workspace.jobs.get(name)
     if job is None or job.finished:
         st.rerun()
     st.progress(job.share, plain(job.step))
-    st.button("Cancel", on_click=workspace.cancel_fit)
+    st.button("Cancel", key=f"cancel_{name}", on_click=workspace.cancel, args=(name,))
+
+
+def under_way(workspace: Workspace, name: str) -> bool:
+    """Shows a job's progress, or why it failed."""
+    if name in workspace.jobs:
+        _progress(workspace, name)
+    elif name in workspace.failures:
+        st.error(plain(workspace.failures[name]))
+    return name in workspace.jobs
+
+
+def job_button(
+    workspace: Workspace, name: str, label: str, work: Callable[[Progress], Any]
+) -> None:
+    if not under_way(workspace, name) and st.button(label, type="primary"):
+        workspace.start(name, work)
+        st.rerun()
 
 
 def need_analysis(workspace: Workspace, title: str) -> Analysis:
     table = need_table(workspace, title)
-    if workspace.job:
+    if "fit" in workspace.jobs:
         st.title("Fitting the stack")
         st.write("Each learner is fitted once without each fold, and once on all training rows.")
-        _progress(workspace)
+    if under_way(workspace, "fit"):
         st.stop()
-    if workspace.failure:
-        st.error(plain(workspace.failure))
     analysis = workspace.analysis
     if analysis is None:
         _missing(title, "No model is fitted yet.", "model", "Choose a model and fit it")
@@ -83,4 +102,6 @@ def need_analysis(workspace: Workspace, title: str) -> Analysis:
             )
             if st.button("Fit again"):
                 fit_and_show(workspace)
+    for note in workspace.reopened.notes if workspace.reopened else ():
+        st.info(note)
     return analysis

@@ -1,19 +1,24 @@
 """One visitor's data, settings and results."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from stackcp.analysis.jobs import Job
+from stackcp.analysis.prediction import Predictor
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
+from stackcp.analysis.saving import Saved, is_saved, unpack
 from stackcp.analysis.settings import Settings, default_settings
+from stackcp.analysis.story import Labels
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
 from stackcp.errors import InputError
+from stackcp.models.parallel import Progress
 from stackcp.ui.navigation import ensure_routed
 
 
@@ -34,8 +39,12 @@ class Workspace:
     refused: tuple[Upload, InputError] | None = None  # kept so that options can mend it
     settings: Settings = Settings("", ())  # noqa: RUF009 (it is frozen)
     analysis: Analysis | None = None
-    job: Job[Analysis] | None = None
-    failure: str | None = None
+    labels: Labels = Labels()  # noqa: RUF009 (it is frozen)
+    reopened: Saved | None = None
+    predictor: Predictor | None = None
+    new_rows: Upload | None = None
+    jobs: dict[str, Job[Any]] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
 
     def use(self, table: Table, target: str | None = None) -> None:
         self.table, self.settings = table, default_settings(table, target)
@@ -44,6 +53,9 @@ class Workspace:
     def read(self, upload: Upload) -> None:
         """A file that cannot be read changes nothing else."""
         try:
+            if is_saved(upload.content):
+                self._reopen(unpack(upload.content))
+                return
             table = read_bytes(upload.content, upload.name, upload.options)
         except InputError as error:
             self.refused = upload, error
@@ -55,6 +67,20 @@ class Workspace:
             self.use(table)
         self.upload = upload
 
+    def _reopen(self, saved: Saved) -> None:
+        self.cancel("fit")
+        self.use(saved.analysis.table)
+        self._show(saved.analysis)
+        self.settings, self.labels, self.reopened = saved.analysis.settings, saved.labels, saved
+
+    def _show(self, analysis: Analysis) -> None:
+        """Whatever was worked out from the earlier results goes with them."""
+        for name in set(self.jobs) - {"fit"}:
+            self.cancel(name)
+        if self.analysis and self.analysis.settings.target != analysis.settings.target:
+            self.labels = Labels()
+        self.analysis, self.predictor, self.reopened, self.failures = analysis, None, None, {}
+
     def retarget(self, target: str) -> None:
         assert self.table is not None
         before = default_settings(self.table, self.settings.target).predictors
@@ -64,41 +90,57 @@ class Workspace:
             self.settings.predictors
         )
         predictors = tuple(name for name in self.table.frame if name in used and name != target)
+        cleared = {
+            role: None for role in ("group", "time") if getattr(self.settings, role) == target
+        }
         self.change(
             target=target,
             predictors=predictors,
             lower_bound=None,
             upper_bound=None,
             log_target=False,
+            **cleared,
         )
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)
 
+    def start(self, name: str, work: Callable[[Progress], Any]) -> None:
+        """`name` is "fit", "predictor", or the key of a finding."""
+        self.cancel(name)
+        self.jobs[name] = Job(work)
+
     def start_fit(self) -> None:
         assert self.table is not None
         prepare(self.table, self.settings)
-        self.cancel_fit()
-        self.job, self.failure = Job(partial(run, self.table, self.settings)), None
+        self.start("fit", partial(run, self.table, self.settings))
 
-    def cancel_fit(self) -> None:
-        if self.job:
-            self.job.cancel()
-        self.job = None
+    def cancel(self, name: str) -> None:
+        self.failures.pop(name, None)
+        if job := self.jobs.pop(name, None):
+            job.cancel()
 
-    def collect_fit(self) -> None:
-        if self.job and self.job.finished:
-            self.analysis, self.failure = self.job.result or self.analysis, self.job.error
-            self.job = None
+    def collect(self) -> None:
+        for name, job in list(self.jobs.items()):
+            if not job.finished or self.jobs.pop(name, None) is None:
+                continue
+            if job.result is None:
+                self.failures[name] = job.error or "The work was cancelled."
+            elif name == "fit":
+                self._show(job.result)
+            elif name == "predictor":
+                self.predictor = job.result
+            elif self.analysis:
+                self.analysis.findings[name] = job.result
 
-    def bind(self, field: str) -> dict[str, Any]:
+    def bind(self, setting: str) -> dict[str, Any]:
         """Arguments that tie a widget to a setting, which outlives the widget and its page."""
-        key, value = f"setting_{field}", getattr(self.settings, field)
+        key, value = f"setting_{setting}", getattr(self.settings, setting)
         st.session_state[key] = list(value) if isinstance(value, tuple) else value
 
         def store() -> None:
             chosen = st.session_state[key]
-            self.change(**{field: tuple(chosen) if isinstance(chosen, list) else chosen})
+            self.change(**{setting: tuple(chosen) if isinstance(chosen, list) else chosen})
 
         return {"key": key, "on_change": store}
 
@@ -107,5 +149,5 @@ def open_page() -> Workspace:
     """Every page's first call."""
     ensure_routed()
     workspace: Workspace = st.session_state.setdefault("workspace", Workspace())
-    workspace.collect_fit()
+    workspace.collect()
     return workspace

@@ -31,11 +31,11 @@ def test_from_an_upload_to_results(page, url, tmp_path):
     settings = default_settings(table).changed(
         learners=("random_forest", "ridge", "knn"), n_folds=3
     )
-    expected = run(table, settings).outcome("stacked", 0.12).quality
-    assert shown["Coverage, Stacked"] == text.percent(expected.coverage)
-    assert shown["Median width, Stacked"] == text.number(expected.width_median)
+    expected = run(table, settings).outcome("stacked", 0.12).figures
+    assert shown["Coverage, Stacked"] == text.percent(expected["coverage"])
+    assert shown["Median width, Stacked"] == text.number(expected["width_median"])
     saved = pd.read_csv(driver.download(page, "Download all test rows", tmp_path))
-    assert (saved.upper - saved.lower).median() == pytest.approx(expected.width_median)
+    assert (saved.upper - saved.lower).median() == pytest.approx(expected["width_median"])
 
     driver.go(page, "Compare")
     expect(page.get_by_test_id("stTable")).to_contain_text("88%")

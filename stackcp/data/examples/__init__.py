@@ -10,6 +10,7 @@ import pandas as pd
 
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
+from stackcp.errors import InputError
 
 
 def _uneven_noise() -> pd.DataFrame:
@@ -29,9 +30,9 @@ class Example:
     @functools.cache  # noqa: B019 (the examples live as long as the process)
     def load(self) -> Table:
         if self.key == "uneven_noise":
-            return Table(_uneven_noise(), [], self.title)
+            return Table(_uneven_noise(), [], self.title, example=self.key)
         content = resources.files(__name__).joinpath(f"{self.key}.csv.gz").read_bytes()
-        return dataclasses.replace(read_bytes(content, self.title), notes=[])
+        return dataclasses.replace(read_bytes(content, self.title), notes=[], example=self.key)
 
 
 EXAMPLES = {
@@ -63,3 +64,11 @@ EXAMPLES = {
         ),
     )
 }
+
+
+def load_example(name: str) -> Table:
+    """One of the dashboard's example tables, such as "ames" or "concrete"."""
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}; choose from {', '.join(EXAMPLES)}.")
+    table = EXAMPLES[name].load()
+    return dataclasses.replace(table, frame=table.frame.copy())

@@ -1,0 +1,66 @@
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from stackcp import text
+from stackcp.analysis import further
+from stackcp.charts.style import COLOURS, NEUTRAL
+from stackcp.charts.trust import bar_chart
+from stackcp.models.learners import label_of
+from stackcp.ui import steps, widgets
+from stackcp.ui.escaping import plain
+from stackcp.ui.workspace import open_page
+
+workspace = open_page()
+analysis = steps.need_analysis(workspace, "Inside the stack")
+names = [label_of(learner) for learner in analysis.settings.learners]
+measure, errors, weights = analysis.learner_errors()
+
+best = int(np.argmin(errors[:-1]))
+gain = 1 - errors[-1] / errors[best] if errors[best] else 0.0
+change = (
+    f"{abs(gain):.0%} {'lower' if gain > 0 else 'higher'} than"
+    if abs(gain) >= 0.005
+    else "the same as"
+)
+widgets.answer(f"The stack's error is {change} that of its best learner, {names[best]}.")
+
+left, right = st.columns(2, gap="large")
+with left:
+    st.subheader("Out-of-fold error", anchor=False)
+    colours = [NEUTRAL] * len(names) + [COLOURS["stacked"]]
+    widgets.chart(bar_chart([*names, "The stack"], errors.tolist(), measure, colours), "Errors")
+with right:
+    st.subheader("Weight in the blend", anchor=False)
+    if weights is None:
+        st.write(
+            "The meta-learner has no weights: it asks what became of rows with similar answers."
+        )
+    else:
+        labels = [f"{weight:.2f}" for weight in weights]
+        widgets.chart(bar_chart(names, weights.tolist(), "Weight", labels=labels), "Weights")
+        st.caption("Similar learners can trade weight freely, and one may go below zero.")
+
+st.subheader("Which columns matter?", anchor=False)
+found = analysis.findings.get("drivers")
+if found is None:
+    st.write("Shuffle each column in turn, and see how far the answers move.")
+    work = partial(further.drivers, analysis, workspace.settings.alpha)
+    steps.job_button(workspace, "drivers", "Find out", work)
+    st.stop()
+
+moved = {
+    "prediction": "prediction",
+    "size": f"{analysis.words.size} at {text.level(found['alpha'])}",
+}
+for place, (key, what) in zip(st.columns(2, gap="large"), moved.items(), strict=True):
+    top = sorted(found["columns"], key=lambda column: -column[key])[:10]
+    with place:
+        st.write(plain(f"{top[0]['column']} moves the {what} most."))
+        values = [column[key] for column in top]
+        figure = bar_chart(
+            [column["column"] for column in top], values, "Mean change when shuffled"
+        )
+        widgets.chart(figure, f"The ten columns that move the {what} most")
+st.caption("This shows what the model relies on, not what causes what.")

@@ -1,0 +1,37 @@
+from functools import partial
+
+import streamlit as st
+
+from stackcp.analysis.prediction import check_level, fit_predictor
+from stackcp.ui import new_rows, steps, what_if, widgets
+from stackcp.ui.workspace import open_page
+
+workspace = open_page()
+analysis = steps.need_analysis(workspace, "Predict")
+title, slider = st.columns(2, gap="large", vertical_alignment="center")
+title.title("Predict")
+
+predictor = workspace.predictor
+if predictor is None:
+    st.write("The test is done, so its rows can now help too. This takes as long as the first fit.")
+    work = partial(fit_predictor, analysis, workspace.reopened is not None)
+    steps.job_button(workspace, "predictor", "Fit on all labelled rows", work)
+    st.stop()
+
+with slider:
+    alpha = widgets.coverage_slider(workspace)
+check_level(analysis, alpha)
+st.caption(predictor.notes[0])
+widgets.warn(predictor.notes[1:])
+
+table, one_case = st.tabs(["New rows", "What if?"], key="predict_tab", on_change="rerun")
+if table.open:
+    with table:
+        if new := new_rows.source(workspace, analysis):
+            new_rows.predictions(analysis, predictor, new, alpha)
+else:
+    form, answer = one_case.columns(2, gap="large")
+    with form:
+        case = what_if.case_form(analysis)
+    with answer:
+        what_if.answer(analysis, predictor, case, alpha, workspace.labels.unit)

@@ -1,0 +1,64 @@
+from functools import partial
+
+import streamlit as st
+
+from stackcp.analysis import further, groups, verdicts
+from stackcp.charts import trust
+from stackcp.ui import steps, widgets
+from stackcp.ui.escaping import plain
+from stackcp.ui.workspace import open_page
+
+workspace = open_page()
+analysis = steps.need_analysis(workspace, "Can I trust it?")
+alpha, settings = workspace.settings.alpha, analysis.settings
+
+search = groups.search_groups(analysis, alpha)
+widgets.answer(search.sentence)
+widgets.warn(sentence for _, sentence in search.weak[:3])
+
+choices = groups.groupings(analysis)
+first = groups.Grouping(settings.time) if settings.time else choices[0]
+picker, slider = st.columns(2, gap="large")
+grouping = picker.selectbox(
+    "Group the test rows by",
+    choices,
+    choices.index(search.weak[0][0] if search.weak and not settings.time else first),
+    format_func=lambda choice: choice.label(analysis),
+    key="grouping",
+    persist_state="session",
+)
+with slider:
+    widgets.coverage_slider(workspace)
+table = groups.by_group(analysis, grouping, alpha)
+coverage, size = st.columns([3, 2], gap="large")
+with coverage:
+    widgets.chart(
+        trust.group_coverage_chart(analysis, table, alpha, search.threshold), "Coverage by group"
+    )
+with size:
+    widgets.chart(
+        trust.group_size_chart(analysis, table), f"{analysis.words.typical_size} by group"
+    )
+st.caption(
+    "A well-covered group lands in its grey band 95 times in 100, so among many groups a few fall "
+    "outside by luck. A group is marked only if it is too low even allowing for that."
+)
+
+st.subheader(
+    f"Is the difference from {analysis.methods[analysis.rival]} more than noise?", anchor=False
+)
+widgets.bullets(verdicts.noise_sentences(analysis, alpha))
+if "repeats" in analysis.findings:
+    st.write(plain(further.repeats_sentence(analysis)))
+    widgets.chart(trust.repeats_chart(analysis), "Coverage and size over repeated splits")
+if settings.time:
+    st.caption("The test rows are always the latest, so there are no other splits to try.")
+else:
+    splits = st.number_input(
+        "Splits", 3, 20, 5, width=200, help="Each takes as long as the first fit."
+    )
+    work = partial(further.repeated_splits, analysis, alpha, splits)
+    steps.job_button(workspace, "repeats", "Repeat on other splits", work)
+
+st.subheader("What is promised?", anchor=False)
+widgets.bullets(verdicts.guarantee(analysis, alpha))

@@ -1,0 +1,137 @@
+"""New rows, answered by a model fitted on all labelled rows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stackcp import text
+from stackcp.analysis.results import Analysis
+from stackcp.analysis.run import prepare
+from stackcp.analysis.split import labelled_rows, shortage
+from stackcp.analysis.tables import with_columns
+from stackcp.data.table import Table, kind_of
+from stackcp.errors import InputError
+from stackcp.models.parallel import Progress
+
+_FAR = 0.25  # of the training range
+
+
+def estimator_arguments(analysis: Analysis) -> tuple[type, dict[str, Any]]:
+    settings = analysis.settings
+    estimator, own = analysis.estimator_options(settings)
+    shared = {
+        "learners": list(settings.learners),
+        "n_folds": settings.n_folds,
+        "effort": settings.effort,
+    }
+    return estimator, {**shared, **own, "random_state": settings.seed}
+
+
+def expected_types(analysis: Analysis) -> dict[str, str]:
+    return {name: kind_of(analysis.table.frame[name]) for name in analysis.settings.predictors}
+
+
+def check_new_rows(analysis: Analysis, new: Table, alpha: float) -> None:
+    if missing := [name for name in analysis.settings.predictors if name not in new.frame]:
+        raise InputError(
+            f"{new.name} lacks {text.listing([repr(name) for name in missing])}, which the model "
+            "needs; add each as a column, even an empty one."
+        )
+    check_level(analysis, alpha)
+
+
+def check_level(analysis: Analysis, alpha: float) -> None:
+    n_labelled = len(analysis.y_train) + len(analysis.y_test)
+    if too_few := shortage(n_labelled, n_labelled, alpha):
+        raise InputError(too_few)
+
+
+def unlabelled_rows(analysis: Analysis) -> Table:
+    table = analysis.table
+    chosen = table.frame[analysis.settings.target].isna()
+    place = chosen.cumsum() - 1
+    written = {name: cells[chosen[cells.index].to_numpy()] for name, cells in table.written.items()}
+    written = {
+        name: cells.set_axis(place[cells.index].to_numpy()) for name, cells in written.items()
+    }
+    return Table(table.frame[chosen].reset_index(drop=True), [], table.name, written=written)
+
+
+def oddities(analysis: Analysis, frame: pd.DataFrame) -> pd.Series:
+    """For each row, why it is far outside the labelled rows; "" if it is not."""
+    known = analysis.table.frame.iloc[labelled_rows(analysis.table, analysis.settings)]
+    reasons = pd.Series("", frame.index, dtype="str")
+    for name in analysis.settings.predictors:
+        seen, column = known[name].dropna(), frame[name]
+        if seen.empty or column.isna().all():
+            continue
+        if kind_of(seen) == "category":
+            unseen = ~column.astype("str").str.casefold().isin(
+                {each.casefold() for each in seen.unique()}
+            )
+            flags = {"is a new category": unseen & column.notna()}
+        else:
+            low, high = seen.min(), seen.max()
+            reach = _FAR * (high - low)
+            flags = {
+                "is far below any seen": column < low - reach,
+                "is far above any seen": column > high + reach,
+            }
+        for words, flagged in flags.items():
+            reasons[flagged] += f"{name} {words}; "
+    return reasons.str.removesuffix("; ")
+
+
+@dataclass(frozen=True)
+class Predictions:
+    rows: pd.DataFrame  # the user's columns, then the prediction and its region
+    oddities: pd.Series
+    cautions: list[str]
+
+
+@dataclass(frozen=True)
+class Predictor:
+    model: Any
+    notes: list[str]
+
+    def predict(self, analysis: Analysis, new: Table, alpha: float) -> Predictions:
+        check_new_rows(analysis, new, alpha)
+        predictions, regions, cautions = analysis.answer(self.model, new.frame, alpha)
+        added = {"prediction": predictions, **analysis.region_columns(regions, self.model)}
+        odd = oddities(analysis, new.frame)
+        if len(flagged := odd[odd != ""]):
+            cautions.append(
+                f"{text.count(len(flagged), 'row is', 'rows are')} far outside the training data, "
+                f"where the promise does not hold. The first is new row {flagged.index[0] + 1:,}: "
+                f"{flagged.iloc[0]}."
+            )
+        return Predictions(with_columns(new.as_written(), added), odd, cautions)
+
+
+def _refit_differs(analysis: Analysis, progress: Progress | None) -> bool:
+    prepared = prepare(analysis.table, analysis.settings, analysis.split)
+    train, test = prepared.features()
+    again = prepared.plan.refit(train, prepared.target, progress)(test).predictions
+    saved = analysis.test_outputs.predictions
+    return again.shape != saved.shape or bool(np.abs(again - saved).max() > 1e-6 * np.ptp(saved))
+
+
+def fit_predictor(
+    analysis: Analysis, reopened: bool, progress: Progress | None = None
+) -> Predictor:
+    settings = analysis.settings
+    rows = labelled_rows(analysis.table, settings)
+    frame = analysis.table.frame.iloc[rows]
+    notes = [f"The model is fitted on all {len(rows):,} labelled rows, test rows included."]
+    if reopened and _refit_differs(analysis, progress):
+        notes.append(
+            "Refitting from the saved seed does not give exactly the saved model, probably because "
+            "a library has changed. The coverage target still holds."
+        )
+    estimator, arguments = estimator_arguments(analysis)
+    model = estimator(**arguments)
+    groups = frame[settings.group] if settings.group else None
+    target = analysis.targets(analysis.table, settings, rows)
+    return Predictor(model._fit(frame[list(settings.predictors)], target, groups, progress), notes)

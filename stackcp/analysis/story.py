@@ -1,0 +1,52 @@
+"""The results in few, plain words: the content of the presentation and of the report."""
+
+from dataclasses import dataclass
+
+from stackcp import text
+from stackcp.analysis import verdicts
+from stackcp.analysis.groups import search_groups
+from stackcp.analysis.results import Analysis
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The user's own words for their results."""
+
+    title: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Story:
+    title: str
+    subject: str
+    hits: int  # of 100
+    coverage: str
+    promise: str
+    size: str
+    comparison: str
+    caveats: list[str]
+
+
+def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
+    settings, words, n_test = analysis.settings, analysis.words, len(analysis.y_test)
+    hits, tries = verdicts.tally(analysis, alpha)
+    weak = [sentence for _, sentence in search_groups(analysis, alpha).weak[:2]]
+    facts = text.count(len(settings.predictors), "other fact")
+    return Story(
+        title=labels.title or f"Predicting {settings.target}",
+        subject=(
+            f"We predicted {settings.target} from {facts}, with a {words.plain_region} for each "
+            f"case, and tested this on {text.count(n_test, 'unseen case')}."
+        ),
+        hits=round(100 * hits / tries),
+        coverage=f"The {words.plain_region} was right {hits} times in {tries}.",
+        promise=f"The aim was {text.level(alpha)}.",
+        size=analysis.size_sentence(alpha, labels.unit),
+        comparison=verdicts.size_sentence(analysis, alpha, words.plain_region, "the usual method"),
+        caveats=[
+            *verdicts.guarantee(analysis, alpha),
+            *verdicts.cautions(analysis, ["stacked"], alpha),
+            *weak,
+        ],
+    )

@@ -1,0 +1,88 @@
+"""A table of new rows: where it comes from, and its predictions."""
+
+import streamlit as st
+
+from stackcp import text
+from stackcp.analysis import exports
+from stackcp.analysis.prediction import Predictor, expected_types, unlabelled_rows
+from stackcp.analysis.results import Analysis
+from stackcp.analysis.tables import with_columns
+from stackcp.data.reader import read_bytes
+from stackcp.data.table import Table
+from stackcp.errors import InputError
+from stackcp.ui import loading, widgets
+from stackcp.ui.escaping import plain
+from stackcp.ui.workspace import Upload, Workspace
+
+_PREVIEW_ROWS = 500
+
+
+def source(workspace: Workspace, analysis: Analysis) -> Table | None:
+    """An upload if there is one, or else the rows that had no target."""
+
+    def keep(upload: Upload | None) -> None:
+        workspace.new_rows = upload
+
+    def arrived() -> None:
+        file = st.session_state.new_rows_file
+        keep(Upload(file.getvalue(), file.name) if file else None)
+
+    st.file_uploader(
+        "Upload new rows, with the same column names", key="new_rows_file", on_change=arrived
+    )
+    own, upload = (
+        widgets.remembered("unlabelled", analysis, lambda: unlabelled_rows(analysis)),
+        workspace.new_rows,
+    )
+    if upload is None:
+        return own if len(own.frame) else None
+    if len(own.frame):
+        st.button("Use the rows that had no target instead", on_click=keep, args=(None,))
+    try:
+        return widgets.remembered(
+            "new_rows",
+            (upload, analysis),
+            lambda: read_bytes(
+                upload.content, upload.name, upload.options, expected_types(analysis)
+            ),
+        )
+    except InputError as error:
+        loading.refusal(upload, error, keep)
+        return None
+
+
+def predictions(analysis: Analysis, predictor: Predictor, new: Table, alpha: float) -> None:
+    try:
+        found = widgets.remembered(
+            "predictions",
+            (new, id(predictor), alpha),
+            lambda: predictor.predict(analysis, new, alpha),
+        )
+    except InputError as error:
+        st.error(plain(error))
+        return
+    rows, flagged = found.rows, (found.oddities != "").any()
+    rows = with_columns(rows, {"caution": found.oddities}) if flagged else rows
+    st.subheader(plain(f"Predicted {text.count(len(rows), 'row')} of {new.name}."), anchor=False)
+    widgets.warn(found.cautions)
+    with st.container(horizontal=True):
+        icon = ":material/download:"
+        st.download_button(
+            "Download CSV",
+            lambda: exports.to_csv(rows),
+            "predictions.csv",
+            icon=icon,
+            help=exports.CSV_NOTE,
+        )
+        if len(rows) < exports.EXCEL_ROWS:
+            st.download_button(
+                "Download Excel", lambda: exports.to_excel(rows), "predictions.xlsx", icon=icon
+            )
+
+    # The answers come first on screen, where a wide table would hide them.
+    ours, theirs = rows.iloc[:_PREVIEW_ROWS, new.frame.shape[1] :], new.frame[:_PREVIEW_ROWS]
+    ours = ours.map(lambda cell: text.number(cell) if isinstance(cell, float) else cell)
+    st.dataframe(ours.join(theirs), hide_index=True, placeholder="")
+    if len(rows) > _PREVIEW_ROWS:
+        st.caption(f"These are the first {_PREVIEW_ROWS} rows; the downloads have them all.")
+    widgets.bullets(new.notes)

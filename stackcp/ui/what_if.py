@@ -1,0 +1,80 @@
+"""One case, typed into a form."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from stackcp import text
+from stackcp.analysis.prediction import Predictor, oddities
+from stackcp.analysis.results import Analysis
+from stackcp.charts.intervals import fan_chart
+from stackcp.data.table import kind_of
+from stackcp.ui import widgets
+from stackcp.ui.escaping import plain
+
+_MOST_OPTIONS = 1_000
+
+
+def _field(place: Any, column: pd.Series, key: str) -> object:
+    """It starts at the column's typical value. Emptied, it counts as missing."""
+    present, label, kind = column.dropna(), plain(column.name), kind_of(column)
+    options = {"key": key, "persist_state": "session"}
+    if present.empty:
+        return None
+    if kind == "category":
+        return place.selectbox(label, present.value_counts().index[:_MOST_OPTIONS], **options)
+    typical = present.quantile(0.5, interpolation="nearest")
+    if kind == "date":
+        ends = pd.Timestamp.min.ceil("D"), pd.Timestamp.max.floor("D")
+        return pd.Timestamp(
+            place.date_input(label, typical, min(ends[0], typical), ends[1], **options)
+        )
+    step = 1.0 if (present % 1 == 0).all() else float(f"{(present.std() or 1) / 10:.1g}")
+    return place.number_input(label, value=float(typical), step=step, format="%.10g", **options)
+
+
+def case_form(analysis: Analysis) -> pd.DataFrame:
+    frame, names = analysis.table.frame, analysis.settings.predictors
+    places = st.container(height=400 if len(names) > 8 else "content", border=True).columns(2)
+    case = {
+        name: [_field(places[position % 2], frame[name], f"case_{analysis.table.digest}_{name}")]
+        for position, name in enumerate(names)
+    }
+    return pd.DataFrame(case)
+
+
+def _interval(
+    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
+) -> None:
+    predictions, limits, cautions = analysis.answer(predictor.model, case, alpha)
+    best, low, high = (text.amount(value, unit) for value in (predictions[0], *limits[0]))
+    st.subheader(
+        plain(f"{best}, with a {text.level(alpha)} interval of {low} to {high}"), anchor=False
+    )
+    widgets.warn(cautions)
+    target, start = analysis.settings.target, float(f"{pd.Series(analysis.y_train).median():.3g}")
+    key = f"threshold_{analysis.table.digest}_{target}"
+    threshold = st.number_input(
+        "Threshold", value=start, format="%.10g", key=key, persist_state="session"
+    )
+    spread = predictor.model._spread(case)
+    chance, how = spread.chance_above(threshold)
+    share = f"{min(max(chance, 0.01), 0.99):.0%}"
+    st.write(
+        plain(f"The chance that {target} is above {text.amount(threshold, unit)} is {how} {share}.")
+    )
+    widgets.chart(
+        fan_chart(spread, predictions[0], threshold, target), "The interval at each level"
+    )
+
+
+_ANSWERS = {"regression": _interval}
+
+
+def answer(
+    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
+) -> None:
+    _ANSWERS[analysis.settings.task](analysis, predictor, case, alpha, unit)
+    if odd := oddities(analysis, case).iloc[0]:
+        widgets.warn([f"This case is far outside the training data: {odd}."])

@@ -1,0 +1,64 @@
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import driver
+from tests.samples import HOSTILE, hostile_houses
+
+pytestmark = pytest.mark.slow
+TITLE = " ".join(HOSTILE)
+
+
+def assert_no_markup(scope):
+    expect(scope.locator("b, img, .katex, tspan[style*=bold]")).to_have_count(0)
+
+
+def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
+    hostile_houses().to_csv(tmp_path / "houses.csv", index=False)
+    main = page.get_by_test_id("stMain")
+    driver.visit(page, f"{url}/data")
+    driver.upload(page, tmp_path / "houses.csv")
+    driver.go(page, "Model")
+    driver.toggle_pill(page, "CatBoost")
+    driver.click(page, "Fit the model")
+    figures = driver.metrics(page)
+    expect(page.locator(".ytitle")).to_have_text("$5 to $9")
+
+    driver.go(page, "Can I trust it?")
+    driver.choose(page, "Group the test rows by", "![a](b)")
+    expect(page.locator(".ytick", has_text="<b>x</b>")).to_be_visible()
+    driver.go(page, "Inside the stack")
+    driver.click(page, "Find out")
+    expect(page.get_by_text("<b>x</b> moves the prediction most.")).to_be_visible()
+    assert_no_markup(main)
+
+    driver.go(page, "Predict")
+    driver.click(page, "Fit on all labelled rows")
+    predicted = pd.read_csv(driver.download(page, "Download CSV", tmp_path))
+    assert (predicted.lower < predicted.upper).sum() == 6
+    page.get_by_role("tab", name="What if?").click()
+    driver.enter(page, "Threshold", 10**7)
+    expect(page.get_by_text("$5 to $9 is above 10,000,000 is at most 1%")).to_be_visible()
+    assert_no_markup(main)
+
+    driver.go(page, "Share and save")
+    driver.enter(page, "Title", TITLE)
+    report = driver.download(page, "Download the report", tmp_path)
+    saved = driver.download(page, "Save the analysis", tmp_path)
+
+    with driver.server() as fresh:
+        driver.visit(page, fresh)
+        driver.upload(page, saved)
+        assert driver.metrics(page) == figures
+        driver.go(page, "Present")
+        expect(page.get_by_role("heading", level=1)).to_have_text(TITLE)
+        assert_no_markup(main)
+
+    page.context.set_offline(True)
+    page.goto(report.as_uri())
+    expect(page.get_by_role("heading", level=1)).to_have_text(TITLE)
+    expect(
+        page.get_by_text(f"A typical range is {figures['Median width, Stacked']}")
+    ).to_be_visible()
+    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    assert_no_markup(page)

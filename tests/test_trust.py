@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from stackcp import InputError, StackedConformalRegressor
+from stackcp.analysis import further, groups, verdicts
+from stackcp.analysis.run import prepare, run
+from stackcp.analysis.settings import default_settings
+from stackcp.data.table import Table
+from tests.samples import houses
+
+
+def analyse(frame, **changes):
+    table = Table(frame)
+    return run(table, default_settings(table, "price").changed(learners=("ridge",), **changes))
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    return analyse(houses(900).assign(junk=np.random.default_rng(1).normal(size=900)))
+
+
+def test_groups_add_up_to_the_whole(analysis):
+    for grouping in groups.groupings(analysis):
+        table = groups.by_group(analysis, grouping, 0.1)
+        assert table["rows"].sum() == 270
+        overall = np.average(table["stacked coverage"], weights=table["rows"])
+        assert overall == pytest.approx(analysis.outcome("stacked", 0.1).coverage)
+    assert list(groups.by_group(analysis, groups.Grouping("age"), 0.1).group)[-1] == "(missing)"
+
+
+def test_a_weak_group_is_found_among_many_sound_ones():
+    rng, frame = np.random.default_rng(0), houses(1500)
+    frame["sale"] = rng.choice(["normal", "auction"], 1500, p=[0.92, 0.08])
+    frame["price"] += (frame.sale == "auction") * rng.normal(0, 60_000, 1500)
+    frame[[f"junk {i}" for i in range(40)]] = rng.normal(size=(1500, 40))
+    search = groups.search_groups(analyse(frame, predictors=("area", "district")), 0.1)
+    assert search.searched > 200
+    assert [grouping.name for grouping, _ in search.weak] == ["sale"]
+    assert "Where sale is auction" in search.weak[0][1]
+
+
+def test_the_paired_interval_holds_the_true_ratio():
+    rng, held = np.random.default_rng(0), []
+    for _ in range(100):
+        difficulty = rng.lognormal(size=200)
+        ratio = verdicts.paired_ratio(
+            *(difficulty * rng.gamma(9, each, 200) for each in (0.8, 1)), np.mean
+        )
+        held.append(ratio.low <= 0.8 <= ratio.high)
+    assert 0.87 <= np.mean(held) < 1
+
+
+def test_drivers_tell_signal_from_junk(analysis):
+    found = {row["column"]: row for row in further.drivers(analysis, 0.1)["columns"]}
+    assert found["area"]["prediction"] > 10 * found["junk"]["prediction"]
+    assert found["area"]["size"] > 10 * found["junk"]["size"]
+
+
+def test_repeated_splits_start_with_this_one(analysis):
+    analysis.findings["repeats"] = found = further.repeated_splits(analysis, 0.2, 3)
+    sizes = [split["stacked"]["size"] for split in found["splits"]]
+    assert sizes[0] == analysis.typical_size("stacked", 0.2)
+    assert len(set(sizes)) == 3
+    assert "Over 3 splits at 80%" in further.repeats_sentence(analysis)
+
+
+def test_a_group_stays_in_one_fold_and_on_one_side():
+    frame = houses(400).assign(street=np.random.default_rng(0).integers(0, 40, 400))
+    analysis = analyse(frame, group="street")
+    train, test = (frame.street[rows] for rows in (analysis.split.train, analysis.split.test))
+    assert not set(train) & set(test)
+    assert 100 < len(test) < 140
+    assert pd.Series(analysis.folds).groupby(train.to_numpy()).nunique().max() == 1
+    assert np.bincount(analysis.folds).min() > 40
+    assert len(analysis.evidence["cqr_y"]) != len(train) // 4  # it moved to a group's edge
+    assert "not a guarantee" in verdicts.guarantee(analysis, 0.1)[1]
+
+
+def test_a_time_column_tests_on_the_latest_rows_and_shows_drift():
+    days = np.random.default_rng(0).integers(0, 100, 900)
+    frame = houses(900).assign(day=pd.Timestamp(2024, 1, 1) + pd.to_timedelta(days, unit="D"))
+    frame["price"] += 90_000 * (days >= 90)
+    analysis = analyse(frame, time="day")
+    assert days[analysis.split.train].max() < days[analysis.split.test].min()
+    coverage = groups.by_group(analysis, groups.Grouping("day"), 0.1)["stacked coverage"]
+    assert coverage.iloc[0] > 0.7 > 0.1 > coverage.iloc[-1]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"group": "district"}, "5 training groups and there are 2"),
+        ({"time": "district"}, "must hold dates or numbers"),
+        ({"time": "age"}, "'age' is empty in"),
+        ({"group": "price"}, "cannot also be"),
+    ],
+)
+def test_unfit_group_and_time_columns(changes, message):
+    table = Table(houses())
+    with pytest.raises(InputError, match=message):
+        prepare(table, default_settings(table).changed(**changes))
+
+
+def test_the_chance_of_passing_a_threshold_follows_skewed_errors():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 10, (4000, 1))
+    model = StackedConformalRegressor(["ridge"]).fit(x, x[:, 0] + rng.exponential(size=4000))
+    spread = model._spread([[5.0]])
+    for excess in (0.2, 0.7, 2.3, 3.5):
+        assert spread.chance_above(5 + excess)[0] == pytest.approx(np.exp(-excess), abs=0.035)
+    assert spread.chance_above(99) == (0.01, "at most")
+    assert spread.chance_above(-99) == (0.99, "at least")
