@@ -4,6 +4,7 @@ from stackcp import text
 from stackcp.analysis.run import prepare
 from stackcp.analysis.suggestions import suggestions
 from stackcp.errors import InputError
+from stackcp.lessons.glossary import GLOSSARY
 from stackcp.models.learners import EFFORTS, LEARNERS, label_of
 from stackcp.ui import columns, steps, widgets
 from stackcp.ui.escaping import plain
@@ -21,8 +22,7 @@ st.pills(
     list(LEARNERS),
     selection_mode="multi",
     format_func=label_of,
-    help="Each makes its own prediction, and a linear model blends them. A forest among them also "
-    "tells the intervals where to be wide.",
+    help=GLOSSARY["Base learner"],
     **workspace.bind("learners"),
 )
 folds, coverage = st.columns([1, 2], gap="large")
@@ -30,7 +30,7 @@ folds.number_input(
     "Folds (K)",
     2,
     50,
-    help="The training rows are dealt into K groups, each predicted by learners that never saw it.",
+    help=GLOSSARY["Folds (K)"],
     **workspace.bind("n_folds"),
 )
 with coverage:
@@ -52,7 +52,7 @@ with st.expander("Advanced"):
         "Effort",
         list(EFFORTS),
         format_func={"quick": "Quick", "paper": "The paper's (much slower)"}.__getitem__,
-        help="The paper's effort is a 500-tree forest and CatBoost's defaults, on 10 folds.",
+        help=GLOSSARY["Effort"],
         key=workspace.bind("effort")["key"],
         on_change=apply_effort,
     )
@@ -60,7 +60,7 @@ with st.expander("Advanced"):
         "Conformity score",
         ["adaptive", "paper"],
         format_func={"adaptive": "Adaptive", "paper": "The paper's"}.__getitem__,
-        help="How a row's error is judged. The adaptive score works in any unit, and is narrower.",
+        help=GLOSSARY["Conformity score"],
         **workspace.bind("conformity"),
     )
     middle.slider(
@@ -69,6 +69,7 @@ with st.expander("Advanced"):
         0.5,
         step=0.05,
         format="percent",
+        help=GLOSSARY["Test rows"],
         **workspace.bind("test_share"),
     )
     middle.number_input("Random seed", 0, 2**32 - 1, **workspace.bind("seed"))
@@ -76,7 +77,9 @@ with st.expander("Advanced"):
         right.number_input(
             label, value=None, format="%g", placeholder="No bound", **workspace.bind(field)
         )
-    right.toggle("Log scale for the target", **workspace.bind("log_target"))
+    right.toggle(
+        "Log scale for the target", help=GLOSSARY["Log scale"], **workspace.bind("log_target")
+    )
 
 with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)

@@ -4,6 +4,7 @@ from stackcp import text
 from stackcp.analysis import exports, tables, verdicts
 from stackcp.charts.by_task import sample_chart
 from stackcp.charts.sample import orders
+from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import open_page
@@ -25,9 +26,13 @@ tiles = st.columns(4)
 for place, method in enumerate(methods):
     label, size = analysis.methods[method], analysis.typical_size(method, alpha)
     tiles[place].metric(
-        f"Coverage, {label}", text.percent(analysis.outcome(method, alpha).coverage)
+        f"Coverage, {label}",
+        text.percent(analysis.outcome(method, alpha).coverage),
+        help=GLOSSARY["Coverage"],
     )
-    tiles[place + 2].metric(f"{words.typical_size}, {label}", text.number(size))
+    tiles[place + 2].metric(
+        f"{words.typical_size}, {label}", text.number(size), help=GLOSSARY[words.size.capitalize()]
+    )
 
 slider, sorting, redraw = st.columns([5, 2.5, 2.5], gap="medium", vertical_alignment="bottom")
 with slider:

@@ -25,6 +25,9 @@ with own:
     if loading.uploader(workspace):
         st.switch_page(script("data"))
 
+st.page_link(
+    script("learn-intervals"), label="New to this? Take the short course", icon=":material/school:"
+)
 st.caption(
     "The method is stacked conformal prediction (Paulo C. Marques F., 2025). Its promise is "
     "approximate, and holds on average over rows like those it learned from."

@@ -1,8 +1,10 @@
 """Full conformal prediction on the linear meta-learner."""
 
+import dataclasses
 import math
 import warnings
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +15,7 @@ from stackcp.conformal.bounds import Bounds, check_bounds, clip_to_bounds
 from stackcp.conformal.fits import Fits, Rays
 from stackcp.conformal.ranks import conformal_rank, has_enough_rows, unbounded_limits
 from stackcp.conformal.rows import BaseOutputs
-from stackcp.conformal.screening import screen
+from stackcp.conformal.screening import screen, whole_window
 from stackcp.errors import InputError, StackcpWarning
 
 _MOST_BISECTIONS = 52  # a float has no more bits to find
@@ -22,6 +24,13 @@ _MOST_BISECTIONS = 52  # a float has no more bits to find
 def check_conformity(conformity: str) -> None:
     if conformity not in scores.CONFORMITIES:
         raise InputError(f"There is no score {conformity!r}; choose 'adaptive' or 'paper'.")
+
+
+class Candidate(NamedTuple):
+    """The training rows' residuals after the refit; their scores, then the candidate's."""
+
+    residuals: Floats
+    scores: Floats
 
 
 class LinearMetaLearner:
@@ -37,6 +46,15 @@ class LinearMetaLearner:
 
     def predict(self, outputs: BaseOutputs) -> Floats:
         return self.fits.predict(outputs)
+
+    def refit(self, row: BaseOutputs, y: float) -> Candidate:
+        """What one row with this target does to the fit. Residuals are in each row's unit."""
+        gap = y - self.predict(row)[0]
+        ray = self.fits.rays(row)[0].take(np.array([int(gap > 0)]))
+        ray, end = dataclasses.replace(ray, span=gap / ray.stretch), np.ones(1)
+        window = whole_window(self.fits, 1)
+        residuals = window.refit(ray, end).residuals[:-1, 0] * self.fits.residual_unit
+        return Candidate(residuals, window.scores(ray, end)[:, 0])
 
     def limits(self, outputs: BaseOutputs, alpha: float) -> Floats:
         if not has_enough_rows(self.fits.n, alpha):

@@ -49,15 +49,19 @@ def quality(limits: Floats, y: Floats, alpha: float) -> Quality:
     return Quality(float(covers(limits, y).mean()), q1, median, q3, score)
 
 
-def coverage_band(alpha: float, n_scores: int, n_test: int) -> tuple[float, float]:
-    """Where the test coverage of a valid method falls in 95% of samples.
+def coverage_law(alpha: float, n_scores: int, n_test: int) -> Floats:
+    """The chance that split conformal covers 0, 1, ..., n_test rows: a beta-binomial law.
 
-    This is split conformal's beta-binomial law, which counts the luck of the n rows that set
-    the threshold as well as that of the test rows.
+    It counts the luck of the rows that set the threshold as well as that of the test rows.
     """
-    rank = conformal_rank(n_scores, alpha)
+    rank, covered = conformal_rank(n_scores, alpha), np.arange(n_test + 1)
     if rank > n_scores:
-        return 1.0, 1.0
-    mass = stats.betabinom.pmf(np.arange(n_test + 1), n_test, rank, n_scores + 1 - rank)
-    low, high = np.searchsorted(np.cumsum(mass), [0.025, 0.975]) / n_test
+        return (covered == n_test).astype(float)
+    return stats.betabinom.pmf(covered, n_test, rank, n_scores + 1 - rank)
+
+
+def coverage_band(alpha: float, n_scores: int, n_test: int) -> tuple[float, float]:
+    """Where the test coverage of a valid method falls in 95% of samples."""
+    below = np.cumsum(coverage_law(alpha, n_scores, n_test))
+    low, high = np.searchsorted(below, [0.025, 0.975]) / n_test
     return float(low), float(high)

@@ -8,7 +8,6 @@ from stackcp.arrays import Floats
 from stackcp.conformal.linear import LinearMetaLearner
 from stackcp.conformal.ranks import conformal_rank
 from stackcp.conformal.rows import BaseOutputs
-from stackcp.conformal.screening import whole_window
 
 ALPHAS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
@@ -40,8 +39,7 @@ def conformal_spread(meta_learner: LinearMetaLearner, row: BaseOutputs) -> Sprea
     alphas = [alpha for alpha in ALPHAS if conformal_rank(fits.n, alpha) <= fits.n]
     limits = np.vstack([meta_learner.solve(row, alpha)[0] for alpha in alphas])
     # An interval says how often it misses, but not on which side. The training rows do.
-    ray = fits.rays(row)[0].take(slice(1))
-    scores = whole_window(fits, 1).scores(ray, np.zeros(1))[:-1, 0]
+    scores = meta_learner.refit(row, meta_learner.predict(row)[0]).scores[:-1]
     is_above = fits.residuals[np.argsort(scores)] > 0
     misses = [is_above[conformal_rank(fits.n, alpha) :] for alpha in alphas]
     shares = [(missed.sum() + 1) / (len(missed) + 2) for missed in misses]

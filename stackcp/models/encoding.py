@@ -3,7 +3,6 @@
 from typing import Literal
 
 import numpy as np
-from sklearn.impute import SimpleImputer
 from sklearn.model_selection import KFold
 from sklearn.preprocessing import OneHotEncoder, StandardScaler, TargetEncoder
 
@@ -25,12 +24,13 @@ class Encoder:
 
     def fit_transform(self, features: Features, y: Floats) -> Floats:
         numbers, codes = features.numbers, features.codes
-        self._imputer = SimpleImputer(
-            strategy="median", add_indicator=True, keep_empty_features=True
-        )
-        self._scaler = StandardScaler()
-        if numbers.shape[1]:
-            self._scaler.fit(self._imputer.fit_transform(numbers))
+        # Filled by hand: on a small fold, SimpleImputer's checks take longer than most fits.
+        self._has_gaps = np.isnan(numbers).any(axis=0)
+        self._medians = np.nanmedian(np.where(np.isnan(numbers).all(axis=0), 0, numbers), axis=0)
+        self._scaler = None
+        # Trees work in 32 bits, which would blur columns that are tiny or far from zero.
+        if numbers.shape[1] and self._style != "plain":
+            self._scaler = StandardScaler().fit(self._filled(numbers))
 
         levels = np.array([len(np.unique(column)) for column in codes.T], dtype=int)
         self._dummies = OneHotEncoder(
@@ -57,16 +57,17 @@ class Encoder:
             means = self._means.transform(features.codes[:, self._averaged])
         return self._assemble(features, means)
 
+    def _filled(self, numbers: Floats) -> Floats:
+        gaps = np.isnan(numbers)
+        return np.hstack([np.where(gaps, self._medians, numbers), gaps[:, self._has_gaps]])
+
     def _assemble(self, features: Features, means: Floats) -> Floats:
-        parts = [means]
-        if features.numbers.shape[1]:
-            numbers = self._imputer.transform(features.numbers)
-            # Trees work in 32 bits, which would blur columns that are tiny or far from zero.
-            if self._style != "plain":
-                numbers = self._scaler.transform(numbers)
-            if self._style == "smooth":
-                numbers = numbers.clip(-_FARTHEST, _FARTHEST)
-            parts.insert(0, numbers)
+        numbers = self._filled(features.numbers)
+        if self._scaler:
+            numbers = self._scaler.transform(numbers)
+        if self._style == "smooth":
+            numbers = numbers.clip(-_FARTHEST, _FARTHEST)
+        parts = [numbers, means]
         if self._style != "compact" and features.codes.shape[1]:
             parts.append(self._dummies.transform(features.codes))
         return np.hstack(parts)

@@ -7,6 +7,17 @@ import streamlit as st
 from stackcp.errors import InputError
 from stackcp.ui.escaping import plain
 
+LESSONS = [
+    ("learn-intervals", "The promise", "counter_1"),
+    ("learn-ranks", "Ranks", "counter_2"),
+    ("learn-full", "Full conformal", "counter_3"),
+    ("learn-stacking", "Stacking", "counter_4"),
+    ("learn-lottery", "The lottery", "counter_5"),
+    ("learn-groups", "Groups", "counter_6"),
+    ("learn-drift", "Drift", "counter_7"),
+    ("learn-stability", "Stability", "counter_8"),
+    ("glossary", "Glossary", "menu_book"),
+]
 # A page's URL is its file's name. Until `st.navigation` has run once, Streamlit answers a deep
 # link by running that file directly, which `ensure_routed` catches.
 _SECTIONS = {
@@ -24,6 +35,7 @@ _SECTIONS = {
         ("present", "Present", "slideshow"),
         ("share", "Share and save", "save"),
     ],
+    "Learn": LESSONS,
 }
 
 # Streamlit's margins would push a chart off a projector's 720 lines.
@@ -33,6 +45,7 @@ _STYLE = """<style>
 [data-testid="stHeader"] * {pointer-events: none}
 [data-testid="stHeader"] button {pointer-events: auto}
 [data-testid="stCaptionContainer"] {opacity: 0.8}
+[data-testid="stSidebar"][aria-expanded="true"] {min-width: 220px; max-width: 220px}
 </style>"""
 
 # Drawn here, because the browser would fetch a Material icon from Google.
@@ -48,7 +61,7 @@ def script(page: str) -> str:
 
 
 def route() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=220)
+    st.set_page_config(page_icon=_ICON, layout="wide")
     sections = {
         section: [
             st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "start")
@@ -57,7 +70,7 @@ def route() -> None:
         for section, pages in _SECTIONS.items()
     }
     page = st.navigation(sections, expanded=True)
-    st.set_page_config(f"{page.title} · stackcp", initial_sidebar_state=220)
+    st.set_page_config(f"{page.title} · stackcp")
     st.html(_STYLE)
     token = _routing.set(True)
     try:

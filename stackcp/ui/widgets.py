@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stackcp import text
+from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Workspace
 
@@ -21,8 +22,7 @@ def coverage_slider(workspace: Workspace) -> float:
         "Coverage target (1 − α)",
         sorted({*_ALPHAS, workspace.settings.alpha}, reverse=True),
         format_func=text.level,
-        help="The share of true values that should fall inside their interval. "
-        "Changing it refits nothing.",
+        help=GLOSSARY["Coverage target (1 − α)"],
         **workspace.bind("alpha"),
     )
     return workspace.settings.alpha

@@ -1,0 +1,3 @@
+"""The lessons' figures. All are short enough to sit beside their controls on a projector."""
+
+HEIGHT = 370

@@ -1,0 +1,69 @@
+"""Points round a curve, with a band that should hold them."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stackcp.arrays import Floats
+from stackcp.charts.lessons import HEIGHT
+from stackcp.charts.style import COLOURS, MISS, NEUTRAL, method_marker, new_figure
+from stackcp.lessons.samples import Band
+
+_SHOWN = 150
+
+
+def band_chart(
+    band: Band, colour: str = COLOURS["stacked"], y_range: tuple[float, float] = (0, 100)
+) -> go.Figure:
+    figure = new_figure("x", "y", HEIGHT)
+    low, high = band.curve.clip(-1e3, 1e3).T
+    figure.add_scatter(
+        name="Interval",
+        x=np.r_[band.grid, band.grid[::-1]],
+        y=np.r_[low, high[::-1]],
+        fill="toself",
+        fillcolor=colour,
+        opacity=0.35,
+        mode="none",
+        hoverinfo="skip",
+    )
+    x, y, covered = (values[:_SHOWN] for values in (*band.points, band.covered))
+    for name, chosen, marker in (
+        ("Inside", covered, {"color": NEUTRAL, "size": 6}),
+        ("Miss", ~covered, {**MISS, "size": 9, "line": {"width": 0}}),
+    ):
+        figure.add_scatter(
+            name=name, x=x[chosen], y=y[chosen], mode="markers", marker=marker, hoverinfo="skip"
+        )
+    return figure.update_yaxes(range=y_range)
+
+
+def with_zones(figure: go.Figure, coverages: Floats) -> go.Figure:
+    width = 10 / len(coverages)
+    for zone, coverage in enumerate(coverages):
+        figure.add_annotation(
+            x=(zone + 0.5) * width,
+            y=1,
+            yref="paper",
+            yanchor="top",
+            text=f"<b>{coverage:.0%}</b>",
+            font_size=20,
+            showarrow=False,
+        )
+        if zone:
+            figure.add_vline(zone * width, line={"color": NEUTRAL, "dash": "dot", "width": 1})
+    return figure.update_xaxes(range=[0, 10])
+
+
+def drift_chart(shifts: Floats, coverages: Floats, shift: float, target: float) -> go.Figure:
+    figure = new_figure("Shift", "Coverage", HEIGHT)
+    figure.add_hline(target, line={"color": NEUTRAL, "dash": "dot"})
+    figure.add_scatter(
+        x=shifts, y=coverages, mode="lines", line_color=COLOURS["stacked"], hoverinfo="skip"
+    )
+    figure.add_scatter(
+        x=[shift],
+        y=[np.interp(shift, shifts, coverages)],
+        marker=method_marker("stacked", 16),
+        name="Now",
+    )
+    return figure.update_layout(showlegend=False, yaxis={"tickformat": ".0%", "range": [0, 1]})

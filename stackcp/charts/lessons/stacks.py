@@ -1,0 +1,95 @@
+"""The out-of-fold matrix, small samples, and the two stacks of the paper."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stackcp import text
+from stackcp.charts.lessons import HEIGHT
+from stackcp.charts.style import BAND, COLOURS, NEUTRAL, method_marker, new_figure
+from stackcp.lessons import stability, stacking
+from stackcp.models.symmetric import Verdict
+
+_BLUE = COLOURS["stacked"]
+
+
+def matrix_chart(matrix: stacking.Matrix, step: int) -> go.Figure:
+    """Steps 1 to K fill a fold each; the next adds the meta-learner."""
+    order = np.argsort(matrix.folds, kind="stable")
+    cells = np.column_stack([*matrix.sample, matrix.predictions, matrix.blend])[order]
+    folds = matrix.folds[order, None] + 1
+    due = np.hstack([0 * folds, 0 * folds, folds, folds, 0 * folds + stacking.FOLDS + 1])
+    training = (due == 0) & (folds != step) & (1 <= step <= stacking.FOLDS)
+    shade = np.where((due == step) & (due > 0), 2, np.where(training, 1, 0))
+    figure = new_figure("", "", HEIGHT)
+    figure.add_heatmap(
+        z=shade,
+        x=["x", "y", "Line says", "Neighbours say", "Meta-learner says"],
+        text=np.where(due <= step, np.char.mod("%.1f", cells), ""),
+        texttemplate="%{text}",
+        textfont={"size": 15, "color": "#1B2430"},
+        colorscale=[[0, "#E9EDF2"], [0.5, "#F8DFA8"], [1, "#A5D2F3"]],
+        zmin=0,
+        zmax=2,
+        xgap=3,
+        ygap=2,
+        showscale=False,
+        hoverinfo="skip",
+    )
+    middles = [np.flatnonzero(folds == fold).mean() for fold in np.unique(folds)]
+    figure.update_yaxes(
+        tickvals=middles,
+        ticktext=[f"Fold {fold}" for fold in np.unique(folds)],
+        autorange="reversed",
+        showgrid=False,
+    )
+    return figure.update_xaxes(side="top")
+
+
+def small_samples_chart(found: stacking.SmallSamples) -> go.Figure:
+    figure = new_figure("Rows in all", "Median width", HEIGHT)
+    top = 1.25 * found.widths[np.isfinite(found.widths)].max()
+    for column, (method, name) in enumerate((("stacked", "Stacked"), ("split", "Split conformal"))):
+        widths, coverages = found.widths[:, column], found.coverages[:, column]
+        figure.add_bar(
+            name=name,
+            x=[f"{rows} rows" for rows in stacking.SIZES],
+            y=np.minimum(widths, top),
+            marker_color=COLOURS[method],
+            text=[
+                f"{text.number(w)}<br>{c:.0%} covered"
+                for w, c in zip(widths, coverages, strict=True)
+            ],
+            textfont_size=14,
+            hoverinfo="skip",
+        )
+    return figure.update_yaxes(range=[0, top])
+
+
+def score_pairs_chart(symmetric: Verdict, feasible: Verdict) -> go.Figure:
+    figure = new_figure("Score in the oracle stack", "Score in the feasible stack", HEIGHT)
+    figure.add_scatter(x=[0, 4], y=[0, 4], mode="lines", line={"color": BAND}, showlegend=False)
+    for name, rows, marker in (
+        ("Training rows", slice(-1), {"color": NEUTRAL, "size": 6}),
+        ("New row", slice(-1, None), method_marker("stacked", 18)),
+    ):
+        figure.add_scatter(
+            name=name,
+            x=symmetric.scores[rows],
+            y=feasible.scores[rows],
+            mode="markers",
+            marker=marker,
+        )
+    return figure.update_traces(hoverinfo="skip")
+
+
+def bound_chart(found: stability.Stability) -> go.Figure:
+    figure = new_figure("Tolerance ε", "", HEIGHT)
+    for name, values, line in (
+        ("Coverage", 0 * found.h + found.feasible_coverage, {"color": _BLUE, "width": 3}),
+        ("Bound", np.maximum(found.bound, 0), {"color": COLOURS["cv_plus"], "width": 4}),
+        ("δ", found.delta, {"color": NEUTRAL, "dash": "dash"}),
+        ("h(ε)", found.h, {"color": NEUTRAL, "dash": "dot"}),
+    ):
+        figure.add_scatter(name=name, x=stability.EPSILONS, y=values, mode="lines", line=line)
+    figure.update_xaxes(type="log", tickvals=[0.01, 0.1, 1, 10])
+    return figure.update_yaxes(tickformat=".0%", range=[0, 1.02])

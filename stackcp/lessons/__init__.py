@@ -1,0 +1,1 @@
+"""The seeded simulations behind the lessons, and the glossary."""

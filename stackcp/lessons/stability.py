@@ -1,0 +1,68 @@
+"""The paper's Proposition 3, by simulation: the oracle stack beside the feasible one."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.linear_model import LinearRegression
+from sklearn.tree import DecisionTreeRegressor
+
+from stackcp.arrays import Floats
+from stackcp.lessons.samples import wavy
+from stackcp.models.parallel import Progress
+from stackcp.models.stack import StackPlan
+from stackcp.models.symmetric import Verdict, feasible_outputs, judge_last_row, symmetric_outputs
+
+LEARNERS = {
+    "Stable: a straight line": LinearRegression(),
+    "Unstable: a deep tree": DecisionTreeRegressor(),
+}
+ROWS, FOLDS, ALPHA, REPEATS = 200, 4, 0.1, 250
+EPSILONS = np.geomspace(0.01, 10, 61)
+
+
+def both_stacks(learner: str, seed: int) -> tuple[Verdict, Verdict]:
+    """The symmetric stack's verdict on the last row of one sample, and the feasible stack's."""
+    sample = wavy(ROWS, np.random.default_rng(seed))
+    plan, features = (
+        StackPlan.of([LEARNERS[learner]], "quick", FOLDS, seed, ROWS, 1),
+        sample.features(),
+    )
+    symmetric, feasible = (
+        judge_last_row(outputs(plan, features, sample.y), sample.y, ALPHA)
+        for outputs in (symmetric_outputs, feasible_outputs)
+    )
+    return symmetric, feasible
+
+
+one_sample = lru_cache(maxsize=256)(both_stacks)
+
+
+class Stability(NamedTuple):
+    symmetric_coverage: float
+    feasible_coverage: float
+    delta: Floats  # at each of EPSILONS
+    h: Floats
+
+    @property
+    def bound(self) -> Floats:
+        return 1 - ALPHA - self.delta - self.h
+
+
+def simulate(learner: str, progress: Progress) -> Stability:
+    runs = []
+    for seed in range(REPEATS):
+        if seed % 10 == 0:
+            progress(seed, REPEATS, f"Sample {seed + 1} of {REPEATS}")
+        runs.append(
+            [(verdict.scores[-1], verdict.threshold) for verdict in both_stacks(learner, seed)]
+        )
+    symmetric, feasible = np.array(runs).transpose(1, 0, 2)
+    moved = np.abs(feasible - symmetric).max(axis=1)
+    room = symmetric[:, 1] - symmetric[:, 0]
+    return Stability(
+        float(np.mean(room >= 0)),
+        float(np.mean(feasible[:, 0] <= feasible[:, 1])),
+        delta=(moved >= EPSILONS[:, None] / 2).mean(axis=1),
+        h=((room >= 0) & (room < EPSILONS[:, None])).mean(axis=1),
+    )

@@ -1,0 +1,99 @@
+"""The lesson on stacking: folds, why they matter, and what they save."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.linear_model import LinearRegression
+from sklearn.neighbors import KNeighborsRegressor
+
+from stackcp.arrays import Floats, Indices
+from stackcp.conformal import metrics
+from stackcp.conformal.linear import LinearMetaLearner
+from stackcp.conformal.ranks import rows_needed, unbounded_limits
+from stackcp.conformal.rivals import split_limits
+from stackcp.lessons.samples import GRID, Band, Sample, wavy
+from stackcp.models.folds import assign_folds
+from stackcp.models.parallel import Progress
+from stackcp.models.stack import Stack, StackPlan
+
+FOLDS, ALPHA = 4, 0.1
+SIZES, REPEATS = (16, 24, 40, 80), 40
+
+
+def _fit(sample: Sample) -> Stack:
+    learners = [LinearRegression(), KNeighborsRegressor(2)]
+    return StackPlan.of(learners, "quick", FOLDS, 0, len(sample.y), 1).fit(
+        sample.features(), sample.y
+    )
+
+
+class Matrix(NamedTuple):
+    sample: Sample
+    folds: Indices
+    predictions: Floats
+    blend: Floats
+    weights: Floats
+
+
+@cache
+def out_of_fold_matrix() -> Matrix:
+    sample = wavy(12, np.random.default_rng(0))
+    outputs = _fit(sample).out_of_fold
+    meta_learner = LinearMetaLearner(outputs, sample.y, "adaptive")
+    folds = assign_folds(sample.features(), sample.y, FOLDS, 0)
+    return Matrix(
+        sample, folds, outputs.predictions, meta_learner.predict(outputs), meta_learner.weights
+    )
+
+
+@cache
+def honest_or_not(in_sample: bool) -> Band:
+    rng = np.random.default_rng(0)
+    train, new = wavy(400, rng), wavy(2_000, rng)
+    stack = _fit(train)
+    second_level = stack.outputs(train.features()) if in_sample else stack.out_of_fold
+    meta_learner = LinearMetaLearner(second_level, train.y, "adaptive")
+    curve, limits = (
+        meta_learner.solve(stack.outputs(rows.features()), ALPHA)[0]
+        for rows in (Sample(GRID, GRID), new)
+    )
+    return Band(GRID, curve, new, limits)
+
+
+class SmallSamples(NamedTuple):
+    """For each of SIZES: (stacked, split), averaged over the repeats."""
+
+    widths: Floats
+    coverages: Floats
+
+
+def _race(rows: int, rng: np.random.Generator) -> Floats:
+    train, new = wavy(rows, rng), wavy(40, rng)
+    stack = _fit(train)
+    meta_learner = LinearMetaLearner(stack.out_of_fold, train.y, "adaptive")
+    stacked = meta_learner.solve(stack.outputs(new.features()), ALPHA)[0]
+
+    # Split conformal builds the same stack on half of the rows, and calibrates on the rest.
+    half, rest = (Sample(train.x[part], train.y[part]) for part in np.split(np.arange(rows), 2))
+    split = unbounded_limits(len(new.y))
+    if len(rest.y) >= rows_needed(ALPHA):
+        stack = _fit(half)
+        blend = LinearMetaLearner(stack.out_of_fold, half.y, "adaptive")
+        held, fresh = (blend.predict(stack.outputs(part.features())) for part in (rest, new))
+        split = split_limits(np.abs(rest.y - held), fresh, ALPHA)
+    return np.array(
+        [
+            [np.median(metrics.widths(limits)), metrics.covers(limits, new.y).mean()]
+            for limits in (stacked, split)
+        ]
+    )
+
+
+def small_samples(progress: Progress) -> SmallSamples:
+    rng, runs = np.random.default_rng(0), []
+    for repeat in range(REPEATS):
+        progress(repeat, REPEATS, f"Sample {repeat + 1} of {REPEATS}")
+        runs.append([_race(rows, rng) for rows in SIZES])
+    figures = np.array(runs)
+    return SmallSamples(np.median(figures[..., 0], axis=0), figures[..., 1].mean(axis=0))

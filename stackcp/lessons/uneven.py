@@ -1,0 +1,76 @@
+"""Lessons on where the promise ends: uneven noise, and data that drifts."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from stackcp.analysis.results import Analysis
+from stackcp.analysis.run import run
+from stackcp.analysis.settings import Settings
+from stackcp.arrays import Floats
+from stackcp.conformal.linear import LinearMetaLearner
+from stackcp.data.table import Table
+from stackcp.lessons.samples import GRID, Band, Sample, trend, wavy
+from stackcp.models.regressor import StackedConformalRegressor
+
+METHODS = ("Constant width", "The paper's score", "Adaptive score", "CQR")
+ZONES = 5
+SHIFTS = np.linspace(0, 5, 11)
+DRIFTS = ("Inputs move", "Outcomes rise", "Noise grows")
+DRIFT_ALPHA = 0.1
+
+
+@cache
+def _noisy_middle() -> Analysis:
+    rng = np.random.default_rng(0)
+    x = rng.uniform(0, 10, 3_000)
+    y = trend(x) + (1.5 + 14 * np.exp(-((x - 5) ** 2) / 3)) * rng.normal(size=len(x))
+    settings = Settings("y", ("x",), ("extra_trees", "knn"), n_folds=3, test_share=0.7)
+    return run(Table(pd.DataFrame({"x": x, "y": y})), settings)
+
+
+@lru_cache(maxsize=256)
+def uneven_band(method: str, alpha: float) -> Band:
+    analysis = _noisy_middle()
+    if method == "The paper's score":
+        meta_learner = LinearMetaLearner(analysis.out_of_fold, analysis.y_train, "paper")
+        limits = meta_learner.solve(analysis.test_outputs, alpha)[0]
+    else:
+        name = {"Constant width": "split", "Adaptive score": "stacked", "CQR": "cqr"}[method]
+        limits = analysis.outcome(name, alpha).regions
+    x = analysis.test_rows["x"].to_numpy()
+    # Forests jump from point to point, so the drawn band is the median of narrow slices.
+    slices = (
+        pd.DataFrame(np.column_stack([x, limits])).groupby((x * 4).astype(int)).median().to_numpy()
+    )
+    return Band(slices[:, 0], slices[:, 1:], Sample(x, analysis.y_test), limits)
+
+
+def zone_coverage(band: Band) -> Floats:
+    zones = (band.points.x * ZONES / 10).astype(int)
+    return np.bincount(zones, band.covered) / np.bincount(zones)
+
+
+@cache
+def _before_the_drift() -> StackedConformalRegressor:
+    train = wavy(600, np.random.default_rng(0))
+    return StackedConformalRegressor(["knn"], n_jobs=1).fit(train.X, train.y)
+
+
+@cache
+def drifted(kind: str, shift: float) -> Band:
+    x, y = wavy(1_000, np.random.default_rng(1))
+    noise = y - trend(x)
+    if kind == "Inputs move":
+        x = x + shift
+    noise = {"Outcomes rise": noise + 3 * shift, "Noise grows": noise * (1 + 0.4 * shift)}.get(
+        kind, noise
+    )
+    grid = GRID * (1.5 if kind == "Inputs move" else 1)
+    limits = _before_the_drift().predict_interval(np.r_[grid, x][:, None], DRIFT_ALPHA)
+    return Band(grid, limits[: len(grid)], Sample(x, trend(x) + noise), limits[len(grid) :])
+
+
+def drift_curve(kind: str) -> Floats:
+    return np.array([drifted(kind, shift).covered.mean() for shift in SHIFTS])

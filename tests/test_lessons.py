@@ -1,0 +1,107 @@
+"""Each lesson's takeaway is true at its default settings; and the symmetric stack is valid."""
+
+import numpy as np
+import pytest
+from sklearn.neighbors import KNeighborsRegressor
+
+from stackcp import InputError
+from stackcp.conformal.ranks import conformal_rank
+from stackcp.lessons import full, split, stability, stacking, uneven
+from stackcp.lessons.samples import Sample, wavy
+from stackcp.models.stack import StackPlan
+from stackcp.models.symmetric import judge_last_row, symmetric_outputs
+from tests import plain
+
+
+def quietly(*_):
+    pass
+
+
+def test_own_bars_miss_too_often_and_a_useless_model_pays_in_width():
+    bands = {model: split.error_bars(model, 0.1, seed=1) for model in split.MODELS}
+    assert bands["Overfitted"][0].covered.mean() < 0.8
+    assert all(0.87 < conformal.covered.mean() < 0.93 for _, conformal in bands.values())
+    assert bands["Useless"][1].width > 2 * bands["Sensible"][1].width
+
+
+def test_nine_rows_are_the_fewest_for_90_percent():
+    assert [split.sorted_scores(n, 0.1)[1] for n in (8, 9, 19)] == [9, 9, 18]
+
+
+def test_the_accepted_candidates_are_the_interval_and_bisection_finds_its_end():
+    (x, y), (lower, upper) = full.sample(), full.interval()
+    for candidate in range(101):
+        trial, xs, ys = full.trial(candidate), np.r_[x, full.NEW_X], np.r_[y, candidate]
+        assert trial.accepted == (lower <= candidate <= upper)
+        np.testing.assert_allclose(trial.scores, plain.paper_scores(xs[:, None], ys))
+        np.testing.assert_allclose(trial.line, np.polyval(np.polyfit(xs, ys, 1), full.LINE_X))
+    assert full.bisection()[-1].trial.candidate == pytest.approx(upper, abs=0.01)
+
+
+def test_in_sample_predictions_break_coverage():
+    assert 0.87 < stacking.honest_or_not(False).covered.mean() < 0.93
+    assert stacking.honest_or_not(True).covered.mean() < 0.8
+
+
+@pytest.mark.slow
+def test_a_stack_is_narrower_than_a_split_most_of_all_with_few_rows():
+    found = stacking.small_samples(quietly)
+    savings = found.widths[:, 1] - found.widths[:, 0]
+    assert (savings > 0).all()
+    assert savings[0] == np.inf
+    assert savings[1] > savings[-1]
+    assert (found.coverages > 0.87).all()
+
+
+def test_coverage_follows_the_beta_binomial_law():
+    found = split.lottery(50, 200, 0.1)
+    seen = np.bincount(np.round(found.coverages * 200).astype(int), minlength=201) / split.REPEATS
+    assert np.abs(np.cumsum(seen) - np.cumsum(found.law)).max() < 0.05
+    spreads = [
+        split.lottery(n, m, 0.1).coverages.std() for n, m in [(50, 2000), (2000, 50), (2000, 2000)]
+    ]
+    assert min(spreads[:2]) > 3 * spreads[2]
+
+
+def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
+    bands = [uneven.uneven_band(method, 0.1) for method in uneven.METHODS]
+    assert all(0.87 < band.covered.mean() < 0.93 for band in bands)
+    constant, paper, adaptive, cqr = (uneven.zone_coverage(band).min() for band in bands)
+    assert max(constant, paper) < 0.75
+    assert min(adaptive, cqr) > 0.82
+
+
+@pytest.mark.parametrize("kind", uneven.DRIFTS)
+def test_drift_lowers_coverage_without_widening_intervals(kind):
+    curve = uneven.drift_curve(kind)
+    assert 0.87 < curve[0] < 0.93
+    assert curve[-1] < 0.75
+    assert uneven.drifted(kind, 5.0).width < 1.15 * uneven.drifted(kind, 0.0).width
+
+
+@pytest.mark.slow
+def test_the_bound_is_stronger_for_a_stable_learner_and_always_cautious():
+    stable, unstable = (stability.simulate(learner, quietly) for learner in stability.LEARNERS)
+    assert stable.bound.max() > unstable.bound.max() + 0.1
+    for found in (stable, unstable):
+        assert found.bound.max() < found.feasible_coverage
+        assert 0.85 < found.feasible_coverage < 0.95
+        assert 0.85 < found.symmetric_coverage < 0.95
+
+
+def test_the_symmetric_stack_satisfies_propositions_1_and_2():
+    """Permuting the rows permutes the outputs, so each row in turn can play the new one."""
+    sample, plan = (
+        wavy(20, np.random.default_rng(0)),
+        StackPlan.of([KNeighborsRegressor(1), "ridge"], "quick", 4, 0, 20, 1),
+    )
+    outputs, covered = symmetric_outputs(plan, sample.features(), sample.y), 0
+    for turn in range(20):
+        order = np.roll(np.arange(20), turn)
+        turned = Sample(sample.x[order], sample.y[order])
+        again = symmetric_outputs(plan, turned.features(), turned.y)
+        np.testing.assert_allclose(again.predictions, outputs.predictions[order])
+        covered += judge_last_row(again, turned.y, 0.2).covered
+    assert covered == conformal_rank(19, 0.2)
+    with pytest.raises(InputError, match="equal folds"):
+        symmetric_outputs(plan, sample.features().take(slice(19)), sample.y[:19])
