@@ -18,7 +18,7 @@ from sklearn.model_selection import KFold
 from stackcp import CQRRegressor, StackedConformalRegressor, conformal_intervals
 from stackcp.arrays import Floats, Indices
 from stackcp.models.cqr import calibration_rows
-from stackcp.models.encoding import Encoder, Style
+from stackcp.models.encoding import Encoder
 from stackcp.models.features import Schema
 
 # crepes' default of 0.01 scored 6 to 15% worse on tuning rows.
@@ -28,9 +28,9 @@ Method = Callable[[pd.DataFrame, Floats, pd.DataFrame, int], Floats]
 
 
 def encoded(
-    X: pd.DataFrame, y: Floats, *others: pd.DataFrame, style: Style = "wide"
+    X: pd.DataFrame, y: np.ndarray, *others: pd.DataFrame, labels: bool = False
 ) -> list[Floats]:
-    schema, encoder = Schema(X), Encoder(style)
+    schema, encoder = Schema(X), Encoder("wide", labels)
     training = encoder.fit_transform(schema.features(X), y)
     return [training, *(encoder.transform(schema.features(other)) for other in others)]
 

@@ -8,6 +8,7 @@ from stackcp.lessons.glossary import GLOSSARY
 from stackcp.models.learners import EFFORTS, LEARNERS, label_of
 from stackcp.ui import columns, steps, widgets
 from stackcp.ui.escaping import plain
+from stackcp.ui.target_options import target_options
 from stackcp.ui.workspace import open_page
 
 workspace = open_page()
@@ -47,7 +48,7 @@ def apply_effort() -> None:
 
 
 with st.expander("Advanced"):
-    left, middle, right = st.columns(3, gap="large")
+    left, middle, right = st.columns([2, 2, 3], gap="large")
     left.radio(
         "Effort",
         list(EFFORTS),
@@ -55,13 +56,6 @@ with st.expander("Advanced"):
         help=GLOSSARY["Effort"],
         key=workspace.bind("effort")["key"],
         on_change=apply_effort,
-    )
-    left.radio(
-        "Conformity score",
-        ["adaptive", "paper"],
-        format_func={"adaptive": "Adaptive", "paper": "The paper's"}.__getitem__,
-        help=GLOSSARY["Conformity score"],
-        **workspace.bind("conformity"),
     )
     middle.slider(
         "Rows held out for testing",
@@ -73,13 +67,8 @@ with st.expander("Advanced"):
         **workspace.bind("test_share"),
     )
     middle.number_input("Random seed", 0, 2**32 - 1, **workspace.bind("seed"))
-    for label, field in (("Never below", "lower_bound"), ("Never above", "upper_bound")):
-        right.number_input(
-            label, value=None, format="%g", placeholder="No bound", **workspace.bind(field)
-        )
-    right.toggle(
-        "Log scale for the target", help=GLOSSARY["Log scale"], **workspace.bind("log_target")
-    )
+    with right:
+        target_options(workspace)
 
 with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)

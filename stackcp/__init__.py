@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from stackcp.data.examples import load_example
     from stackcp.data.reader import read_table
     from stackcp.errors import InputError, StackcpWarning
+    from stackcp.models.classifier import StackedConformalClassifier
     from stackcp.models.cqr import CQRRegressor
     from stackcp.models.regressor import StackedConformalRegressor
 
@@ -17,6 +18,7 @@ __all__ = [
     "CQRRegressor",
     "InputError",
     "StackcpWarning",
+    "StackedConformalClassifier",
     "StackedConformalRegressor",
     "conformal_intervals",
     "load_example",
@@ -29,6 +31,7 @@ _HOMES = {
     "CQRRegressor": "models.cqr",
     "InputError": "errors",
     "StackcpWarning": "errors",
+    "StackedConformalClassifier": "models.classifier",
     "StackedConformalRegressor": "models.regressor",
     "conformal_intervals": "conformal.linear",
     "load_example": "data.examples",

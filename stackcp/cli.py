@@ -83,6 +83,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
     add("--log-target", action="store_true", help="model the logarithm of a skewed target")
     add("--json", action="store_true", help="print JSON alone on standard output")
+    add("--task", choices=["regression", "classification"], help="default: found from the target")
+    add("--by-class", action="store_true", help="for labels: cover each class (Mondrian)")
     add("--group", metavar="COLUMN", help="keep rows with the same value together")
     add("--time", metavar="COLUMN", help="test on the latest rows")
     add("--save", type=Path, metavar="OUT.stackcp", help="save the analysis, with your data")

@@ -54,6 +54,14 @@ def _settings(table: Table, options: Namespace) -> Settings:
     preset = default_settings(table, options.target).with_effort(options.effort)
     for name in (*options.use, *options.drop):
         require_column(table, name)
+    task = options.task or preset.task
+    numeric = (
+        options.log_target
+        or options.conformity != "adaptive"
+        or (options.lower_bound, options.upper_bound) != (None, None)
+    )
+    if numeric if task == "classification" else options.by_class:
+        raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
     used = {*preset.predictors, *options.use} - {*options.drop, preset.target}
     return preset.changed(
         predictors=tuple(name for name in table.frame.columns if name in used),
@@ -65,6 +73,8 @@ def _settings(table: Table, options: Namespace) -> Settings:
         lower_bound=options.lower_bound,
         upper_bound=options.upper_bound,
         log_target=options.log_target,
+        task=task,
+        by_class=options.by_class,
         group=options.group,
         time=options.time,
     )
@@ -86,6 +96,8 @@ def evaluate(options: Namespace) -> None:
     settings = _settings(table, options).changed(alpha=alpha)
     for each in alphas:
         prepare(table, settings.changed(alpha=each))
+    if not options.task and settings.task == "classification":
+        _say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     _say(*table.notes, *left_out_notes(table, settings))
     _say(*data_warnings(table, settings.target, settings.predictors))
 

@@ -58,3 +58,17 @@ def paper_interval(Z, y, z_new, alpha):
                 outside = middle
         limits.append(inside)
     return limits
+
+
+def neighbour_p_value(probabilities, labels, by_class):
+    """The last row's p-value, with every row's neighbours found from scratch."""
+    n = len(labels) - 1
+    k = max(1, min(round(n**0.5), n - 1))
+    points = np.round(np.sqrt(probabilities.mean(axis=1)) * 1024)
+    distances = ((points[:, None] - points) ** 2).sum(axis=2)
+    np.fill_diagonal(distances, np.inf)
+    near = distances <= np.sort(distances, axis=1)[:, [k - 1]]
+    votes = (near & (labels == labels[:, None])).sum(axis=1) / near.sum(axis=1)
+    scores = votes + (points[np.arange(n + 1), labels] / 1024) ** 2
+    peers = scores[labels == labels[-1]] if by_class else scores
+    return np.mean(peers <= scores[-1])

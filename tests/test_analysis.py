@@ -123,6 +123,7 @@ def test_csv_keeps_text_as_text_and_numbers_as_numbers():
         ("ames", (2930, 82)),
         ("california", (20640, 9)),
         ("concrete", (1030, 9)),
+        ("jobs", (4331, 8)),
         ("uneven_noise", (2000, 2)),
     ],
 )

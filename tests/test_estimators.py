@@ -12,7 +12,13 @@ from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
-from stackcp import CQRRegressor, InputError, StackcpWarning, StackedConformalRegressor
+from stackcp import (
+    CQRRegressor,
+    InputError,
+    StackcpWarning,
+    StackedConformalClassifier,
+    StackedConformalRegressor,
+)
 from stackcp.conformal.metrics import covers, widths
 from stackcp.conformal.rivals import QuantileCalibration
 from stackcp.models.cqr import calibration_rows
@@ -47,7 +53,9 @@ def sklearn_checks(*estimators):
     ("estimator", "check"),
     list(
         sklearn_checks(
-            StackedConformalRegressor(["extra_trees", "ridge"], 2, n_jobs=1), CQRRegressor(n_jobs=1)
+            StackedConformalRegressor(["extra_trees", "ridge"], 2, n_jobs=1),
+            CQRRegressor(n_jobs=1),
+            StackedConformalClassifier(["ridge", "knn"], 2, n_jobs=1),
         )
     ),
 )

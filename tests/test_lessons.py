@@ -6,7 +6,7 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from stackcp import InputError
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.lessons import full, split, stability, stacking, uneven
+from stackcp.lessons import full, sets, split, stability, stacking, uneven
 from stackcp.lessons.samples import Sample, wavy
 from stackcp.models.stack import StackPlan
 from stackcp.models.symmetric import judge_last_row, symmetric_outputs
@@ -105,3 +105,13 @@ def test_the_symmetric_stack_satisfies_propositions_1_and_2():
     assert covered == conformal_rank(19, 0.2)
     with pytest.raises(InputError, match="equal folds"):
         symmetric_outputs(plan, sample.features().take(slice(19)), sample.y[:19])
+
+
+def test_a_rare_class_is_neglected_until_each_class_is_covered():
+    overall, each = sets.atlas(0.1, by_class=False), sets.atlas(0.1, by_class=True)
+    assert 0.87 < overall.covered.mean() < 0.93
+    assert overall.coverage_by_kind[-1] < 0.7
+    assert each.coverage_by_kind.min() > 0.84
+    assert each.sets.sum() > overall.sets.sum()
+    between, far = np.abs(overall.points[:, 0]) < 0.2, np.abs(overall.points[:, 0]) > 2
+    assert overall.sets[between].mean() > 1.5 * overall.sets[far].mean()

@@ -1,14 +1,21 @@
-"""Split conformal and CV+ against MAPIE, on the same predictions."""
+"""The rivals against MAPIE, on the same predictions."""
 
 import tracemalloc
 
 import numpy as np
 import pytest
+from mapie.classification import SplitConformalClassifier
 from mapie.regression import CrossConformalRegressor, SplitConformalRegressor
-from sklearn.linear_model import LinearRegression
+from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.model_selection import PredefinedSplit
 
-from stackcp.conformal.rivals import cv_plus_limits, split_limits
+from stackcp.conformal.rivals import (
+    aps_scores,
+    cv_plus_limits,
+    lac_scores,
+    split_limits,
+    split_sets,
+)
 
 rng = np.random.default_rng(0)
 X, X_NEW = rng.normal(size=(203, 8)), rng.normal(size=(50, 8))
@@ -41,3 +48,21 @@ def test_cv_plus_builds_no_matrix_of_rows_by_new_rows():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 500 * n
+
+
+@pytest.mark.parametrize("score", ["lac", "aps"])
+def test_label_sets_match_mapie(score):
+    labels = np.digitize(y, [-1, 0, 1])
+    model, held = LogisticRegression().fit(X[:103], labels[:103]), slice(103, None)
+    peer = SplitConformalClassifier(model, 0.8, score, random_state=0).conformalize(
+        X[held], labels[held]
+    )
+    options = {"include_last_label": "randomized"} if score == "aps" else None
+    expected = peer.predict_set(X_NEW, conformity_score_params=options)[1][:, :, 0]
+    calibration, new = (
+        lac_scores(p)
+        if score == "lac"
+        else aps_scores(p, np.random.RandomState(0).uniform(size=len(p)))
+        for p in (model.predict_proba(X[held]), model.predict_proba(X_NEW))
+    )
+    np.testing.assert_array_equal(split_sets(calibration, labels[held], new, 0.2), expected)

@@ -36,10 +36,10 @@ class Grouping:
 
 def groupings(analysis: Analysis) -> list[Grouping]:
     settings = analysis.settings
-    # Grouping by a numeric target would find misses at its extremes, however good the method.
     columns = [name for name in analysis.table.frame if name != settings.target]
     columns.sort(key=lambda name: name != settings.time)
-    return [Grouping("prediction", False), Grouping("size", False), *map(Grouping, columns)]
+    truth = [Grouping(settings.target)] * analysis.groups_by_truth
+    return [*truth, Grouping("prediction", False), Grouping("size", False), *map(Grouping, columns)]
 
 
 def _written(value: object) -> str:
@@ -69,11 +69,18 @@ def _cut(values: pd.Series, bins: int) -> tuple[np.ndarray, list[str]]:
 def by_group(analysis: Analysis, grouping: Grouping, alpha: float) -> pd.DataFrame:
     """A row for each group, with the band in which chance keeps a group that is well covered."""
     over_time = grouping == Grouping(analysis.settings.time or "")
-    codes, names = _cut(grouping.values(analysis, alpha), 2 * _BINS if over_time else _BINS)
+    values = grouping.values(analysis, alpha)
+    if grouping == Grouping(analysis.settings.target):
+        codes, labels = pd.factorize(values, sort=True)
+        names = list(map(_written, labels))
+    else:
+        codes, names = _cut(values, 2 * _BINS if over_time else _BINS)
     rows = []
     for code in np.unique(codes):
         members = codes == code
         row = {"group": names[code], "rows": int(members.sum())}
+        # Empty sets are misses by definition, so as a group they are no discovery.
+        row["empty"] = not analysis.outcome("stacked", alpha).sizes[members].any()
         for method in ("stacked", analysis.rival):
             outcome = analysis.outcome(method, alpha)
             row[f"{method} coverage"] = float(outcome.covered[members].mean())
@@ -119,6 +126,6 @@ def search_groups(analysis: Analysis, alpha: float) -> Search:
             f"{text.percent(row['stacked coverage'])} ({text.count(row['rows'], 'row')}).",
         )
         for grouping, row in sorted(found, key=lambda pair: pair[1]["p"])
-        if row["p"] < threshold
+        if row["p"] < threshold and not row["empty"]
     ]
     return Search(len(found), weak, threshold)

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from stackcp import text
 from stackcp.analysis.results import Analysis, Evidence, Words
@@ -80,16 +79,16 @@ class IntervalAnalysis(Analysis):
         return table.frame[settings.target].iloc[rows].to_numpy(dtype=float)
 
     @classmethod
-    def training_target(cls, table: Table, settings: Settings, split: Split) -> Floats:
+    def training_target(cls, table: Table, settings: Settings, split: Split) -> tuple[Floats, None]:
         check_conformity(settings.conformity)
         if kind_of(table.frame[settings.target]) != "number":
             raise InputError(
                 f"The target {settings.target!r} does not hold numbers; choose another target, "
-                "or set this column's type to number."
+                "set this column's type to number, or predict it as labels."
             )
         y = cls.targets(table, settings, np.r_[split.train, split.test])
         scale = TargetScale(settings.log_target, settings.bounds)
-        return scale.forward(numeric_target(y, len(y)))[: len(split.train)]
+        return scale.forward(numeric_target(y, len(y)))[: len(split.train)], None
 
     @staticmethod
     def rival_tasks(
@@ -159,11 +158,6 @@ class IntervalAnalysis(Analysis):
 
     def region_columns(self, regions: Floats, model: Any = None) -> Mapping[str, Any]:
         return {"lower": regions[:, 0], "upper": regions[:, 1]}
-
-    def answer(
-        self, model: Any, frame: pd.DataFrame, alpha: float
-    ) -> tuple[Floats, Floats, list[str]]:
-        return model._answer(frame, alpha)
 
     def learner_errors(self) -> tuple[str, Floats, Floats | None]:
         errors = np.column_stack(

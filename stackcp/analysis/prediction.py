@@ -98,7 +98,7 @@ class Predictor:
 
     def predict(self, analysis: Analysis, new: Table, alpha: float) -> Predictions:
         check_new_rows(analysis, new, alpha)
-        predictions, regions, cautions = analysis.answer(self.model, new.frame, alpha)
+        predictions, regions, cautions = self.model._answer(new.frame, alpha)
         added = {"prediction": predictions, **analysis.region_columns(regions, self.model)}
         odd = oddities(analysis, new.frame)
         if len(flagged := odd[odd != ""]):

@@ -38,6 +38,7 @@ class Words:
     loss: str
     rival: str
     comparison_note: str
+    size_unit: str = ""  # if it is not the target's
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ class Analysis(ABC):
     rival: ClassVar[str]
     words: ClassVar[Words]
     figure_formats: ClassVar[dict[str, tuple[str, Callable[[float], str]]]]
+    # Classes are worth checking. A numeric target's extremes are missed by any good method.
+    groups_by_truth: ClassVar[bool] = False
     predictions: np.ndarray
 
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
@@ -107,8 +110,10 @@ class Analysis(ABC):
 
     @classmethod
     @abstractmethod
-    def training_target(cls, table: Table, settings: Settings, split: Split) -> np.ndarray:
-        """The checked target of the training rows, as the learners take it."""
+    def training_target(
+        cls, table: Table, settings: Settings, split: Split
+    ) -> tuple[np.ndarray, int | None]:
+        """The training rows' checked target, as learners take it, and its number of classes."""
 
     @staticmethod
     @abstractmethod
@@ -151,12 +156,6 @@ class Analysis(ABC):
     @abstractmethod
     def region_columns(self, regions: np.ndarray, model: Any = None) -> Mapping[str, Any]:
         """Regions as columns of a download. They are this run's, or those of `model`."""
-
-    @abstractmethod
-    def answer(
-        self, model: Any, frame: pd.DataFrame, alpha: float
-    ) -> tuple[np.ndarray, np.ndarray, list[str]]:
-        """A fitted estimator's predictions, regions and cautions for new rows."""
 
     @abstractmethod
     def learner_errors(self) -> tuple[str, Floats, Floats | None]:

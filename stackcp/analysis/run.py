@@ -1,11 +1,12 @@
 """Fit the stack and its rivals on the same training rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis, Evidence
+from stackcp.analysis.sets import SetAnalysis
 from stackcp.analysis.settings import Settings, require_column
 from stackcp.analysis.split import Split, shortage, split_rows
 from stackcp.arrays import Indices
@@ -17,7 +18,7 @@ from stackcp.models.folds import assign_folds, check_folds, group_codes
 from stackcp.models.parallel import Progress, run_all
 from stackcp.models.stack import StackPlan
 
-TASKS: dict[str, type[Analysis]] = {"regression": IntervalAnalysis}
+TASKS: dict[str, type[Analysis]] = {"regression": IntervalAnalysis, "classification": SetAnalysis}
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def prepare(table: Table, settings: Settings, split: Split | None = None) -> Pre
         raise InputError("The target cannot also be the group or time column; choose another.")
 
     is_new, split = split is None, split or split_rows(table, settings)
-    target = TASKS[settings.task].training_target(table, settings, split)
+    target, n_classes = TASKS[settings.task].training_target(table, settings, split)
     n_train = len(split.train)
     too_few = shortage(n_train, n_train + len(split.test), settings.alpha)
     if too_few and is_new:
@@ -57,7 +58,7 @@ def prepare(table: Table, settings: Settings, split: Split | None = None) -> Pre
     plan = StackPlan.of(
         settings.learners, settings.effort, settings.n_folds, settings.seed, n_train
     )
-    groups = None
+    plan, groups = replace(plan, n_classes=n_classes), None
     if settings.group:
         groups = group_codes(table.frame[settings.group].iloc[split.train], n_train)
         check_folds(plan.n_folds, len(np.unique(groups)), "groups")

@@ -5,16 +5,27 @@ import difflib
 from dataclasses import dataclass
 from typing import Any
 
-from pandas.api import types
+import pandas as pd
 
 from stackcp import text
 from stackcp.conformal.bounds import Bounds
 from stackcp.data.profile import profiles
-from stackcp.data.table import Table
+from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.models.learners import EFFORTS, effort_named
 
-_TARGET_NAMES = ("target", "y", "label", "outcome", "price", "saleprice", "median_house_value")
+_MOST_NUMERIC_LABELS = 10
+_TARGET_NAMES = (
+    "target",
+    "y",
+    "label",
+    "class",
+    "species",
+    "outcome",
+    "price",
+    "saleprice",
+    "median_house_value",
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +45,7 @@ class Settings:
     group: str | None = None
     time: str | None = None
     task: str = "regression"
+    by_class: bool = False
 
     @property
     def bounds(self) -> Bounds:
@@ -63,9 +75,19 @@ def require_column(table: Table, name: str) -> None:
 def likely_target(table: Table) -> str:
     columns = [name for name, column in profiles(table).items() if not column.unfit]
     columns = columns or list(table.frame.columns)
-    numeric = [name for name in columns if types.is_numeric_dtype(table.frame[name])]
-    named = [name for name in numeric if name.lower() in _TARGET_NAMES]
-    return (named or numeric or columns)[-1]
+    usable = [name for name in columns if kind_of(table.frame[name]) != "date"]
+    named = [name for name in usable if name.lower() in _TARGET_NAMES]
+    return (named or usable or columns)[-1]
+
+
+def likely_task(target: pd.Series) -> str:
+    """Text, two values, or a few whole numbers that each recur, are labels."""
+    if kind_of(target) != "number":
+        return "classification"
+    values = target.dropna()
+    distinct = values.nunique()
+    few_codes = distinct <= min(_MOST_NUMERIC_LABELS, len(values) / 5) and (values % 1 == 0).all()
+    return "classification" if distinct == 2 or few_codes else "regression"
 
 
 def default_settings(table: Table, target: str | None = None) -> Settings:
@@ -73,7 +95,7 @@ def default_settings(table: Table, target: str | None = None) -> Settings:
     require_column(table, target)
     others = [name for name in table.frame.columns if name != target]
     fit = [name for name in others if not profiles(table)[name].unfit]
-    return Settings(target, tuple(fit or others))
+    return Settings(target, tuple(fit or others), task=likely_task(table.frame[target]))
 
 
 def left_out(table: Table, settings: Settings) -> list[str]:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pandas.api import types
 
 from stackcp.analysis.settings import Settings
 from stackcp.data.table import Table
 
-_SKEWED = 1.5
+_SKEWED, _IMBALANCED = 1.5, 4
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,18 @@ class Suggestion:
     changes: dict[str, Any]
 
 
+def _for_labels(labels: pd.Series, settings: Settings) -> list[Suggestion]:
+    counts = labels.value_counts()
+    if settings.by_class or counts.min() * _IMBALANCED > counts.max() or counts.empty:
+        return []
+    reason = "Some classes are rare, and may be missed far more often than the average."
+    return [Suggestion(reason, "Cover each class", {"by_class": True})]
+
+
 def suggestions(table: Table, settings: Settings) -> list[Suggestion]:
     name, y = settings.target, table.frame[settings.target].dropna()
+    if settings.task == "classification":
+        return _for_labels(y, settings)
     if not types.is_numeric_dtype(y) or y.nunique() < 3 or not np.isfinite(y).all():
         return []
     found = []

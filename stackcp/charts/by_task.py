@@ -1,15 +1,24 @@
 """The charts that differ between intervals and label sets."""
 
+from collections.abc import Callable
+
 import plotly.graph_objects as go
 
 from stackcp.analysis.results import Analysis
-from stackcp.charts import intervals
+from stackcp.charts import intervals, sets
 
-_SAMPLES = {"regression": intervals.interval_chart}
-_SIZES = {"regression": intervals.width_chart}
+_SAMPLES: dict[str, Callable[..., go.Figure]] = {
+    "regression": intervals.interval_chart,
+    "classification": sets.set_chart,
+}
+_SIZES: dict[str, Callable[..., go.Figure]] = {
+    "regression": intervals.width_chart,
+    "classification": sets.set_size_chart,
+}
 SIZE_CAPTIONS = {
     "regression": "A box holds the middle half of the widths, and its whiskers the middle 90%. "
     "A tall box means that the width adapts to the row.",
+    "classification": "One label is a clear answer. An empty set is a miss on purpose.",
 }
 
 

@@ -37,7 +37,7 @@ def rivalry_chart(analysis: Analysis, alpha: float, unit: str) -> go.Figure:
         f"{name} ({analysis.outcome(method, alpha).coverage:.0%} right)"
         for name, method in zip(("Ours", "Usual method"), methods, strict=True)
     ]
-    labels = [text.amount(size, unit) for size in sizes]
+    labels = [text.amount(size, analysis.words.size_unit or unit) for size in sizes]
     figure = bar_chart(names, sizes, "", [COLOURS[method] for method in methods], labels)
     figure.update_traces(textfont_size=20).update_xaxes(visible=False)
     figure.update_traces(textposition="auto", insidetextfont_color="black")

@@ -1,11 +1,14 @@
 """One look for every chart. The colours are Okabe and Ito's, and work on light and dark pages."""
 
 import html
+from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 COLOURS = {"stacked": "#1F85C9", "cqr": "#E69F00", "split": "#009E73", "cv_plus": "#CC79A7"}
+COLOURS |= {"lac": COLOURS["cqr"], "aps": COLOURS["cv_plus"]}
 SYMBOLS = {"stacked": "circle", "cqr": "square", "split": "triangle-up", "cv_plus": "diamond"}
+SYMBOLS |= {"lac": SYMBOLS["cqr"], "aps": SYMBOLS["cv_plus"]}
 NEUTRAL = "#87909B"
 BAND = "rgba(135, 144, 155, 0.22)"
 TRUTH = {"symbol": "circle", "size": 8, "color": "white", "line": {"color": "#1B2430", "width": 2}}
@@ -48,3 +51,14 @@ def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
     figure.update_xaxes(title_text=literal(x_title), **axis)
     figure.update_yaxes(title_text=literal(y_title), title_standoff=10 * bool(y_title), **axis)
     return figure
+
+
+def name_places(figure: go.Figure, names: Sequence[str]) -> go.Figure:
+    """Labels down the side. Places are numbers, so that equal or numeric names stay apart."""
+    labels = [literal(name if len(name) <= 28 else name[:27] + "…") for name in names]
+    return figure.update_yaxes(
+        tickvals=list(range(len(names))),
+        ticktext=labels,
+        range=[len(names) - 0.5, -0.5],
+        showgrid=False,
+    )

@@ -8,18 +8,16 @@ import plotly.graph_objects as go
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.charts.style import BAND, COLOURS, MISS, NEUTRAL, literal, method_marker, new_figure
-
-
-def _name_places(figure: go.Figure, names: Sequence[str]) -> go.Figure:
-    """Labels down the side. Places are numbers, so that equal or numeric names stay apart."""
-    labels = [literal(name if len(name) <= 28 else name[:27] + "…") for name in names]
-    return figure.update_yaxes(
-        tickvals=list(range(len(names))),
-        ticktext=labels,
-        range=[len(names) - 0.5, -0.5],
-        showgrid=False,
-    )
+from stackcp.charts.style import (
+    BAND,
+    COLOURS,
+    MISS,
+    NEUTRAL,
+    literal,
+    method_marker,
+    name_places,
+    new_figure,
+)
 
 
 def group_coverage_chart(
@@ -60,7 +58,7 @@ def group_coverage_chart(
             hoverinfo="skip",
         )
     lowest = min(groups.low.min(), groups.filter(like="coverage").min().min())
-    return _name_places(figure, list(groups.group)).update_xaxes(
+    return name_places(figure, list(groups.group)).update_xaxes(
         tickformat=".0%", range=[lowest - 0.03, 1.01]
     )
 
@@ -79,7 +77,7 @@ def group_size_chart(analysis: Analysis, groups: pd.DataFrame) -> go.Figure:
             hoverinfo="text",
         )
     # It stands beside the coverage chart, which names the rows.
-    return _name_places(figure, list(groups.group)).update_yaxes(showticklabels=False)
+    return name_places(figure, list(groups.group)).update_yaxes(showticklabels=False)
 
 
 def bar_chart(
@@ -106,7 +104,7 @@ def bar_chart(
     figure.update_xaxes(
         range=[min(drawn.min() - room, 0) if drawn.min() < 0 else 0, max(drawn.max(), 0) + room]
     )
-    return _name_places(figure, names).update_layout(margin_t=10)
+    return name_places(figure, names).update_layout(margin_t=10)
 
 
 def repeats_chart(analysis: Analysis) -> go.Figure:

@@ -38,12 +38,14 @@ def smallest_alpha(n: int) -> float:
     return math.ceil(Fraction(step, n + 1)) / step
 
 
-def has_enough_rows(n: int, alpha: float, kind: str = "training") -> bool:
+def has_enough_rows(
+    n: int, alpha: float, kind: str = "training", result: str = "The limits are infinite"
+) -> bool:
     """Whether n scores give finite limits. Warns if they do not."""
     if conformal_rank(n, alpha) <= n:
         return True
     warnings.warn(
-        f"The limits are infinite: alpha = {alpha:g} needs at least {rows_needed(alpha):,} "
+        f"{result}: alpha = {alpha:g} needs at least {rows_needed(alpha):,} "
         f"{kind} rows and there are {n:,}. Add rows, or use alpha = {smallest_alpha(n):g} or more.",
         StackcpWarning,
         stacklevel=4,

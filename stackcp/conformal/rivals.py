@@ -1,10 +1,10 @@
-"""The limits of the methods that stacked conformal prediction is compared with."""
+"""The intervals and sets of the methods that stacked conformal prediction is compared with."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from stackcp.arrays import Floats, Indices
+from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.ranks import (
     conformal_rank,
     conformal_threshold,
@@ -70,3 +70,21 @@ def cv_plus_limits(errors: Floats, folds: Indices, predictions: Floats, alpha: f
         return high
 
     return np.column_stack([-upper(-predictions), upper(predictions)])
+
+
+def lac_scores(probabilities: Floats) -> Floats:
+    """Least ambiguous classifier: the score of each label, for each row."""
+    return 1 - probabilities
+
+
+def aps_scores(probabilities: Floats, uniforms: Floats) -> Floats:
+    """Adaptive prediction sets: the mass of likelier labels, and a random part of a label's own."""
+    order = np.argsort(-probabilities, axis=1, kind="stable")
+    mass = np.empty_like(probabilities)
+    np.put_along_axis(mass, order, np.take_along_axis(probabilities, order, 1).cumsum(axis=1), 1)
+    return mass - uniforms[:, None] * probabilities
+
+
+def split_sets(calibration: Floats, labels: Indices, new: Floats, alpha: float) -> Mask:
+    """Split conformal sets, from the scores of every label."""
+    return new <= conformal_threshold(calibration[np.arange(len(labels)), labels], alpha)

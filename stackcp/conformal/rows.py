@@ -10,8 +10,9 @@ from stackcp.arrays import Floats, Indices, Mask
 
 @dataclass(frozen=True)
 class BaseOutputs:
-    """Base predictions (rows, learners) and, if the stack has a forest, its hints (rows, 3).
+    """Base predictions and, if a regression stack has a forest, its hints (rows, 3).
 
+    Predictions have a column for each learner, or for each learner and class.
     The hints of a row are the forest's expected error there (positive), the spread of its
     trees, and the lean of its errors, from -1 (all below) to 1 (all above).
     """

@@ -30,6 +30,13 @@ GLOSSARY = {
     "Marginal coverage": "Coverage on average over all rows. Some kinds of row may get less.",
     "Meta-learner": "The simple model at the top of the stack, which blends the base learners.",
     "Out-of-fold prediction": "A prediction for a training row by a model fitted without its fold.",
+    "p-value": "How usual a case would look if it had this label. A set keeps each label whose "
+    "p-value is above α. It is not the chance that the label is right.",
+    "Coverage by class": "Meets the coverage target within every class, so that rare ones are not "
+    "neglected. Sets grow. It is also called Mondrian conformal prediction.",
+    "LAC and APS": "Two split conformal methods for labels. LAC keeps each label that is probable "
+    "enough. APS keeps the likeliest labels until their probabilities add up to enough.",
+    "Size": "How many labels a set holds. At equal coverage, fewer is better.",
     "Split conformal": "Fit on some rows, and take one of the sorted errors of the others as the "
     "half-width of every interval.",
     "Stability": "How little a learner's predictions move when a few training rows change.",

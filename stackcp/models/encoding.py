@@ -19,10 +19,12 @@ _FARTHEST = 4.0  # standard deviations
 
 
 class Encoder:
-    def __init__(self, style: Style) -> None:
-        self._style = style
+    def __init__(self, style: Style, for_labels: bool = False) -> None:
+        # Labels have no order by which one column could stand for a category.
+        self._style = "wide" if for_labels and style == "compact" else style
+        self._target_type = "auto" if for_labels else "continuous"
 
-    def fit_transform(self, features: Features, y: Floats) -> Floats:
+    def fit_transform(self, features: Features, y: np.ndarray) -> Floats:
         numbers, codes = features.numbers, features.codes
         # Filled by hand: on a small fold, SimpleImputer's checks take longer than most fits.
         self._has_gaps = np.isnan(numbers).any(axis=0)
@@ -42,12 +44,15 @@ class Encoder:
         self._averaged = (levels > _MOST_DUMMIES) | (self._style == "compact")
         means = np.empty((len(y), 0))
         if self._averaged.any():
-            self._means = TargetEncoder(target_type="continuous", cv=KFold(max(2, min(5, len(y)))))
+            self._means = TargetEncoder(
+                target_type=self._target_type, cv=KFold(max(2, min(5, len(y))))
+            )
             averaged = codes[:, self._averaged]
             means = self._means.fit(averaged, y).transform(averaged)
             # A rare level's mean gives its rows' targets away, so those are cross-fitted.
             rare = (levels > min(_MOST_DUMMIES, len(y) / _ROWS_PER_LEVEL))[self._averaged]
             if rare.any() and len(y) > 1:
+                rare = np.repeat(rare, means.shape[1] // len(rare))
                 means[:, rare] = self._means.fit_transform(averaged, y)[:, rare]
         return self._assemble(features, means)
 

@@ -116,7 +116,7 @@ def _numbers(column: pd.Series) -> pd.Series:
     return pd.to_numeric(column.astype(object), errors="coerce")
 
 
-def _label(value: object) -> str:
+def label_text(value: object) -> str:
     # A missing cell turns pandas' 1 into 1.0, and both must be one category.
     if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
         return str(int(value))  # type: ignore[call-overload]
@@ -136,7 +136,7 @@ def _labels(column: pd.Series) -> tuple[Indices, list[str]]:
             f"Each argument must be a string, a date or a number, but column {column.name!r} "
             f"holds something else ({error}); convert or drop it."
         ) from error
-    return positions, [_label(value) for value in values]
+    return positions, [label_text(value) for value in values]
 
 
 class Schema:

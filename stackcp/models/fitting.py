@@ -4,20 +4,30 @@ import copy
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
+from sklearn.base import clone, is_classifier, is_regressor
 from sklearn.compose import ColumnTransformer
-from sklearn.dummy import DummyRegressor
+from sklearn.dummy import DummyClassifier, DummyRegressor
 
-from stackcp.arrays import Floats
+from stackcp.arrays import Floats, Indices
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.errors import InputError
 from stackcp.models.encoding import Encoder
 from stackcp.models.features import Features
 from stackcp.models.forest import ForestReader
-from stackcp.models.learners import LEARNERS, Effort
+from stackcp.models.labels import class_probabilities
+from stackcp.models.learners import LEARNERS, Effort, Fold
 from stackcp.models.target import Standardizer
 
 _OVERSHOOT = 0.5  # of the target's range
+
+
+def _is_barren(matrix: Floats, y: np.ndarray) -> bool:
+    """One fold of a small table may have nothing to learn from, which many learners refuse."""
+    return not np.ptp(y) or not np.ptp(matrix, axis=0).any()
+
+
+def _with_seed(model: Any, seed: int) -> Any:
+    return model.set_params(random_state=seed) if "random_state" in model.get_params() else model
 
 
 class FittedNamed:
@@ -30,16 +40,9 @@ class FittedNamed:
         self._encoder = Encoder(named.style)
         matrix = self._encoder.fit_transform(features, y)
 
-        # One fold of a small table may have nothing to learn from, which CatBoost refuses.
-        barren = not np.ptp(y) or not np.ptp(matrix, axis=0).any()
-        model = (
-            DummyRegressor()
-            if barren and not named.is_forest
-            else named.build(effort, *matrix.shape)
-        )
-        if "random_state" in model.get_params():
-            model.set_params(random_state=seed)
-        self._model = model.fit(matrix, y)
+        barren = _is_barren(matrix, y) and not named.is_forest
+        model = DummyRegressor() if barren else named.build(Fold(effort, *matrix.shape, None))
+        self._model = _with_seed(model, seed).fit(matrix, y)
         self._reader = ForestReader(model, matrix, y) if named.is_forest else None
         self._reach = y.min() - _OVERSHOOT * np.ptp(y), y.max() + _OVERSHOOT * np.ptp(y)
 
@@ -77,6 +80,41 @@ class FittedEstimator:
         return BaseOutputs(predictions)
 
 
+class FittedClassifier:
+    """A named learner or a user's estimator, giving a probability for each class."""
+
+    def __init__(
+        self,
+        learner: Any,
+        effort: Effort,
+        seed: int,
+        features: Features,
+        y: Indices,
+        n_classes: int,
+    ) -> None:
+        order = features.canonical_order(y)
+        features, y = features.take(order), y[order]
+        self._present, sizes = np.unique(y, return_counts=True)
+        self._n_classes, named = n_classes, LEARNERS[learner] if isinstance(learner, str) else None
+        self._encoder = None
+        if len(sizes) > 1 and (named or not reads_raw_columns(learner)):
+            self._encoder = Encoder(named.style if named else "plain", for_labels=True)
+        table = self._encoder.fit_transform(features, y) if self._encoder else features.raw()
+        if len(sizes) == 1 or (named and _is_barren(table, y)):
+            model = DummyClassifier()
+        elif named:
+            model = _with_seed(named.build(Fold(effort, *table.shape, int(sizes.min()))), seed)
+        else:
+            model = seeded_copy(learner, seed)
+        # Some libraries want classes numbered without gaps.
+        model.fit(table, np.searchsorted(self._present, y))
+        self._model = model
+
+    def outputs(self, features: Features) -> BaseOutputs:
+        table = self._encoder.transform(features) if self._encoder else features.raw()
+        return BaseOutputs(class_probabilities(self._model, table, self._present, self._n_classes))
+
+
 def _parameters(estimator: Any) -> dict[str, Any]:
     return estimator.get_params() if hasattr(estimator, "get_params") else {}
 
@@ -100,12 +138,24 @@ def reads_raw_columns(estimator: Any) -> bool:
     )
 
 
-FittedLearner = FittedNamed | FittedEstimator
+FittedLearner = FittedNamed | FittedEstimator | FittedClassifier
 
 
 def fit_learner(
-    learner: Any, effort: Effort, seed: int, features: Features, y: Floats
+    learner: Any,
+    effort: Effort,
+    seed: int,
+    features: Features,
+    y: np.ndarray,
+    n_classes: int | None = None,
 ) -> FittedLearner:
+    if hasattr(learner, "__sklearn_tags__") and (is_regressor if n_classes else is_classifier)(
+        learner
+    ):
+        wanted = "classifier" if n_classes else "regressor"
+        raise InputError(f"{type(learner).__name__} does not suit this target; pass a {wanted}.")
+    if n_classes:
+        return FittedClassifier(learner, effort, seed, features, y, n_classes)
     if isinstance(learner, str):
         return FittedNamed(learner, effort, seed, features, y)
     return FittedEstimator(learner, seed, features, y)

@@ -2,17 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.ensemble import (
-    ExtraTreesRegressor,
-    HistGradientBoostingRegressor,
-    RandomForestRegressor,
-)
-from sklearn.linear_model import RidgeCV
-from sklearn.neighbors import KNeighborsRegressor
-from sklearn.neural_network import MLPRegressor
+from sklearn import ensemble
+from sklearn.linear_model import LogisticRegression, RidgeCV
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
+from sklearn.neural_network import MLPClassifier, MLPRegressor
 
 from stackcp.errors import InputError
 from stackcp.models.encoding import Style
@@ -40,64 +36,82 @@ def effort_named(name: str) -> Effort:
     return EFFORTS[name]
 
 
-def _random_forest(effort: Effort, rows: int, columns: int) -> Any:
-    return RandomForestRegressor(
-        effort.trees,
-        max_features=0.5,
-        min_samples_leaf=effort.leaf_rows,
-        max_samples=max(1, round(0.7 * rows)) if effort.subsamples else None,
+class Fold(NamedTuple):
+    """What a learner is built for."""
+
+    effort: Effort
+    rows: int
+    columns: int
+    rarest_class: int | None  # its rows; None for a numeric target
+
+    def pick(self, regressor: Any, classifier: Any) -> Any:
+        return regressor if self.rarest_class is None else classifier
+
+
+def _random_forest(fold: Fold) -> Any:
+    return fold.pick(ensemble.RandomForestRegressor, ensemble.RandomForestClassifier)(
+        fold.effort.trees,
+        max_features=fold.pick(0.5, 0.3),
+        min_samples_leaf=fold.effort.leaf_rows,
+        max_samples=max(1, round(0.7 * fold.rows)) if fold.effort.subsamples else None,
     )
 
 
-def _extra_trees(effort: Effort, rows: int, columns: int) -> Any:
-    leaf_rows = min(effort.leaf_rows, 2)
-    return ExtraTreesRegressor(
-        effort.trees, max_features=0.7, min_samples_leaf=leaf_rows, bootstrap=True
+def _extra_trees(fold: Fold) -> Any:
+    return fold.pick(ensemble.ExtraTreesRegressor, ensemble.ExtraTreesClassifier)(
+        fold.effort.trees,
+        max_features=0.7,
+        min_samples_leaf=min(fold.effort.leaf_rows, 2),
+        bootstrap=True,
     )
 
 
-def _catboost(effort: Effort, rows: int, columns: int) -> Any:
-    from catboost import CatBoostRegressor  # slow to import, and not every stack has it
+def _catboost(fold: Fold) -> Any:
+    import catboost  # slow to import, and not every stack has it
 
-    lighter = {"border_count": 128, "rsm": min(1, max(0.4, 4 / columns))}
-    return CatBoostRegressor(
-        iterations=effort.boosting_rounds,
+    lighter = {"border_count": 128, "rsm": min(1, max(0.4, 4 / fold.columns))}
+    return fold.pick(catboost.CatBoostRegressor, catboost.CatBoostClassifier)(
+        iterations=fold.effort.boosting_rounds,
         random_state=0,
         thread_count=1,
         logging_level="Silent",
         allow_writing_files=False,
-        **(lighter if effort.subsamples else {}),
+        **(lighter if fold.effort.subsamples else {}),
     )
 
 
-def _gradient_boosting(effort: Effort, rows: int, columns: int) -> Any:
-    return HistGradientBoostingRegressor(
-        max_iter=effort.boosting_rounds // 2,
-        learning_rate=24 / effort.boosting_rounds,
-        min_samples_leaf=max(1, min(10, rows // 10)),
+def _gradient_boosting(fold: Fold) -> Any:
+    rounds = fold.effort.boosting_rounds
+    return fold.pick(
+        ensemble.HistGradientBoostingRegressor, ensemble.HistGradientBoostingClassifier
+    )(
+        max_iter=rounds // fold.pick(2, 4),
+        learning_rate=24 / rounds,
+        min_samples_leaf=max(1, min(10, fold.rows // 10)),
         max_features=0.5,
         early_stopping=False,
     )
 
 
-def _ridge(effort: Effort, rows: int, columns: int) -> Any:
-    return RidgeCV(np.logspace(-2, 4, 7))
+def _ridge(fold: Fold) -> Any:
+    return fold.pick(RidgeCV(np.logspace(-2, 4, 7)), LogisticRegression(max_iter=300))
 
 
-def _knn(effort: Effort, rows: int, columns: int) -> Any:
-    return KNeighborsRegressor(max(1, min(10, rows // 3)), weights="distance")
+def _knn(fold: Fold) -> Any:
+    neighbours = max(1, min(fold.pick(10, 25), fold.rows // 3))
+    return fold.pick(KNeighborsRegressor, KNeighborsClassifier)(neighbours, weights="distance")
 
 
-def _neural_network(effort: Effort, rows: int, columns: int) -> Any:
-    # Holding rows back to stop early needs rows to spare.
-    large = rows >= 200
-    return MLPRegressor(
+def _neural_network(fold: Fold) -> Any:
+    # Holding rows back to stop early needs rows to spare, of every class.
+    large = fold.rows >= 200
+    return fold.pick(MLPRegressor, MLPClassifier)(
         hidden_layer_sizes=(64, 64),
         alpha=0.1,
         solver="adam" if large else "lbfgs",
         learning_rate_init=0.003,
-        early_stopping=large,
-        max_iter=effort.boosting_rounds // 3,
+        early_stopping=large and (fold.rarest_class or fold.rows) >= 10,
+        max_iter=fold.effort.boosting_rounds // 3,
     )
 
 
@@ -105,7 +119,7 @@ def _neural_network(effort: Effort, rows: int, columns: int) -> Any:
 class Named:
     label: str
     style: Style
-    build: Callable[[Effort, int, int], Any]
+    build: Callable[[Fold], Any]
     is_forest: bool = False
 
 

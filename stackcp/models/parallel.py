@@ -42,6 +42,7 @@ def run_all(
     with _thread_pools().limit(limits=1, user_api="blas"), warnings.catch_warnings():
         # A network that stops at its budget is still a usable member of the stack.
         warnings.filterwarnings("ignore", category=ConvergenceWarning, module=".*neural_network")
+        warnings.filterwarnings("ignore", "The number of unique classes")
         warnings.filterwarnings("ignore", "lbfgs failed to converge", ConvergenceWarning)
         report()
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered", batch_size=1)

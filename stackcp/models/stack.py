@@ -31,7 +31,7 @@ def _outputs(learners: list[FittedLearner], features: Features) -> BaseOutputs:
 class Stack:
     out_of_fold: BaseOutputs
     refits: list[FittedLearner]
-    # What each fold's learners predict for the `watched` rows: (folds, rows, learners).
+    # What each fold's learners predict for the `watched` rows: (folds, rows, outputs).
     fold_predictions: Floats
 
     def outputs(self, features: Features) -> BaseOutputs:
@@ -52,6 +52,7 @@ class StackPlan:
     n_folds: int
     seed: int
     n_jobs: int | None = -1
+    n_classes: int | None = None  # None for a numeric target
 
     @classmethod
     def of(
@@ -119,9 +120,11 @@ class StackPlan:
         watched: Features | None,
     ) -> FittedLearner | _FoldFit:
         if fold is None:
-            return fit_learner(learner, self.effort, self.seed, features, y)
+            return fit_learner(learner, self.effort, self.seed, features, y, self.n_classes)
         kept = np.flatnonzero(folds != fold)
-        fitted = fit_learner(learner, self.effort, self.seed, features.take(kept), y[kept])
+        fitted = fit_learner(
+            learner, self.effort, self.seed, features.take(kept), y[kept], self.n_classes
+        )
         # The fold's model is dropped here: K forests would take K times the memory.
         return _FoldFit(
             fitted.outputs(features.take(np.flatnonzero(folds == fold))),

@@ -27,8 +27,8 @@ def target_column(y: Any, n_rows: int) -> np.ndarray:
         raise InputError(f"There is nothing to learn from {n_rows} sample; give more rows.")
     if (values == values[0]).all():
         raise InputError(
-            f"The target is constant (always {values[0]}), so there is nothing to predict; "
-            "choose another column."
+            f"The target is constant (always {values[0]}): one class or value leaves nothing to "
+            "predict, so choose another column."
         )
     return values
 

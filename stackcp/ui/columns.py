@@ -18,6 +18,14 @@ def target_picker(workspace: Workspace, table: Table) -> None:
         key="target",
         on_change=lambda: workspace.retarget(st.session_state.target),
     )
+    tasks = {"regression": "A number, with an interval", "classification": "A label, with a set"}
+    st.radio(
+        "Predict it as",
+        list(tasks),
+        format_func=tasks.__getitem__,
+        horizontal=True,
+        **workspace.bind("task"),
+    )
 
 
 def predictor_picker(workspace: Workspace, table: Table) -> None:

@@ -16,6 +16,7 @@ LESSONS = [
     ("learn-groups", "Groups", "counter_6"),
     ("learn-drift", "Drift", "counter_7"),
     ("learn-stability", "Stability", "counter_8"),
+    ("learn-sets", "Sets of labels", "counter_9"),
     ("glossary", "Glossary", "menu_book"),
 ]
 # A page's URL is its file's name. Until `st.navigation` has run once, Streamlit answers a deep

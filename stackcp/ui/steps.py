@@ -18,6 +18,7 @@ _SETTING_NAMES = {
     "predictors": "columns",
     "n_folds": "folds",
     "conformity": "score",
+    "by_class": "coverage by class",
     "group": "group column",
     "time": "time column",
     "log_target": "log scale",

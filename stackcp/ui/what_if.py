@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -9,7 +10,11 @@ from stackcp import text
 from stackcp.analysis.prediction import Predictor, oddities
 from stackcp.analysis.results import Analysis
 from stackcp.charts.intervals import fan_chart
+from stackcp.charts.style import COLOURS, NEUTRAL
+from stackcp.charts.trust import bar_chart
 from stackcp.data.table import kind_of
+from stackcp.lessons.glossary import GLOSSARY
+from stackcp.models.features import label_text
 from stackcp.ui import widgets
 from stackcp.ui.escaping import plain
 
@@ -47,7 +52,7 @@ def case_form(analysis: Analysis) -> pd.DataFrame:
 def _interval(
     analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
 ) -> None:
-    predictions, limits, cautions = analysis.answer(predictor.model, case, alpha)
+    predictions, limits, cautions = predictor.model._answer(case, alpha)
     best, low, high = (text.amount(value, unit) for value in (predictions[0], *limits[0]))
     st.subheader(
         plain(f"{best}, with a {text.level(alpha)} interval of {low} to {high}"), anchor=False
@@ -69,7 +74,31 @@ def _interval(
     )
 
 
-_ANSWERS = {"regression": _interval}
+def _set(
+    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
+) -> None:
+    predictions, sets, cautions = predictor.model._answer(case, alpha)
+    names, p_values = (
+        np.array([*map(label_text, predictor.model.classes_)]),
+        predictor.model.p_values(case)[0],
+    )
+    kept = text.listing(list(names[sets[0]])) or "no label: the model is unsure of this case"
+    st.subheader(
+        plain(
+            f"Likeliest: {label_text(predictions[0])}. The {text.level(alpha)} set holds {kept}."
+        ),
+        anchor=False,
+    )
+    widgets.warn(cautions)
+    top = np.argsort(-p_values)[:10]
+    colours = np.where(sets[0][top], COLOURS["stacked"], NEUTRAL).tolist()
+    labels = [f"{value:.3f}" for value in p_values[top]]
+    figure = bar_chart(list(names[top]), p_values[top].tolist(), "p-value", colours, labels)
+    widgets.chart(figure.add_vline(alpha, line={"color": NEUTRAL, "dash": "dash"}), "p-values")
+    st.caption(GLOSSARY["p-value"])
+
+
+_ANSWERS = {"regression": _interval, "classification": _set}
 
 
 def answer(

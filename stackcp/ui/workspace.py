@@ -84,9 +84,9 @@ class Workspace:
     def retarget(self, target: str) -> None:
         assert self.table is not None
         before = default_settings(self.table, self.settings.target).predictors
-        fresh = default_settings(self.table, target).predictors
+        fresh = default_settings(self.table, target)
         # Columns that the user dropped or brought back stay so.
-        used = set(fresh) - (set(before) - set(self.settings.predictors)) | set(
+        used = set(fresh.predictors) - (set(before) - set(self.settings.predictors)) | set(
             self.settings.predictors
         )
         predictors = tuple(name for name in self.table.frame if name in used and name != target)
@@ -95,6 +95,7 @@ class Workspace:
         }
         self.change(
             target=target,
+            task=fresh.task,
             predictors=predictors,
             lower_bound=None,
             upper_bound=None,

@@ -57,6 +57,12 @@ EXAMPLES = {
             "1,030 concrete samples and their strength in megapascals (Yeh, 1998).",
         ),
         Example(
+            "jobs",
+            "Computing jobs (labels)",
+            "duration",
+            "4,331 jobs on a cluster, in four classes of duration (Kuhn and Johnson, 2013).",
+        ),
+        Example(
             "uneven_noise",
             "Uneven noise",
             "y",

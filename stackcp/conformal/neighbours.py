@@ -1,0 +1,156 @@
+"""Full conformal prediction on a k-nearest-neighbours meta-learner.
+
+A row's conformity is the share of its neighbours that have its label, plus the learners' mean
+probability of that label. Its neighbours are all other rows as near as the k-th, so a tie never
+depends on a row's position. Coordinates are whole numbers, which makes ties exact.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.neighbors import KDTree
+
+from stackcp.arrays import Floats, Indices, Mask
+from stackcp.conformal.ranks import exact_alpha
+
+RESOLUTION = 1024
+_PAIRS_AT_ONCE = 1_000_000
+
+
+def neighbour_count(n: int) -> int:
+    return max(1, min(round(n**0.5), n - 1))
+
+
+def coordinates(probabilities: Floats) -> Floats:
+    """Square roots of the mean probabilities (rows, learners, classes): the Hellinger distance."""
+    return np.round(np.sqrt(probabilities.mean(axis=1)) * RESOLUTION)
+
+
+def _conformity(votes: Floats, voters: Floats, coordinate: Floats) -> Floats:
+    return votes / voters + (coordinate / RESOLUTION) ** 2
+
+
+def label_sets(p_values: Floats, alpha: float) -> Mask:
+    return p_values > float(exact_alpha(alpha))
+
+
+class _Pairs(NamedTuple):
+    centres: Indices
+    others: Indices
+    distances: Floats  # squared
+
+
+def _pairs(centres: Floats, radii: Floats, others: Floats, tree: KDTree) -> Iterator[_Pairs]:
+    """Each centre with the others within its squared radius, in batches of bounded size."""
+    reach = np.sqrt(radii + 0.5)  # squared distances are whole numbers
+    weight = np.cumsum(tree.query_radius(centres, reach, count_only=True)) * centres.shape[1]
+    cuts = np.flatnonzero(np.diff(weight // (4 * _PAIRS_AT_ONCE))) + 1
+    for batch in np.split(np.arange(len(centres)), cuts):
+        found = tree.query_radius(centres[batch], reach[batch])
+        first, second = np.repeat(batch, [len(near) for near in found]), np.concatenate(found)
+        gaps = centres[first] - others[second]
+        yield _Pairs(first, second, np.einsum("ij,ij->i", gaps, gaps))
+
+
+class Judgement(NamedTuple):
+    """Arrays (new rows, classes)."""
+
+    support: Floats  # the meta-learner's own probabilities
+    p_values: Floats
+
+
+class NeighbourMetaLearner:
+    """Equal rows are kept once, as a cell with a count, so repeats cost nothing."""
+
+    def __init__(self, probabilities: Floats, labels: Indices, by_class: bool = False) -> None:
+        self._by_class, self._n_classes = by_class, probabilities.shape[2]
+        self._k = neighbour_count(len(labels))
+        cells, counts = np.unique(
+            np.column_stack([coordinates(probabilities), labels]), axis=0, return_counts=True
+        )
+        self._points, self._labels, self._counts = (
+            cells[:, :-1],
+            cells[:, -1].astype(np.intp),
+            counts,
+        )
+        self._tree = KDTree(self._points)
+        self._own = self._points[np.arange(len(cells)), self._labels]
+
+        self._radii = self._kth_distances(self._points, self._k + 1)  # a row is its own nearest
+        inner, edge = self._votes(self._points, self._radii)
+        own = np.arange(len(cells)), self._labels
+        inner[own] -= self._radii > 0
+        edge[own] -= self._radii == 0
+        self._inner = inner[own], inner.sum(axis=1)
+        self._all = (inner + edge)[own], (inner + edge).sum(axis=1)
+        self._scores = _conformity(*self._all, self._own)
+        guesses = _conformity(inner + edge, self._all[1][:, None], self._points).argmax(axis=1)
+        # A row has no vote on itself, so this is an honest error rate.
+        self.error_rate = float(np.average(guesses != self._labels, weights=counts))
+
+    def _kth_distances(self, points: Floats, k: int) -> Floats:
+        """The squared distance within which lie k training rows."""
+        radii, rows = np.empty(len(points)), max(1, _PAIRS_AT_ONCE // k)
+        for first in range(0, len(points), rows):
+            batch = slice(first, first + rows)
+            distances, cells = self._tree.query(points[batch], min(k, len(self._points)))
+            enough = (np.cumsum(self._counts[cells], axis=1) >= k).argmax(axis=1)
+            radii[batch] = np.round(distances[np.arange(len(cells)), enough] ** 2)
+        return radii
+
+    def _votes(self, points: Floats, radii: Floats) -> Floats:
+        """Training rows by label, (2, points, classes): nearer than the radius, and just on it."""
+        shape = 2, len(points), self._n_classes
+        votes = np.zeros(np.prod(shape))
+        for centres, cells, distances in _pairs(points, radii, self._points, self._tree):
+            slots = np.ravel_multi_index(
+                (distances == radii[centres], centres, self._labels[cells]), shape
+            )
+            np.add.at(votes, slots, self._counts[cells].astype(float))
+        return votes.reshape(shape)
+
+    def judge(self, probabilities: Floats) -> Judgement:
+        if not len(probabilities):
+            return Judgement(*np.empty((2, 0, self._n_classes)))
+        points, rows = np.unique(coordinates(probabilities), axis=0, return_inverse=True)
+        votes = self._votes(points, self._kth_distances(points, self._k)).sum(axis=0)
+        scores = _conformity(votes, votes.sum(axis=1, keepdims=True), points)
+
+        # How many training rows conform no better than the candidate, before it disturbs any.
+        worse, totals = np.empty_like(scores), np.empty(self._n_classes)
+        for label in range(self._n_classes):
+            peers = np.flatnonzero(self._peers(self._labels, label))
+            peers = peers[np.argsort(self._scores[peers])]
+            running = np.r_[0, np.cumsum(self._counts[peers])]
+            worse[:, label] = running[
+                np.searchsorted(self._scores[peers], scores[:, label], "right")
+            ]
+            totals[label] = running[-1]
+        for pairs in _pairs(self._points, self._radii, points, KDTree(points)):
+            self._correct(worse, scores, pairs)
+        rows = rows.reshape(-1)
+        return Judgement(scores[rows] / 2, ((worse + 1) / (totals + 1))[rows])
+
+    def _peers(self, labels: Indices, label: int) -> Mask:
+        return labels == label if self._by_class else np.ones(len(labels), dtype=bool)
+
+    def _correct(self, worse: Floats, scores: Floats, pairs: _Pairs) -> None:
+        """Rescore just the training cells whose neighbourhood a candidate enters."""
+        cells, new, distances = pairs
+        # If the candidate completes k nearer rows, those on the edge are neighbours no more.
+        shrinks = (distances < self._radii[cells]) & (self._inner[1][cells] == self._k - 1)
+        votes, voters = (
+            np.where(shrinks, inner[cells], whole[cells])
+            for inner, whole in zip(self._inner, self._all, strict=True)
+        )
+        joined, opposed = (
+            _conformity(votes + vote, voters + 1, self._own[cells]) for vote in (1, 0)
+        )
+        labels, before, counts = self._labels[cells], self._scores[cells], self._counts[cells]
+        for label in range(self._n_classes):
+            candidate, after = scores[new, label], np.where(labels == label, joined, opposed)
+            change = ((after <= candidate).astype(int) - (before <= candidate)) * self._peers(
+                labels, label
+            )
+            worse[:, label] += np.bincount(new, change * counts, len(worse))

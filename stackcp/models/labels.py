@@ -1,0 +1,62 @@
+"""A target of labels, and learners that give their probabilities."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import softmax
+
+from stackcp import text
+from stackcp.arrays import Floats, Indices
+from stackcp.conformal.ranks import rows_needed
+from stackcp.errors import InputError
+from stackcp.models.features import label_text
+from stackcp.models.target import target_column
+
+MOST_CLASSES = 200
+
+
+def class_codes(y: Any, n_rows: int) -> tuple[np.ndarray, Indices]:
+    """The sorted labels, and each row's place among them."""
+    values = target_column(y, n_rows)
+    if values.dtype.kind == "f" and np.isinf(values).any():
+        raise InputError("The target has an infinite label; correct or remove that row.")
+    codes, classes = pd.factorize(values, sort=True)
+    continuous = values.dtype.kind == "f" and (values % 1 != 0).any() and len(classes) > n_rows / 2
+    if continuous or len(classes) > MOST_CLASSES:
+        raise InputError(
+            f"The target has {len(classes):,} different values, so it looks continuous or like an "
+            "identifier, not like labels; predict it as a number, or choose another target."
+        )
+    return np.asarray(classes).astype(values.dtype), codes
+
+
+def by_learner(predictions: Floats, n_classes: int) -> Floats:
+    """From the stack's columns to (rows, learners, classes)."""
+    return predictions.reshape(len(predictions), predictions.shape[1] // n_classes, n_classes)
+
+
+def class_probabilities(model: Any, table: Any, present: Indices, n_classes: int) -> Floats:
+    """A column for every class. One that the model never saw gets zero."""
+    if hasattr(model, "predict_proba"):
+        own = model.predict_proba(table)
+    elif hasattr(model, "decision_function"):
+        margins = model.decision_function(table)
+        own = softmax(
+            margins if margins.ndim == 2 else np.column_stack([-margins, margins]), axis=1
+        )
+    else:
+        own = np.ravel(model.predict(table))[:, None] == np.arange(len(present))
+    probabilities = np.zeros((len(own), n_classes))
+    probabilities[:, present] = own
+    return probabilities
+
+
+def rare_class_cautions(classes: np.ndarray, sizes: Indices, alpha: float) -> list[str]:
+    rare = [repr(label_text(label)) for label in classes[sizes < rows_needed(alpha)]]
+    if not rare:
+        return []
+    return [
+        f"Every set holds {text.listing(rare)}: to cover a class at {text.level(alpha)} takes "
+        f"{rows_needed(alpha):,} training rows of it. Add rows, or ask for less."
+    ]
