@@ -4,7 +4,7 @@ from stackcp.analysis import tables, verdicts
 from stackcp.charts.by_task import SIZE_CAPTIONS, size_chart
 from stackcp.charts.comparison import coverage_chart
 from stackcp.ui import steps, widgets
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")

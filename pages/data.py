@@ -4,7 +4,7 @@ from stackcp import text
 from stackcp.analysis.settings import left_out_notes
 from stackcp.ui import columns, loading, widgets
 from stackcp.ui.navigation import script
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 st.title("Data")

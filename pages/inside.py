@@ -10,7 +10,7 @@ from stackcp.charts.trust import bar_chart
 from stackcp.models.learners import label_of
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Inside the stack")

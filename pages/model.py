@@ -1,6 +1,7 @@
 import streamlit as st
 
 from stackcp import text
+from stackcp.analysis.estimate import run_seconds
 from stackcp.analysis.run import prepare
 from stackcp.analysis.suggestions import suggestions
 from stackcp.errors import InputError
@@ -9,7 +10,7 @@ from stackcp.models.learners import EFFORTS, LEARNERS, label_of
 from stackcp.ui import columns, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.target_options import target_options
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 table = steps.need_table(workspace, "Model")
@@ -74,7 +75,7 @@ with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)
 
 try:
-    split = prepare(table, settings).split
+    prepared = prepare(table, settings)
 except InputError as error:
     st.error(plain(error))
     st.stop()
@@ -82,5 +83,6 @@ except InputError as error:
 if st.button("Fit the model", type="primary", icon=":material/play_arrow:"):
     steps.fit_and_show(workspace)
 st.caption(
-    f"It learns from {len(split.train):,} rows, and is tested on {len(split.test):,} others."
+    f"It learns from {len(prepared.split.train):,} rows, and is tested on "
+    f"{len(prepared.split.test):,} others. Expect roughly {text.duration(run_seconds(prepared))}."
 )

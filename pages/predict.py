@@ -4,7 +4,7 @@ import streamlit as st
 
 from stackcp.analysis.prediction import check_level, fit_predictor
 from stackcp.ui import new_rows, steps, what_if, widgets
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Predict")
@@ -28,7 +28,7 @@ table, one_case = st.tabs(["New rows", "What if?"], key="predict_tab", on_change
 if table.open:
     with table:
         if new := new_rows.source(workspace, analysis):
-            new_rows.predictions(analysis, predictor, new, alpha)
+            new_rows.predictions(workspace, analysis, predictor, new, alpha)
 else:
     form, answer = one_case.columns(2, gap="large")
     with form:

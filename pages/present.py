@@ -4,12 +4,14 @@ from stackcp.analysis.story import tell
 from stackcp.charts.presentation import dots_chart, rivalry_chart
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Present")
 alpha = workspace.settings.alpha
-story = tell(analysis, alpha, workspace.labels)
+story = workspace.remembered(
+    "story", (alpha, workspace.labels), lambda: tell(analysis, alpha, workspace.labels)
+)
 
 st.html("<style>.stMain .stMarkdown :is(p, li) {font-size: 1.2rem}</style>")
 st.title(plain(story.title), anchor=False)

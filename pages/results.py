@@ -7,7 +7,7 @@ from stackcp.charts.sample import orders
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Results")

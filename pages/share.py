@@ -7,7 +7,7 @@ from stackcp.analysis.story import Labels
 from stackcp.charts.report import render_report
 from stackcp.ui import steps
 from stackcp.ui.navigation import script
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Share and save")

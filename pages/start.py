@@ -2,7 +2,7 @@ import streamlit as st
 
 from stackcp.ui import loading, steps
 from stackcp.ui.navigation import script
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 

@@ -6,13 +6,13 @@ from stackcp.analysis import further, groups, verdicts
 from stackcp.charts import trust
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
-from stackcp.ui.workspace import open_page
+from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Can I trust it?")
 alpha, settings = workspace.settings.alpha, analysis.settings
 
-search = groups.search_groups(analysis, alpha)
+search = workspace.remembered("search", alpha, lambda: groups.search_groups(analysis, alpha))
 widgets.answer(search.sentence)
 widgets.warn(sentence for _, sentence in search.weak[:3])
 

@@ -53,7 +53,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, about: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        sub.add_argument("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster")
+        return sub
 
     add = command("app", "Open the dashboard (the default).").add_argument
     add("--port", type=int, metavar="N", help="default: 8501, or the next free one")
@@ -104,7 +106,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if not words or words[0].partition("=")[0] in ("--port", "--host", "--no-browser"):
+    if not words or words[0].partition("=")[0] in (
+        "--port",
+        "--host",
+        "--no-browser",
+        "--scheduler",
+    ):
         words.insert(0, "app")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe may have no α
@@ -114,7 +121,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if options.command == "app":
             from stackcp.ui.server import serve
 
-            serve(options.host, options.port, open_browser=not options.no_browser)
+            serve(options.host, options.port, not options.no_browser, options.scheduler)
         else:
             from stackcp import commands
 

@@ -22,6 +22,7 @@ from stackcp.data.profile import data_warnings
 from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table
 from stackcp.errors import InputError
+from stackcp.jobs.cluster import on_cluster
 from stackcp.models.parallel import Progress
 
 
@@ -35,7 +36,7 @@ def _progress_bar() -> Iterator[Progress]:
     layout = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
     with tqdm(total=1, file=sys.stderr, leave=False, bar_format=layout) as bar:
 
-        def show(done: int, total: int, step: str) -> None:
+        def show(done: float, total: float, step: str) -> None:
             bar.n, bar.total = done, total
             bar.set_description_str(step)
 
@@ -101,7 +102,7 @@ def evaluate(options: Namespace) -> None:
     _say(*table.notes, *left_out_notes(table, settings))
     _say(*data_warnings(table, settings.target, settings.predictors))
 
-    with _progress_bar() as progress:
+    with on_cluster(options.scheduler), _progress_bar() as progress:
         analysis = run(table, settings, progress)
     _say(*analysis.notes(alpha))
     for each in alphas:
@@ -128,7 +129,7 @@ def predict(options: Namespace) -> None:
     new = _read(options.file, options, expected_types(analysis))
     check_new_rows(analysis, new, options.alpha)
     _say(*saved.notes, *new.notes)
-    with _progress_bar() as progress:
+    with on_cluster(options.scheduler), _progress_bar() as progress:
         predictor = fit_predictor(analysis, True, progress)
     found = predictor.predict(analysis, new, options.alpha)
     _say(*predictor.notes, *found.cautions)

@@ -42,3 +42,11 @@ def amount(value: float, unit: str) -> str:
     if unit in ("$", "£", "€", "¥", "₹"):
         return unit + number(value)
     return f"{number(value)}{' ' * (unit not in ('', '%'))}{unit}"
+
+
+def duration(seconds: float) -> str:
+    """No more exact than an estimate deserves."""
+    if seconds < 55:
+        return f"{5 * math.ceil(seconds / 5)} seconds"
+    minutes = round(seconds / 60)
+    return count(minutes, "minute") if minutes < 100 else f"{minutes / 60:.0f} hours"

@@ -50,7 +50,9 @@ def test_test_rows_have_no_say_in_the_intervals(analysis):
 def test_progress_names_learners_and_folds():
     steps = []
     run(TABLE, SETTINGS.changed(learners=("ridge",)), lambda *step: steps.append(step))
-    assert [done for done, _, _ in steps] == list(range(5))
+    shares = [done / total for done, total, _ in steps]
+    assert len(shares) == 5
+    assert shares == sorted(set(shares))
     assert "Ridge regression, fold 3 of 3" in [label for _, _, label in steps]
 
 

@@ -19,7 +19,7 @@ _SHUFFLED_ROWS = 300
 
 
 def _part(
-    progress: Progress | None, part: int, parts: int, done: int, total: int, step: str
+    progress: Progress | None, part: int, parts: int, done: float, total: float, step: str
 ) -> None:
     if progress:
         progress(part * total + done, parts * total, f"Split {part + 2} of {parts + 1}: {step}")

@@ -19,6 +19,7 @@ from stackcp.conformal.rivals import QuantileCalibration, cv_plus_limits, split_
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
+from stackcp.models.costs import quantile_forest_seconds
 from stackcp.models.cqr import QuantileForest, calibration_rows
 from stackcp.models.features import Features
 from stackcp.models.parallel import Task
@@ -94,9 +95,12 @@ class IntervalAnalysis(Analysis):
     def rival_tasks(
         train: Features, y: Floats, test: Features, seed: int, groups: Indices | None
     ) -> list[Task]:
+        work = functools.partial(_fit_cqr, train, y, test, seed, groups)
         return [
             Task(
-                "Quantile forest for CQR", functools.partial(_fit_cqr, train, y, test, seed, groups)
+                "Quantile forest for CQR",
+                work,
+                quantile_forest_seconds(len(y), train.source.shape[1]),
             )
         ]
 

@@ -3,10 +3,11 @@
 Whatever differs between intervals and label sets is an abstract member of `Analysis`.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,12 @@ class Analysis(ABC):
         self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
         self._outcomes: dict[tuple[str, float], Outcome] = {}
 
+    def private_copy(self) -> Self:
+        """The same results, with findings of its own."""
+        twin = copy.copy(self)
+        twin.findings = dict(self.findings)
+        return twin
+
     @property
     def test_rows(self) -> pd.DataFrame:
         return self.table.frame.iloc[self.split.test]
@@ -96,8 +103,9 @@ class Analysis(ABC):
             regions, cautions = self._regions(method, alpha)
         band = coverage_band(alpha, n_scores, n_test)
         outcome = Outcome(regions, *self._judge(regions, alpha), band, cautions)
-        recent = list(self._outcomes.items())[-_REMEMBERED_OUTCOMES:]
-        self._outcomes = dict([*recent, ((method, alpha), outcome)])
+        self._outcomes[method, alpha] = outcome
+        for stale in list(self._outcomes)[:-_REMEMBERED_OUTCOMES]:
+            self._outcomes.pop(stale, None)
         return outcome
 
     def typical_size(self, method: str, alpha: float) -> float:

@@ -16,6 +16,7 @@ from stackcp.models.base import TableEstimator
 from stackcp.models.encoding import Encoder
 from stackcp.models.features import Features
 from stackcp.models.folds import check_seed, group_codes, nearest_cut, shuffled_rows
+from stackcp.models.learners import MOST_ROWS_A_TREE
 from stackcp.models.target import Standardizer, TargetScale, numeric_target
 
 # Each tree contributes one training target for a row. With 201 trees, quantiles in steps of 0.5%
@@ -78,20 +79,25 @@ class QuantileForest:
         self._encoder = Encoder("compact")
         matrix = self._encoder.fit_transform(features.take(proper), standard)
         leaf_rows = _best_leaf_rows(matrix, standard, seed, n_jobs)
-        self._forest = _forest(_TREES, leaf_rows, seed, n_jobs).fit(matrix, standard)
+        # On a large table it is quicker to keep the depth rows out than to find them out of bag.
+        is_large = len(proper) > MOST_ROWS_A_TREE + _DEPTH_ROWS
+        grown = slice(_DEPTH_ROWS * is_large, None)
+        self._forest = _forest(_TREES, leaf_rows, seed, n_jobs)
+        self._forest.set_params(max_samples=MOST_ROWS_A_TREE if is_large else None)
+        self._forest.fit(matrix[grown], standard[grown])
         # The forest answers in standardized values; looking up the originals keeps ties exact.
         self._standard_values, first = np.unique(standard, return_index=True)
         self._values = y[proper][first]
-        depths = self._out_of_bag_depths(matrix[:_DEPTH_ROWS], standard[:_DEPTH_ROWS])
+        depths = self._depths(matrix[:_DEPTH_ROWS], standard[:_DEPTH_ROWS], not is_large)
         quantiles = self.quantiles(features.take(calibration))
         self.calibration = QuantileCalibration(quantiles, y[calibration], depths)
 
-    def _out_of_bag_depths(self, matrix: Floats, y: Floats) -> Indices:
+    def _depths(self, matrix: Floats, y: Floats, out_of_bag: bool) -> Indices:
         if len(y) < 10:
             return np.zeros(1, dtype=np.intp)
-        rows = list(range(len(y)))
+        rows = list(range(len(y))) if out_of_bag else None
         quantiles = self._forest.predict(
-            matrix, _LEVELS, "nearest", weighted_quantile=False, oob_score=True, indices=rows
+            matrix, _LEVELS, "nearest", weighted_quantile=False, oob_score=out_of_bag, indices=rows
         )
         return quantile_depths(quantiles, y)
 

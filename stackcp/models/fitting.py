@@ -41,7 +41,9 @@ class FittedNamed:
         matrix = self._encoder.fit_transform(features, y)
 
         barren = _is_barren(matrix, y) and not named.is_forest
-        model = DummyRegressor() if barren else named.build(Fold(effort, *matrix.shape, None))
+        model = (
+            DummyRegressor() if barren else named.build(Fold(effort, len(y), matrix.shape[1], None))
+        )
         self._model = _with_seed(model, seed).fit(matrix, y)
         self._reader = ForestReader(model, matrix, y) if named.is_forest else None
         self._reach = y.min() - _OVERSHOOT * np.ptp(y), y.max() + _OVERSHOOT * np.ptp(y)
@@ -103,7 +105,9 @@ class FittedClassifier:
         if len(sizes) == 1 or (named and _is_barren(table, y)):
             model = DummyClassifier()
         elif named:
-            model = _with_seed(named.build(Fold(effort, *table.shape, int(sizes.min()))), seed)
+            model = _with_seed(
+                named.build(Fold(effort, len(y), table.shape[1], int(sizes.min()))), seed
+            )
         else:
             model = seeded_copy(learner, seed)
         # Some libraries want classes numbered without gaps.

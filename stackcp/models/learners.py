@@ -13,6 +13,9 @@ from sklearn.neural_network import MLPClassifier, MLPRegressor
 from stackcp.errors import InputError
 from stackcp.models.encoding import Style
 
+# Past this, each tree grows on a sample, so that time and memory stay near linear in the rows.
+MOST_ROWS_A_TREE = 40_000
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -44,6 +47,13 @@ class Fold(NamedTuple):
     columns: int
     rarest_class: int | None  # its rows; None for a numeric target
 
+    def rows_a_tree(self, share: float) -> int | None:
+        return (
+            min(max(1, round(share * self.rows)), MOST_ROWS_A_TREE)
+            if self.effort.subsamples
+            else None
+        )
+
     def pick(self, regressor: Any, classifier: Any) -> Any:
         return regressor if self.rarest_class is None else classifier
 
@@ -53,7 +63,7 @@ def _random_forest(fold: Fold) -> Any:
         fold.effort.trees,
         max_features=fold.pick(0.5, 0.3),
         min_samples_leaf=fold.effort.leaf_rows,
-        max_samples=max(1, round(0.7 * fold.rows)) if fold.effort.subsamples else None,
+        max_samples=fold.rows_a_tree(0.7),
     )
 
 
@@ -63,6 +73,7 @@ def _extra_trees(fold: Fold) -> Any:
         max_features=0.7,
         min_samples_leaf=min(fold.effort.leaf_rows, 2),
         bootstrap=True,
+        max_samples=fold.rows_a_tree(1),
     )
 
 

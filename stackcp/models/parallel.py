@@ -2,12 +2,15 @@
 
 import functools
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from joblib import Parallel, delayed, effective_n_jobs
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
+
+from stackcp.errors import InputError
 
 _thread_pools = functools.cache(ThreadpoolController)
 
@@ -15,16 +18,35 @@ _thread_pools = functools.cache(ThreadpoolController)
 class Task(NamedTuple):
     label: str
     work: Callable[[], Any]
+    seconds: float = 1.0
 
 
-# Called as work goes on, with the tasks done, their total, and the label of one under way.
-Progress = Callable[[int, int, str], None]
+# Called as work goes on, with the amount done, the total, and the label of a step under way.
+Progress = Callable[[float, float, str], None]
+
+
+@contextmanager
+def _one_quiet_core() -> Iterator[None]:
+    with _thread_pools().limit(limits=1), warnings.catch_warnings():
+        # A learner that stops at its budget is still a usable member of the stack.
+        warnings.filterwarnings("ignore", category=ConvergenceWarning, module=".*neural_network")
+        warnings.filterwarnings("ignore", "lbfgs failed to converge", ConvergenceWarning)
+        warnings.filterwarnings("ignore", "The number of unique classes")
+        yield
 
 
 def _numbered(number: int, task: Task) -> tuple[int, Any]:
-    # OpenMP's limit belongs to the thread, so each worker sets its own.
-    with _thread_pools().limit(limits=1, user_api="openmp"):
-        return number, task.work()
+    try:
+        # Again here: OpenMP's limit belongs to the thread, and a cluster's worker has no other.
+        with _thread_pools().limit(limits=1):
+            return number, task.work()
+    except InputError:
+        raise
+    except Exception as error:
+        cause = str(error).strip().partition("\n")[0] or type(error).__name__
+        raise InputError(
+            f"{task.label}, failed ({cause}); change or leave out that learner."
+        ) from error
 
 
 def run_all(
@@ -32,18 +54,15 @@ def run_all(
 ) -> list[Any]:
     """The results in order. Threads suffice, as the learners release the interpreter's lock."""
     done: dict[int, Any] = {}
+    total = sum(task.seconds for task in tasks)
 
     def report() -> None:
         under_way = [task.label for number, task in enumerate(tasks) if number not in done]
         if progress and under_way:
-            newest = under_way[: effective_n_jobs(n_jobs)][-1]
-            progress(len(done), len(tasks), newest)
+            spent = sum(tasks[number].seconds for number in done)
+            progress(spent, total, under_way[: effective_n_jobs(n_jobs)][-1])
 
-    with _thread_pools().limit(limits=1, user_api="blas"), warnings.catch_warnings():
-        # A network that stops at its budget is still a usable member of the stack.
-        warnings.filterwarnings("ignore", category=ConvergenceWarning, module=".*neural_network")
-        warnings.filterwarnings("ignore", "The number of unique classes")
-        warnings.filterwarnings("ignore", "lbfgs failed to converge", ConvergenceWarning)
+    with _one_quiet_core():
         report()
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered", batch_size=1)
         for number, result in parallel(delayed(_numbered)(*pair) for pair in enumerate(tasks)):

@@ -9,6 +9,7 @@ import numpy as np
 
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.rows import BaseOutputs
+from stackcp.models.costs import fit_seconds
 from stackcp.models.features import Features
 from stackcp.models.fitting import FittedLearner, fit_learner
 from stackcp.models.folds import assign_folds, check_folds, check_seed, group_codes
@@ -91,11 +92,13 @@ class StackPlan:
         self, features: Features, y: Floats, folds: Indices, watched: Features | None = None
     ) -> list[Task]:
         """For each learner: the refit on all rows, then a fit without each fold."""
+        shape = len(y), features.source.shape[1]
         labels = {fold: f"fold {fold + 1} of {self.n_folds}" for fold in range(self.n_folds)}
         return [
             Task(
                 f"{label_of(learner)}, {label}",
                 partial(self._fit_one, learner, fold, folds, features, y, watched),
+                fit_seconds(learner, self.effort, *shape, self.n_classes),
             )
             for learner in self.learners
             for fold, label in [(None, "all training rows"), *labels.items()]

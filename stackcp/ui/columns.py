@@ -47,7 +47,7 @@ def predictor_picker(workspace: Workspace, table: Table) -> None:
 
 def doubts(workspace: Workspace, table: Table) -> None:
     key = table, workspace.settings.target, workspace.settings.predictors
-    widgets.warn(widgets.remembered("doubts", key, lambda: data_warnings(*key)))
+    widgets.warn(workspace.remembered("doubts", key, lambda: data_warnings(*key)))
 
 
 def overview(workspace: Workspace, table: Table) -> None:

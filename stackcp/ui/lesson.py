@@ -52,7 +52,7 @@ def simulation(name: str, label: str, work: Callable[[Progress], Result]) -> Res
         if not slot.button(label, type="primary", icon=":material/play_arrow:"):
             return None
 
-        def show(done: int, total: int, step: str) -> None:
+        def show(done: float, total: float, step: str) -> None:
             slot.progress(done / total, step)
 
         _finished[name] = work(show)

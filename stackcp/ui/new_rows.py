@@ -31,7 +31,7 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
         "Upload new rows, with the same column names", key="new_rows_file", on_change=arrived
     )
     own, upload = (
-        widgets.remembered("unlabelled", analysis, lambda: unlabelled_rows(analysis)),
+        workspace.remembered("unlabelled", analysis, lambda: unlabelled_rows(analysis)),
         workspace.new_rows,
     )
     if upload is None:
@@ -39,7 +39,7 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
     if len(own.frame):
         st.button("Use the rows that had no target instead", on_click=keep, args=(None,))
     try:
-        return widgets.remembered(
+        return workspace.remembered(
             "new_rows",
             (upload, analysis),
             lambda: read_bytes(
@@ -51,9 +51,11 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
         return None
 
 
-def predictions(analysis: Analysis, predictor: Predictor, new: Table, alpha: float) -> None:
+def predictions(
+    workspace: Workspace, analysis: Analysis, predictor: Predictor, new: Table, alpha: float
+) -> None:
     try:
-        found = widgets.remembered(
+        found = workspace.remembered(
             "predictions",
             (new, id(predictor), alpha),
             lambda: predictor.predict(analysis, new, alpha),

@@ -1,5 +1,6 @@
 """Start the dashboard, from a checkout or from an installed wheel."""
 
+import os
 import socket
 from pathlib import Path
 
@@ -24,8 +25,13 @@ def _check_address(host: str, port: int) -> None:
         ) from error
 
 
-def serve(host: str, port: int | None, open_browser: bool) -> None:
+def serve(host: str, port: int | None, open_browser: bool, scheduler: str | None) -> None:
     _check_address(host, port or 0)
+    if scheduler:
+        from stackcp.jobs.cluster import SCHEDULER_VARIABLE, on_cluster
+
+        with on_cluster(scheduler):  # a wrong address should stop the operator, not a visitor
+            os.environ[SCHEDULER_VARIABLE] = scheduler
     flags = [f"--server.address={host}"]
     flags += [f"--server.port={port}"] if port else []
     flags += [] if open_browser else ["--server.headless=true"]

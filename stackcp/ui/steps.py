@@ -1,7 +1,6 @@
 """What a page shows while an earlier step is missing, running or out of date."""
 
-from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import streamlit as st
 
@@ -9,10 +8,10 @@ from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
-from stackcp.models.parallel import Progress
+from stackcp.jobs.worker import Work
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
-from stackcp.ui.workspace import Workspace
+from stackcp.ui.workspace import QUEUE, Workspace
 
 _SETTING_NAMES = {
     "predictors": "columns",
@@ -53,12 +52,17 @@ def need_table(workspace: Workspace, title: str) -> Table:
     return workspace.table or _no_data(workspace, title)
 
 
-@st.fragment(run_every=0.7)
+@st.fragment(run_every=1)
 def _progress(workspace: Workspace, name: str) -> None:
     job = workspace.jobs.get(name)
     if job is None or job.finished:
         st.rerun()
-    st.progress(job.share, plain(job.step))
+    status, left = job.step, job.seconds_left()
+    if ahead := QUEUE.ahead_of(job):
+        status = f"Waiting in the queue: {text.count(ahead, 'job is', 'jobs are')} ahead of yours."
+    elif left:
+        status += f". About {text.duration(left)} left."
+    st.progress(job.share, plain(status))
     st.button("Cancel", key=f"cancel_{name}", on_click=workspace.cancel, args=(name,))
 
 
@@ -71,9 +75,7 @@ def under_way(workspace: Workspace, name: str) -> bool:
     return name in workspace.jobs
 
 
-def job_button(
-    workspace: Workspace, name: str, label: str, work: Callable[[Progress], Any]
-) -> None:
+def job_button(workspace: Workspace, name: str, label: str, work: Work) -> None:
     if not under_way(workspace, name) and st.button(label, type="primary"):
         workspace.start(name, work)
         st.rerun()
@@ -83,7 +85,7 @@ def need_analysis(workspace: Workspace, title: str) -> Analysis:
     table = need_table(workspace, title)
     if "fit" in workspace.jobs:
         st.title("Fitting the stack")
-        st.write("Each learner is fitted once without each fold, and once on all training rows.")
+        st.write("You can look at other pages, or reload this one: the work goes on.")
     if under_way(workspace, "fit"):
         st.stop()
     analysis = workspace.analysis

@@ -1,7 +1,6 @@
 """Widgets that several pages share."""
 
-from collections.abc import Callable, Iterable
-from typing import TypeVar
+from collections.abc import Iterable
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,8 +10,6 @@ from stackcp import text
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Workspace
-
-Value = TypeVar("Value")
 
 _ALPHAS = (*(percent / 100 for percent in range(50, 0, -1)), 0.025, 0.005, 0.001)
 
@@ -49,11 +46,3 @@ def text_table(frame: pd.DataFrame) -> None:
 
 def bullets(sentences: Iterable[str]) -> None:
     st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
-
-
-def remembered(name: str, key: object, compute: Callable[[], Value]) -> Value:
-    """The last result under this name, while its key is equal. It is this visitor's alone."""
-    slot = f"remembered_{name}"
-    if slot not in st.session_state or st.session_state[slot][0] != key:
-        st.session_state[slot] = key, compute()
-    return st.session_state[slot][1]

@@ -1,25 +1,29 @@
 """One visitor's data, settings and results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
-from stackcp.analysis.jobs import Job
 from stackcp.analysis.prediction import Predictor
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.saving import Saved, is_saved, unpack
 from stackcp.analysis.settings import Settings, default_settings
 from stackcp.analysis.story import Labels
+from stackcp.data.examples import EXAMPLES
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
 from stackcp.errors import InputError
-from stackcp.models.parallel import Progress
-from stackcp.ui.navigation import ensure_routed
+from stackcp.jobs.queue import Job, JobQueue
+from stackcp.jobs.worker import Work
+
+Value = TypeVar("Value")
+
+QUEUE = JobQueue()
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,9 @@ class Workspace:
     reopened: Saved | None = None
     predictor: Predictor | None = None
     new_rows: Upload | None = None
-    jobs: dict[str, Job[Any]] = field(default_factory=dict)
+    jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
+    _remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def use(self, table: Table, target: str | None = None) -> None:
         self.table, self.settings = table, default_settings(table, target)
@@ -79,6 +84,7 @@ class Workspace:
             self.cancel(name)
         if self.analysis and self.analysis.settings.target != analysis.settings.target:
             self.labels = Labels()
+        self._remembered = {}
         self.analysis, self.predictor, self.reopened, self.failures = analysis, None, None, {}
 
     def retarget(self, target: str) -> None:
@@ -106,29 +112,48 @@ class Workspace:
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)
 
-    def start(self, name: str, work: Callable[[Progress], Any]) -> None:
+    def start(self, name: str, work: Work, shared_as: Hashable | None = None) -> None:
         """`name` is "fit", "predictor", or the key of a finding."""
+        job = QUEUE.submit(work, shared_as)
         self.cancel(name)
-        self.jobs[name] = Job(work)
+        self.jobs[name] = job
 
     def start_fit(self) -> None:
         assert self.table is not None
         prepare(self.table, self.settings)
-        self.start("fit", partial(run, self.table, self.settings))
+        # A reopened file may claim to be an example, so only the very table counts as public.
+        example = EXAMPLES.get(self.table.example or "")
+        shared_as = (
+            (example.key, self.settings) if example and example.load() is self.table else None
+        )
+        self.start("fit", partial(run, self.table, self.settings), shared_as)
 
     def cancel(self, name: str) -> None:
         self.failures.pop(name, None)
         if job := self.jobs.pop(name, None):
-            job.cancel()
+            QUEUE.release(job)
+
+    def close(self) -> None:
+        for name in list(self.jobs):
+            self.cancel(name)
+        # Streamlit may keep a closed session's widgets, and through them this object.
+        vars(self).update(vars(Workspace()))
+
+    def remembered(self, name: str, key: object, compute: Callable[[], Value]) -> Value:
+        """The last result under this name, for as long as its key is equal."""
+        if name not in self._remembered or self._remembered[name][0] != key:
+            self._remembered[name] = key, compute()
+        return self._remembered[name][1]
 
     def collect(self) -> None:
+        QUEUE.warm_up()
         for name, job in list(self.jobs.items()):
             if not job.finished or self.jobs.pop(name, None) is None:
                 continue
             if job.result is None:
                 self.failures[name] = job.error or "The work was cancelled."
             elif name == "fit":
-                self._show(job.result)
+                self._show(job.result.private_copy())
             elif name == "predictor":
                 self.predictor = job.result
             elif self.analysis:
@@ -144,11 +169,3 @@ class Workspace:
             self.change(**{setting: tuple(chosen) if isinstance(chosen, list) else chosen})
 
         return {"key": key, "on_change": store}
-
-
-def open_page() -> Workspace:
-    """Every page's first call."""
-    ensure_routed()
-    workspace: Workspace = st.session_state.setdefault("workspace", Workspace())
-    workspace.collect()
-    return workspace

@@ -15,6 +15,15 @@ CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-netwo
 expect.set_options(timeout=90_000)
 
 
+class Address(str):
+    """A server's URL, which also knows the server's process."""
+
+    def __new__(cls, url, pid):
+        address = super().__new__(cls, url)
+        address.pid = pid
+        return address
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
@@ -32,7 +41,7 @@ def server(command=(sys.executable, "-m", "stackcp"), cwd=ROOT, flags=(), env=No
             assert process.poll() is None, "the server exited"
             assert time.monotonic() < deadline, "the server did not start"
             time.sleep(0.1)
-        yield url
+        yield Address(url, process.pid)
     finally:
         process.terminate()
         process.wait(30)

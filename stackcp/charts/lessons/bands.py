@@ -26,7 +26,7 @@ def band_chart(
         mode="none",
         hoverinfo="skip",
     )
-    x, y, covered = (values[:_SHOWN] for values in (*band.points, band.covered))
+    x, y, covered = band.points.x[:_SHOWN], band.points.y[:_SHOWN], band.covered[:_SHOWN]
     for name, chosen, marker in (
         ("Inside", covered, {"color": NEUTRAL, "size": 6}),
         ("Miss", ~covered, {**MISS, "size": 9, "line": {"width": 0}}),

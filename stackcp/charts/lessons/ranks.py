@@ -79,7 +79,7 @@ def candidate_chart(trial: full.Trial, step: full.Step | None) -> go.Figure:
 
 def candidate_rank_chart(trial: full.Trial) -> go.Figure:
     figure, places = new_figure("Rank", "Score", HEIGHT), np.arange(1, len(trial.scores) + 1)
-    own = _BLUE if trial.accepted else MISS["color"]
+    own = _BLUE if trial.accepted else str(MISS["color"])
     figure.add_bar(
         x=places,
         y=np.sort(trial.scores),

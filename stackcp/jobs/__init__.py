@@ -1,0 +1,1 @@
+"""Long work, away from the pages: a queue, a worker process, and an optional Dask cluster."""

@@ -1,0 +1,48 @@
+"""A real Dask cluster on loopback."""
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_array_equal
+
+from stackcp.analysis.run import run
+from stackcp.analysis.settings import default_settings
+from stackcp.cli import main
+from stackcp.data.table import Table
+from stackcp.jobs.cluster import on_cluster
+from tests.browser.driver import free_port
+from tests.samples import houses
+
+pytestmark = pytest.mark.slow
+
+
+def test_results_equal_the_local_ones_though_a_worker_is_killed():
+    table = Table(houses())
+    settings = default_settings(table)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, **options) as cluster,
+        Client(cluster, set_as_default=False) as watcher,
+    ):
+        workers = [each.pid for each in cluster.workers.values()]
+
+        def kill_one(done, total, step):
+            if done and len(workers) == 2:
+                psutil.Process(workers.pop()).kill()
+
+        with on_cluster(cluster.scheduler_address):
+            remote = run(table, settings, kill_one)
+        assert len(workers) == 1
+        assert sum(watcher.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 5
+    for name, local in run(table, settings).evidence.items():
+        assert_array_equal(remote.evidence[name], local)
+
+
+@pytest.mark.parametrize("command", ["evaluate", "app"])
+def test_an_unreachable_scheduler_is_named(command, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("stackcp.jobs.cluster._PATIENCE", 0.3)
+    houses().to_csv(tmp_path / "h.csv", index=False)
+    words = {"evaluate": [str(tmp_path / "h.csv"), "--target", "price"], "app": []}[command]
+    address = f"tcp://127.0.0.1:{free_port()}"
+    assert main([command, *words, "--scheduler", address]) == 2
+    assert f"No Dask scheduler answers at {address}" in capsys.readouterr().err
