@@ -49,7 +49,7 @@ async def arrive(browser: Browser, url: str, ready: str = ".js-plotly-plot") -> 
 
 async def idle(page: Page) -> None:
     await page.wait_for_selector('[data-test-script-state="notRunning"]')
-    assert not await page.get_by_test_id("stException").count()
+    assert not await page.get_by_text("a fault in stackcp").count()
 
 
 async def move(page: Page, key: str) -> float:

@@ -31,7 +31,7 @@ folds, coverage = st.columns([1, 2], gap="large")
 folds.number_input(
     "Folds (K)",
     2,
-    50,
+    max(50, settings.n_folds),
     help=GLOSSARY["Folds (K)"],
     **workspace.bind("n_folds"),
 )
@@ -60,8 +60,8 @@ with st.expander("Advanced"):
     )
     middle.slider(
         "Rows held out for testing",
-        0.05,
-        0.5,
+        min(0.05, settings.test_share),
+        max(0.5, settings.test_share),
         step=0.05,
         format="percent",
         help=GLOSSARY["Test rows"],

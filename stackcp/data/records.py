@@ -88,7 +88,9 @@ def parquet_frame(content: bytes) -> pd.DataFrame:
         frame = pyarrow.Table.from_batches(batches, file.schema_arrow).to_pandas(
             ignore_metadata=True
         )
-    except (pyarrow.ArrowException, OSError) as error:
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, LookupError) as error:
         raise InputError(f"The Parquet file is damaged ({error}); save it again.") from error
     return frame
 

@@ -57,7 +57,10 @@ def read_workbook(content: bytes, wanted: str | None, notes: list[str]) -> tuple
         if wanted is not None and wanted not in names:
             raise InputError(f"There is no sheet {wanted!r}; choose from {text.listing(names)}.")
         sheet = workbook.get_sheet_by_name(wanted or _main_sheet(workbook, names))
-    except CalamineError as error:
+    except BaseException as error:
+        # A panic in the library's Rust code is no Exception, and cannot be imported.
+        if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(
             f"The workbook cannot be opened ({error}); save it again, without a password."
         ) from error

@@ -1,5 +1,6 @@
 """The pages and their URLs."""
 
+import logging
 from contextvars import ContextVar
 
 import streamlit as st
@@ -78,6 +79,11 @@ def route() -> None:
         page.run()
     except InputError as error:
         st.error(plain(error))
+    except Exception:
+        logging.exception("The page %r failed", page.title)
+        st.error(
+            "This page hit a fault in stackcp. Your data and results are kept; try another page."
+        )
     finally:
         _routing.reset(token)
 

@@ -61,6 +61,7 @@ def settle(page):
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
     assert page.get_by_test_id("stException").count() == 0
+    assert page.get_by_text("a fault in stackcp").count() == 0
 
 
 def visit(page, url):
