@@ -20,7 +20,7 @@ from stackcp.data import limits
 from stackcp.data.options import ReadOptions
 from stackcp.data.profile import data_warnings
 from stackcp.data.reader import file_content, read_bytes
-from stackcp.data.table import Table
+from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.jobs.cluster import on_cluster
 from stackcp.models.parallel import Progress
@@ -97,7 +97,8 @@ def evaluate(options: Namespace) -> None:
     settings = _settings(table, options).changed(alpha=alpha)
     for each in alphas:
         prepare(table, settings.changed(alpha=each))
-    if not options.task and settings.task == "classification":
+    is_numeric = kind_of(table.frame[settings.target]) == "number"
+    if not options.task and settings.task == "classification" and is_numeric:
         _say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     _say(*table.notes, *left_out_notes(table, settings))
     _say(*data_warnings(table, settings.target, settings.predictors))

@@ -64,6 +64,14 @@ def test_a_fault_gives_one_sentence_and_status_2(evaluate, flags, message):
     assert message in err
 
 
+def test_a_column_of_names_is_no_target(evaluate, tmp_path):
+    frame = houses(100).assign(owner=[f"owner {row}" for row in range(100)])
+    frame.to_csv(tmp_path / "owners.csv", index=False)
+    status, _, err = evaluate("--target", "owner", file="owners.csv")
+    assert status == 2
+    assert "Nearly every row has its own value of 'owner'" in err
+
+
 def test_a_missing_file_is_named(evaluate):
     status, _, err = evaluate(file="absent.csv")
     assert status == 2

@@ -48,7 +48,7 @@ def test_every_column_type_with_missing_cells(model):
 @pytest.mark.parametrize("as_text", [False, True])
 def test_dates_are_useful(as_text):
     days = pd.Series(pd.date_range("2020-01-01", periods=400))
-    sales = 10.0 * (days.dt.dayofweek >= 5) + np.random.default_rng(0).normal(size=400)
+    sales = 10.0 * (days.dt.day_of_week >= 5) + np.random.default_rng(0).normal(size=400)
     frame = (days.astype(str) if as_text else days).to_frame("day")
     model = StackedConformalRegressor(["random_forest"], 2).fit(frame[:300], sales[:300])
     assert model.score(frame[300:], sales[300:]) > 0.85

@@ -22,6 +22,7 @@ from stackcp.models.labels import by_learner, class_codes, rare_class_cautions
 from stackcp.models.parallel import Task
 
 SIZE_NAMES = ("no answer", "one answer", "two", "three or more")
+_FEWEST_TO_JUDGE, _IDENTIFIER_SHARE = 10, 0.9
 
 
 def size_shares(sizes: Floats) -> Floats:
@@ -79,6 +80,11 @@ class SetAnalysis(Analysis):
         if kind_of(table.frame[settings.target]) == "date":
             raise InputError(f"The target {settings.target!r} holds dates; choose another.")
         classes, codes = class_codes(cls.targets(table, settings, split.train), len(split.train))
+        if len(codes) >= _FEWEST_TO_JUDGE and len(classes) > _IDENTIFIER_SHARE * len(codes):
+            raise InputError(
+                f"Nearly every row has its own value of {settings.target!r}, so there are no "
+                "labels to learn; predict it as a number if it is one, or choose another target."
+            )
         return codes, len(classes)
 
     @staticmethod

@@ -69,9 +69,9 @@ def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str
     if ratio.is_noise:
         return f"The typical {region} differs from {rival}'s in {words.size} only within noise."
     direction = words.smaller if ratio.value < 1 else words.larger
-    return (
-        f"The typical {region} is {max(abs(ratio.value - 1), 0.01):.0%} {direction} than {rival}'s."
-    )
+    # Rounding claims neither a tie nor a size of zero.
+    gap = max(abs(max(ratio.value, 0.01) - 1), 0.01)
+    return f"The typical {region} is {gap:.0%} {direction} than {rival}'s."
 
 
 def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[str]:

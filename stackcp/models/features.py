@@ -94,7 +94,7 @@ def _numeric_parts(column: pd.Series, kind: str) -> Floats:
     if kind == "date":
         dates = _dates(column)
         days = (dates - np.datetime64(0, "s")).dt.total_seconds() / 86_400
-        parts = [days, dates.dt.dayofyear, dates.dt.dayofweek, days % 1]
+        parts = [days, dates.dt.day_of_year, dates.dt.day_of_week, days % 1]
     elif kind == "duration":
         parts = [_seconds(column)]
     else:

@@ -24,7 +24,7 @@ class Effort:
     trees: int
     leaf_rows: int
     boosting_rounds: int
-    subsamples: bool  # of rows and columns: about twice as fast, and as good in the benchmark
+    subsamples: bool  # of rows and columns: about twice as fast, and as good on the tuning rows
 
 
 EFFORTS = {

@@ -87,8 +87,14 @@ def upload(page, path):
 
 
 def choose(page, label, option):
-    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
-    page.get_by_role("option", name=option, exact=True).click()
+    box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
+    entry = page.get_by_role("option", name=option, exact=True)
+    # The list closes again if the page is still scrolling to the box.
+    for _ in range(5):
+        if not entry.count():
+            box.click()
+            page.wait_for_timeout(500)
+    entry.click()
     settle(page)
 
 
