@@ -15,8 +15,8 @@ with controls:
         "Cover each class", help=GLOSSARY["Coverage by class"], **lesson.in_url("by_class")
     )
     lesson.guess_first(
-        "With 90% covered overall, how often is the rare class covered?",
-        "Far less often. Missing it is the cheapest way to keep sets small.",
+        "The rare class is often missed. What will it cost to cover it too?",
+        "Larger sets. Missing it was the cheapest way to keep them small.",
     )
 
 found = atlas(alpha, by_class)

@@ -14,7 +14,7 @@ import pytest
 
 from stackcp import InputError, StackedConformalRegressor
 from stackcp.analysis import exports, saving, tables
-from stackcp.analysis.prediction import fit_predictor, unlabelled_rows
+from stackcp.analysis.prediction import fit_predictor, oddities, unlabelled_rows
 from stackcp.analysis.story import Labels
 from stackcp.cli import main
 from tests.samples import HOSTILE, hostile_houses
@@ -64,6 +64,17 @@ def test_the_reports_snippet_repeats_the_run(folder, content, monkeypatch):
     np.testing.assert_allclose(names["intervals"], saved.regions)
     assert AREA not in report
     assert "<script>x" not in report
+
+
+def test_a_gap_is_flagged_only_in_a_column_that_had_none(content):
+    new = hostile_houses()[:3].copy()
+    new.loc[0, "age"] = new.loc[1, AREA] = np.nan
+    new.loc[2, DISTRICT] = "Harbour"
+    assert oddities(saving.unpack(content).analysis, new).tolist() == [
+        "",
+        f"{AREA} is missing, which it never was before",
+        f"{DISTRICT} is a new category",
+    ]
 
 
 def test_predict_writes_the_users_columns_then_the_answers(folder, capsys):

@@ -65,6 +65,9 @@ def oddities(analysis: Analysis, frame: pd.DataFrame) -> pd.Series:
     reasons = pd.Series("", frame.index, dtype="str")
     for name in analysis.settings.predictors:
         seen, column = known[name].dropna(), frame[name]
+        if len(seen) == len(known):
+            # The model fills such a gap with a typical value, and is as confident as ever.
+            reasons[column.isna()] += f"{name} is missing, which it never was before; "
         if seen.empty or column.isna().all():
             continue
         if kind_of(seen) == "category":

@@ -67,7 +67,7 @@ def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str
         )
         return f"The typical {words.size} is {ours}, and {rival}'s is {theirs}."
     if ratio.is_noise:
-        return f"The typical {region} differs from {rival}'s in {words.size} only within noise."
+        return f"The typical {region} is about the same {words.size} as {rival}'s, within noise."
     direction = words.smaller if ratio.value < 1 else words.larger
     # Rounding claims neither a tie nor a size of zero.
     gap = max(abs(max(ratio.value, 0.01) - 1), 0.01)

@@ -47,7 +47,6 @@ _STYLE = """<style>
 [data-testid="stHeader"] * {pointer-events: none}
 [data-testid="stHeader"] button {pointer-events: auto}
 [data-testid="stCaptionContainer"] {opacity: 0.8}
-[data-testid="stSidebar"][aria-expanded="true"] {min-width: 220px; max-width: 220px}
 </style>"""
 
 # Drawn here, because the browser would fetch a Material icon from Google.
@@ -63,7 +62,7 @@ def script(page: str) -> str:
 
 
 def route() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide")
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=240)
     sections = {
         section: [
             st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "start")

@@ -24,19 +24,25 @@ _MOST_OPTIONS = 1_000
 def _field(place: Any, column: pd.Series, key: str) -> object:
     """It starts at the column's typical value. Emptied, it counts as missing."""
     present, label, kind = column.dropna(), plain(column.name), kind_of(column)
-    options = {"key": key, "persist_state": "session"}
     if present.empty:
         return None
+
+    def starting_at(typical: object) -> dict[str, Any]:
+        # Only a widget whose own default is None can be emptied.
+        st.session_state.setdefault(key, typical if 2 * len(present) > len(column) else None)
+        return {"key": key, "persist_state": "session"}
+
     if kind == "category":
-        return place.selectbox(label, present.value_counts().index[:_MOST_OPTIONS], **options)
-    typical = present.quantile(0.5, interpolation="nearest")
+        values = present.value_counts().index[:_MOST_OPTIONS]
+        return place.selectbox(label, values, None, placeholder="Missing", **starting_at(values[0]))
+    middle = present.quantile(0.5, interpolation="nearest")
     if kind == "date":
-        ends = pd.Timestamp.min.ceil("D"), pd.Timestamp.max.floor("D")
-        return pd.Timestamp(
-            place.date_input(label, typical, min(ends[0], typical), ends[1], **options)
-        )
+        ends = min(pd.Timestamp.min.ceil("D"), middle), pd.Timestamp.max.floor("D")
+        return pd.Timestamp(place.date_input(label, None, *ends, **starting_at(middle.date())))
     step = 1.0 if (present % 1 == 0).all() else float(f"{(present.std() or 1) / 10:.1g}")
-    return place.number_input(label, value=float(typical), step=step, format="%.10g", **options)
+    options = {"value": None, "step": step, "format": "%.10g", "placeholder": "Missing"}
+    number = place.number_input(label, **options, **starting_at(float(middle)))
+    return np.nan if number is None else number
 
 
 def case_form(analysis: Analysis) -> pd.DataFrame:

@@ -39,6 +39,8 @@ def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
     page.get_by_role("tab", name="What if?").click()
     driver.enter(page, "Threshold", 10**7)
     expect(page.get_by_text("$5 to $9 is above 10,000,000 is at most 1%")).to_be_visible()
+    driver.enter(page, "age", "")
+    expect(page.get_by_role("spinbutton", name="age")).to_have_value("")
     assert_no_markup(main)
 
     driver.go(page, "Share and save")
