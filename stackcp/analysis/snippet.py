@@ -24,7 +24,9 @@ def snippet(analysis: Analysis, alpha: float) -> str:
         reader, source = "load_example", repr(table.example)
     else:
         given = {
-            name: value for name, value in vars(table.options).items() if value not in (None, {})
+            name: value
+            for name, value in vars(table.options).items()
+            if value not in (None, {}, ())
         }
         reader = "read_table"
         source = ", ".join(

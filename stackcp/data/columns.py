@@ -1,5 +1,6 @@
 """Give each column of text its type and its values."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
@@ -13,6 +14,10 @@ from stackcp.data.grid import STORED
 from stackcp.data.missing import missing_among_categories, missing_among_numbers
 from stackcp.data.numbers import WrittenNumbers
 from stackcp.data.options import Question
+
+# A capital straight after the digits, as in 12B, makes a code.
+_WITH_UNIT = re.compile(r"[-+]?[\d.,]+( [^\W\d]\S{0,11}| ?[a-z°][^\d\s]{0,5})")
+_FEWEST_MEASURES = 10  # fewer, such as "36 months" and "60 months", serve as categories
 
 
 def _agreed(choices: Iterable[str]) -> str | None:
@@ -34,7 +39,17 @@ class TextColumn:
 
     @cached_property
     def _numbers(self) -> WrittenNumbers:
-        return WrittenNumbers(self._distinct.where(self._present, "0"))
+        cells = self._distinct.str.removesuffix(self._unit) if self._unit else self._distinct
+        return WrittenNumbers(cells.where(self._present, "0"))
+
+    @cached_property
+    def _unit(self) -> str:
+        """What follows the number in every cell, such as " kg"."""
+        cells = self._distinct[self._present]
+        found = _WITH_UNIT.fullmatch(cells.iloc[0]) if len(cells) else None
+        if not found or WrittenNumbers(cells[:1]).valid.all():
+            return ""
+        return found[1] if cells.str.endswith(found[1]).all() else ""
 
     @cached_property
     def _dates(self) -> WrittenDates:
@@ -48,6 +63,8 @@ class TextColumn:
     def _guess_kind(self) -> str:
         if not self._present.any():
             return "number" if missing_among_categories(self._distinct).all() else "category"
+        if self._unit and self._present.sum() < _FEWEST_MEASURES:
+            return "category"
         if self._mostly(self._numbers.valid):
             if not self._numbers.code.any():
                 return "number"
@@ -114,6 +131,8 @@ class TextColumn:
                 "" if numbers.percent[self._present].all() else " Cells without a % are as written."
             )
             self.notes.append(f"{self.name!r} has percentages, read as shares: 50% is 0.5.{some}")
+        if self._unit:
+            self.notes.append(f"{self.name!r} was read without its unit, {self._unit.strip()}.")
         if signs := numbers.currencies():
             unconverted = " The amounts are not converted." * (len(signs) > 1)
             self.notes.append(

@@ -12,11 +12,12 @@ _NAMED = (
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:{_DAY}[- /]?{_MONTH},?[- /]?{_YEAR}"
     rf"|{_MONTH}[- ]{_DAY},?[- ]{_YEAR}|{_MONTH}[- ]\d{{4}}){_TIME}"
 )
+_SHORT_MONTH = rf"{_MONTH}-\d\d"  # Excel's mmm-yy; it writes a day and month as 8-Jan
 _CENTURY_TURNS = 69  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
 def looks_like_date(cells: pd.Series) -> pd.Series:
-    return cells.str.fullmatch(f"{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}", case=False)
+    return cells.str.fullmatch(f"{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}|{_SHORT_MONTH}", case=False)
 
 
 def _parse(cells: pd.Series, form: str) -> pd.Series:
@@ -24,11 +25,18 @@ def _parse(cells: pd.Series, form: str) -> pd.Series:
     return parsed.dt.tz_localize(None).dt.as_unit("us")
 
 
+def _full_years(cells: pd.Series) -> pd.Series:
+    years = cells.astype(int)
+    return (years + (years < 100) * 1900 + (years < _CENTURY_TURNS) * 100).astype("str")
+
+
 class WrittenDates:
     """Which cells need the day or the month first, and their values."""
 
     def __init__(self, cells: pd.Series) -> None:
         self._cells = cells.where(looks_like_date(cells))
+        short = cells[cells.str.fullmatch(_SHORT_MONTH, case=False)]
+        self._cells[short.index] = short.str[:-2] + _full_years(short.str[-2:])
         year_last = cells[cells.str.fullmatch(_YEAR_LAST)]
         self._parts = year_last.str.extract(_YEAR_LAST)
         first, second = (self._parts[place].astype(int) for place in (0, 1))
@@ -37,16 +45,14 @@ class WrittenDates:
             "mdy": year_last[second.between(13, 31) & (first <= 12)],
         }
         self.ambiguous = year_last[(first <= 12) & (second <= 12) & (first != second)]
-        self.short_years = bool((self._parts[2].str.len() == 2).any())
+        self.short_years = bool(len(short) or (self._parts[2].str.len() == 2).any())
         self.zoned = bool(cells.str.contains(r":\d\d(?:\.\d+)? ?[+-]\d\d:?\d\d$").any())
 
     def values(self, order: str) -> pd.Series:
         cells, parts = self._cells.copy(), self._parts
         day, month = (parts[place].str.zfill(2) for place in ((0, 1) if order == "dmy" else (1, 0)))
-        year = parts[2].astype(int)
-        year += (year < 100) * 1900 + (year < _CENTURY_TURNS) * 100
         # Rewritten year first, so that no parser can swap a day and a month that do not fit.
-        cells[parts.index] = year.astype("str") + "-" + month + "-" + day + parts[3]
+        cells[parts.index] = _full_years(parts[2]) + "-" + month + "-" + day + parts[3]
         values = _parse(cells, "ISO8601")
         impossible = cells.str.match(r"\d{4}[-/.](?:1[3-9]|[2-9]\d)")
         unread = values.isna() & cells.notna() & ~impossible

@@ -11,12 +11,12 @@ from stackcp.data.dates import looks_like_date
 from stackcp.data.grid import STORED, Grid
 from stackcp.data.missing import missing_among_numbers
 from stackcp.data.numbers import WrittenNumbers
+from stackcp.data.subtotals import SUM_WORDS, without_subtotals
 from stackcp.errors import InputError
 
 _EDGE = 100  # rows at each end in which titles and notes are sought
-_SUM = re.compile(
-    r"(grand |sub)?(totals?|totale|totaal|sum|summe|suma|gesamt|итого|合計|合计)\b", re.I
-)
+_SHORT = 20  # rows
+_SUM = re.compile(rf"{SUM_WORDS}\b", re.I)
 _STATISTIC = re.compile(r"(mean|average|median|count|min|max|mittelwert|moyenne):?", re.I)
 
 
@@ -123,24 +123,33 @@ def _is_footer(edges: _Edges, row: int, width: int) -> bool:
     return bool((wordy or cut_off) and (filled.sum() < width or valued.sum() > 1))
 
 
+def _is_row_of_sums(body: pd.DataFrame, edges: _Edges, row: int, width: int) -> bool:
+    """Whether the last row adds up all the others, under no label or one such as "All regions"."""
+    last, sums, filled = (
+        edges.numbers[row],
+        np.nansum(edges.numbers[:row], axis=0),
+        edges.filled[row],
+    )
+    summed = np.isfinite(last)
+    if len(body) > len(edges) and (filled.sum() < width or (abs(last) > abs(sums))[summed].all()):
+        above = body[: row - len(edges)]
+        sums[summed] = [WrittenNumbers(above[c]).values(".").sum() for c in body.columns[summed]]
+    added = np.isclose(last, sums, rtol=1e-6, atol=0) & (sums != 0)
+    rest = filled & ~added
+    if not rest.any():
+        return not added.all()
+    is_label = rest.sum() == 1 and (edges.word[row] & ~edges.recurs(row))[rest].all()
+    # In a short table, one number can equal its column's sum by chance.
+    return bool(is_label and added.sum() > (row < _SHORT))
+
+
 def _without_footer(body: pd.DataFrame, width: int, notes: list[str]) -> pd.DataFrame:
     edges = _Edges(body)
     end = len(edges)
     while end > 1 and _is_footer(edges, end - 1, width):
         end -= 1
-    if end > 3:  # a row of sums without a label
-        last, sums = edges.numbers[end - 1], np.nansum(edges.numbers[: end - 1], axis=0)
-        if len(body) > len(edges) and edges.filled[end - 1].sum() < width:
-            above = body[: end - 1 - len(edges)]
-            sums = np.array(
-                [
-                    WrittenNumbers(above[c]).values(".").sum() if np.isfinite(last[i]) else 0
-                    for i, c in enumerate(body)
-                ]
-            )
-        added = np.isclose(last, sums, rtol=1e-6, atol=0) & (sums != 0)
-        if (added == edges.filled[end - 1]).all() and not added.all():
-            end -= 1
+    if end > 3 and _is_row_of_sums(body, edges, end - 1, width):
+        end -= 1
     if end < len(edges):
         below = [edges.quote(row) for row in range(end, len(edges))]
         notes.append(f"Left out below the table, as a total or a note: {text.listing(below, 4)}.")
@@ -217,6 +226,7 @@ def find_table(grid: Grid, header_row: int | None, notes: list[str]) -> pd.DataF
     if body.empty:
         raise InputError("The table has a header but no rows; choose a file with data.")
     body = _without_footer(body, int((header != "").sum()), notes)
+    body = without_subtotals(body, notes)
     if grid.separator:
         header = _check_field_counts(grid, header, body, notes)
     if not has_header:

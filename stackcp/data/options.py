@@ -1,7 +1,9 @@
 """What a user can tell the reader, and how the reader asks."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 
 from stackcp.errors import InputError
 
@@ -32,6 +34,7 @@ class ReadOptions:
     encoding: str | None = None
     date_order: str | None = None
     types: Mapping[str, str] = field(default_factory=dict)
+    missing_codes: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         if self.separator is not None:
@@ -48,6 +51,12 @@ class ReadOptions:
             raise InputError(f"The date order must be 'dmy' or 'mdy', not {self.date_order!r}.")
         if self.header_row is not None and self.header_row < 0:
             raise InputError("The header row counts from 1; use 0 for a table without one.")
+        codes = self.missing_codes
+        if not isinstance(codes, Sequence) or not all(
+            isinstance(code, Real) and math.isfinite(code) for code in codes
+        ):
+            raise InputError(f"The missing codes must be a list of numbers, not {codes!r}.")
+        object.__setattr__(self, "missing_codes", tuple(map(float, codes)))
         for name, kind in self.types.items():
             if kind not in KINDS:
                 raise InputError(f"{name!r} must be a number, category or date, not {kind!r}.")

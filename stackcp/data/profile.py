@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
+from stackcp.data.numbers import WrittenNumbers
 from stackcp.data.table import Table, kind_of
 
 _ID_NAME = re.compile(r"(?i:(^|[\W_])(p?id|uuid|key|index|row|rownames)$|^id[\W_])|[a-z]I[Dd]$")
@@ -101,6 +102,14 @@ def data_warnings(table: Table, target: str, predictors: tuple[str, ...]) -> lis
         for name in predictors
         if _determines(sample[name], sample[target])
     ]
+    unread = table.written.get(target, pd.Series(dtype="str"))
+    unread = unread[unread.str.contains(r"[1-9]") & ~WrittenNumbers(unread).valid]
+    if len(unread) and kind_of(table.frame[target]) == "number":
+        found.append(
+            f"{text.count(len(unread), 'value')} of {target!r}, such as {unread.iloc[0]!r}, could "
+            "not be read. Write them as plain numbers: if they are the largest or the smallest, "
+            "the model knows nothing of that end, and the test cannot show it."
+        )
     if repeats := int(labelled.duplicated().sum()):
         found.append(
             f"{text.count(repeats, 'row repeats', 'rows repeat')} an earlier row. All are kept. "

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +16,7 @@ from stackcp.data.decoding import decode
 from stackcp.data.delimited import read_delimited
 from stackcp.data.grid import STORED, cell_text
 from stackcp.data.layout import find_table
+from stackcp.data.missing import likely_codes
 from stackcp.data.options import ReadOptions
 from stackcp.data.table import Table, kind_of
 from stackcp.data.workbooks import read_workbook
@@ -32,6 +33,7 @@ def read_table(
     encoding: str | None = None,
     date_order: str | None = None,
     types: Mapping[str, str] | None = None,
+    missing_codes: Sequence[float] = (),
 ) -> Table:
     """Read a table as it is: CSV or other text, Excel, ODS, Parquet or JSON, perhaps compressed.
 
@@ -53,6 +55,8 @@ def read_table(
         Settles dates such as 01/02/2024.
     types : dict
         "number", "category" or "date" for any column, by name.
+    missing_codes : list of numbers
+        Such as [-999]. They count as missing in every column of numbers.
 
     Returns
     -------
@@ -64,7 +68,9 @@ def read_table(
     InputError
         If the file is unreadable, too large, or ambiguous. The message names the remedy.
     """
-    options = ReadOptions(separator, decimal, header_row, sheet, encoding, date_order, types or {})
+    options = ReadOptions(
+        separator, decimal, header_row, sheet, encoding, date_order, types or {}, missing_codes
+    )
     return read_bytes(file_content(path), Path(path).name, options)
 
 
@@ -177,6 +183,29 @@ def _typed(
         else:
             frame[name] = column.as_categories()
         notes += column.notes
-        if len(changed := column.changed_text(frame[name])):
+    for name, values in frame.items():
+        if kind_of(values) == "number":
+            frame[name] = _without_codes(values.rename(name), options.missing_codes, notes)
+        if name in columns:
+            changed = columns[name].changed_text(frame[name])
+        else:
+            coded = (frame[name].isna() & values.notna()).to_numpy()
+            changed = values.reset_index(drop=True)[coded].astype("str")
+        if len(changed):
             written[name] = changed
     return pd.DataFrame(frame).reset_index(drop=True), written
+
+
+def _without_codes(column: pd.Series, codes: Sequence[float], notes: list[str]) -> pd.Series:
+    if (coded := column.isin(codes)).any():
+        found = text.listing([f"{code:.10g}" for code in column[coded].unique()])
+        cells = text.count(int(coded.sum()), "cell")
+        notes.append(f"{column.name!r} has {found} in {cells}, read as missing.")
+        column = column.mask(coded)
+    for code in likely_codes(column):
+        cells = text.count(int((column == code).sum()), "cell")
+        notes.append(
+            f"{column.name!r} has {code:.10g} in {cells}, far from its other values. It was kept; "
+            "if it means missing, set it as a missing code."
+        )
+    return column

@@ -8,6 +8,7 @@ import streamlit as st
 from stackcp.analysis.saving import is_saved
 from stackcp.data.decoding import CODE_PAGES
 from stackcp.data.examples import EXAMPLES
+from stackcp.data.missing import USUAL_CODES
 from stackcp.data.options import KINDS, SEPARATORS, Question
 from stackcp.data.table import kind_of
 from stackcp.errors import InputError
@@ -54,11 +55,13 @@ def reading_options(workspace: Workspace) -> None:
 
     def bind(option: str) -> dict[str, Any]:
         key = f"reading_{option}"
-        st.session_state[key] = getattr(upload.options, option)
+        value = getattr(upload.options, option)
+        st.session_state[key] = list(value) if isinstance(value, tuple) else value
 
         def read_again() -> None:
             # Other options can rename the columns that the chosen types refer to.
-            types = upload.options.types if option in ("decimal", "date_order") else {}
+            keeps_names = option in ("decimal", "date_order", "missing_codes")
+            types = upload.options.types if keeps_names else {}
             workspace.read(upload.with_options(**{option: st.session_state[key]}, types=types))
 
         return {"key": key, "on_change": read_again, "placeholder": "Automatic"}
@@ -80,8 +83,14 @@ def reading_options(workspace: Workspace) -> None:
             left, "Encoding", "encoding", {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}
         )
         choice(middle, "Dates", "date_order", {"dmy": "Day first", "mdy": "Month first"})
+        right.multiselect(
+            "Missing codes",
+            sorted(map(float, (*USUAL_CODES, -9, -1))),
+            format_func="{:g}".format,
+            **bind("missing_codes") | {"placeholder": "None"},
+        )
         if table and len(table.sheets) > 1:
-            choice(right, "Sheet", "sheet", {name: name for name in table.sheets})
+            choice(left, "Sheet", "sheet", {name: name for name in table.sheets})
 
 
 def type_changer(workspace: Workspace) -> None:
