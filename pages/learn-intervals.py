@@ -15,7 +15,7 @@ with controls:
     alpha = lesson.coverage_control("promise")
     seed = st.number_input("Sample", 1, 999, **lesson.in_url("sample"))
     lesson.guess_first(
-        "Round a useless model, will conformal intervals miss more often?",
+        "If the model is useless, will conformal intervals miss more often?",
         "No. They miss just as rarely, and are far wider.",
     )
 
@@ -34,7 +34,7 @@ for place, name, band, colour in zip(
 lesson.end(
     "learn-intervals",
     "A model that judges itself on its training rows is too sure of itself. Conformal intervals "
-    "keep the promise round any model, and a poor model pays in width.",
+    "keep the promise with any model, and a poor model pays in width.",
     r"""
 The promise is $\Pr(Y_{n+1} \in C(X_{n+1})) \ge 1 - \alpha$.
 

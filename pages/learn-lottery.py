@@ -29,7 +29,7 @@ with chart:
 lesson.end(
     "learn-lottery",
     "One result a little under the target is no sign of a fault. The spread is known in advance, "
-    "and shrinks only when calibration and test rows both grow.",
+    "and gets small only when calibration and test rows are both many.",
     r"""
 With $k = \lceil (1-\alpha)(n+1) \rceil$ and no ties, the true coverage of split conformal follows
 $\mathrm{Beta}(k,\ n+1-k)$. The number of covered rows among $m$ follows

@@ -13,7 +13,7 @@ controls, chart = lesson.begin(
 )
 with controls:
     learner = st.radio("Base learner", list(stability.LEARNERS), **lesson.in_url("learner"))
-    seed = st.number_input("Sample", 1, 999, **lesson.in_url("draw"))
+    samples = st.slider("Samples", 4, 40, 16, 4, **lesson.in_url("samples"))
     lesson.guess_first(
         "With an unstable learner, which collapses: the coverage, or the proof?",
         "The proof. Its bound counts every move of a score as harm, but moves go both ways.",
@@ -21,10 +21,10 @@ with controls:
 
 pairs, bound = chart.columns(2)
 with pairs:
-    symmetric, feasible = stability.one_sample(learner, seed)
-    moved = abs(symmetric.scores[-1] - feasible.scores[-1])
-    lesson.says(f"The new row's score moves by {moved:.2f}.")
-    widgets.chart(score_pairs_chart(symmetric, feasible), "Each row's score in both stacks")
+    scores = stability.new_row_scores(learner, samples)
+    moved = abs(scores[:, 0] - scores[:, 1])
+    lesson.says(f"The score moves by {moved.mean():.2f} on average, {moved.max():.2f} at most.")
+    widgets.chart(score_pairs_chart(scores), "Each sample's new row, scored in both stacks")
 with bound:
     label = f"Repeat on {stability.REPEATS} samples"
     if found := lesson.simulation(learner, label, partial(stability.simulate, learner)):

@@ -15,10 +15,16 @@ with controls:
         step = st.slider("Step", 0, stacking.FOLDS + 1, 1, **lesson.in_url("step"))
     elif view == "Cheating":
         in_sample = st.toggle("Skip the folds", **lesson.in_url("in_sample"))
-    lesson.guess_first(
-        "What if the learners predicted their own training rows instead?",
-        "Their errors would look too small, and the intervals would miss far too often.",
-    )
+    if view == "Few rows":
+        lesson.guess_first(
+            "When does setting rows aside hurt most?",
+            "When there are few. The model is worse, and the rank may not even exist.",
+        )
+    else:
+        lesson.guess_first(
+            "What if the learners predicted their own training rows instead?",
+            "Their errors would look too small, and the intervals would miss far too often.",
+        )
 
 with chart:
     if view == "Folds":

@@ -3,6 +3,7 @@ import streamlit as st
 from stackcp import text
 from stackcp.analysis.estimate import run_seconds
 from stackcp.analysis.run import prepare
+from stackcp.analysis.settings import group_cautions
 from stackcp.analysis.suggestions import suggestions
 from stackcp.errors import InputError
 from stackcp.lessons.glossary import GLOSSARY
@@ -73,6 +74,7 @@ with st.expander("Advanced"):
 
 with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)
+widgets.warn(group_cautions(table, settings))
 
 try:
     prepared = prepare(table, settings)

@@ -32,8 +32,10 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME")
     add("--encoding", metavar="NAME", help="such as cp1252")
     add("--date-order", choices=["dmy", "mdy"])
+    add("--missing-codes", type=float, nargs="+", default=[], metavar="N", help="such as -999")
     add(
         "--type",
+        dest="types",
         type=_column_type,
         action="append",
         default=[],

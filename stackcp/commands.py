@@ -1,5 +1,6 @@
 """What the subcommands do, once `cli` has parsed their options."""
 
+import dataclasses
 import json
 import sys
 from argparse import Namespace
@@ -11,9 +12,15 @@ from tqdm import tqdm
 
 from stackcp import text
 from stackcp.analysis import exports, saving, tables, verdicts
-from stackcp.analysis.prediction import check_new_rows, expected_types, fit_predictor
+from stackcp.analysis.prediction import check_new_rows, fit_predictor, read_new_rows
 from stackcp.analysis.run import prepare, run
-from stackcp.analysis.settings import Settings, default_settings, left_out_notes, require_column
+from stackcp.analysis.settings import (
+    Settings,
+    default_settings,
+    group_cautions,
+    left_out_notes,
+    require_column,
+)
 from stackcp.analysis.story import Labels
 from stackcp.charts.report import render_report
 from stackcp.data import limits
@@ -43,12 +50,10 @@ def _progress_bar() -> Iterator[Progress]:
         yield show
 
 
-def _read(path: str, options: Namespace, expected: dict[str, str] | None = None) -> Table:
-    names = ("separator", "decimal", "header_row", "sheet", "encoding", "date_order")
-    reading = ReadOptions(
-        **{name: getattr(options, name) for name in names}, types=dict(options.type)
-    )
-    return read_bytes(file_content(path), Path(path).name, reading, expected)
+def _source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
+    given = {field.name: getattr(options, field.name) for field in dataclasses.fields(ReadOptions)}
+    reading = ReadOptions(**given | {"types": dict(options.types)})
+    return file_content(options.file), Path(options.file).name, reading
 
 
 def _settings(table: Table, options: Namespace) -> Settings:
@@ -63,7 +68,8 @@ def _settings(table: Table, options: Namespace) -> Settings:
     )
     if numeric if task == "classification" else options.by_class:
         raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
-    used = {*preset.predictors, *options.use} - {*options.drop, preset.target}
+    used = {*preset.predictors} - {options.group} | {*options.use}
+    used -= {*options.drop, preset.target}
     return preset.changed(
         predictors=tuple(name for name in table.frame.columns if name in used),
         learners=tuple(options.learners or preset.learners),
@@ -92,7 +98,7 @@ def _check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:
 
 def evaluate(options: Namespace) -> None:
     _check_outputs([options.save, options.report], [options.file])
-    table, alphas = _read(options.file, options), options.alpha or [0.1]
+    table, alphas = read_bytes(*_source(options)), options.alpha or [0.1]
     alpha, labels = alphas[0], Labels(options.title, options.unit)
     settings = _settings(table, options).changed(alpha=alpha)
     for each in alphas:
@@ -102,6 +108,7 @@ def evaluate(options: Namespace) -> None:
         _say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     _say(*table.notes, *left_out_notes(table, settings))
     _say(*data_warnings(table, settings.target, settings.predictors))
+    _say(*group_cautions(table, settings))
 
     with on_cluster(options.scheduler), _progress_bar() as progress:
         analysis = run(table, settings, progress)
@@ -127,7 +134,7 @@ def predict(options: Namespace) -> None:
     _check_outputs([options.output], [options.saved, options.file])
     saved = saving.unpack(file_content(options.saved, limits.check_unpacked_size))
     analysis = saved.analysis
-    new = _read(options.file, options, expected_types(analysis))
+    new = read_new_rows(analysis, *_source(options))
     check_new_rows(analysis, new, options.alpha)
     _say(*saved.notes, *new.notes)
     with on_cluster(options.scheduler), _progress_bar() as progress:

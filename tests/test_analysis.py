@@ -83,7 +83,9 @@ def test_the_size_sentence_is_as_plain_about_a_loss(factor, words):
 
         def outcome(self, method, alpha):
             sizes = np.linspace(1, 2, 200)
-            return pd.Series({"sizes": sizes[::-1] if method == "cqr" else sizes * factor})
+            return pd.Series(
+                {"sizes": sizes[::-1] if method == "cqr" else sizes * factor, "falls_short": False}
+            )
 
     assert words in verdicts.size_sentence(Fixed(), 0.1)
 

@@ -66,6 +66,20 @@ def test_the_reports_snippet_repeats_the_run(folder, content, monkeypatch):
     assert "<script>x" not in report
 
 
+def test_new_rows_inherit_the_missing_codes(tmp_path):
+    houses = hostile_houses().fillna({"age": -999})
+    houses.to_csv(tmp_path / "coded.csv", index=False)
+    coded, saved, out = (str(tmp_path / name) for name in ("coded.csv", "a.stackcp", "out.csv"))
+    flags = ["--learners", "ridge", "--missing-codes", "-999", "--save", saved]
+    assert main(["evaluate", coded, "--target", TARGET, *flags]) == 0
+    assert main(["predict", saved, coded, "--output", out]) == 0
+    known = hostile_houses().dropna(subset=TARGET)
+    model = StackedConformalRegressor(["ridge"]).fit(known.drop(columns=TARGET), known[TARGET])
+    written = pd.read_csv(out)
+    assert written.prediction.to_numpy() == pytest.approx(model.predict(hostile_houses()))
+    assert written.age.tolist() == houses.age.tolist()
+
+
 def test_a_gap_is_flagged_only_in_a_column_that_had_none(content):
     new = hostile_houses()[:3].copy()
     new.loc[0, "age"] = new.loc[1, AREA] = np.nan
@@ -80,7 +94,7 @@ def test_a_gap_is_flagged_only_in_a_column_that_had_none(content):
 def test_predict_writes_the_users_columns_then_the_answers(folder, capsys):
     frame = hostile_houses()
     new = frame[:4].drop(columns=TARGET).iloc[:, ::-1].assign(zip=["007", "008", "n/a", "010"])
-    new.loc[1, AREA] = 400
+    new.loc[1, AREA] = 260
     new.to_csv(folder / "new.csv", index=False)
     for name in ("out.csv", "out.xlsx"):
         words = ["predict", folder / "a.stackcp", folder / "new.csv", "--output", folder / name]
@@ -95,7 +109,7 @@ def test_predict_writes_the_users_columns_then_the_answers(folder, capsys):
     assert list(written.zip) == list(new.zip)
     known = frame.dropna(subset=TARGET)
     model = StackedConformalRegressor(["ridge", "knn"])
-    model.fit(known.drop(columns=TARGET), known[TARGET], known["=1+1"])
+    model.fit(known.drop(columns=[TARGET, "=1+1"]), known[TARGET], known["=1+1"])
     np.testing.assert_allclose(written[["lower", "upper"]], model.predict_interval(new))
 
     cells = [cell for row in openpyxl.load_workbook(folder / "out.xlsx").active for cell in row]

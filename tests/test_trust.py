@@ -2,10 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stackcp import InputError, StackedConformalRegressor
+from stackcp import InputError, StackcpWarning, StackedConformalRegressor
 from stackcp.analysis import further, groups, verdicts
+from stackcp.analysis.prediction import doubts
 from stackcp.analysis.run import prepare, run
-from stackcp.analysis.settings import default_settings
+from stackcp.analysis.settings import default_settings, group_cautions, left_out_notes, with_group
+from stackcp.analysis.story import Labels, tell
 from stackcp.data.table import Table
 from tests.samples import houses
 
@@ -74,7 +76,39 @@ def test_a_group_stays_in_one_fold_and_on_one_side():
     assert pd.Series(analysis.folds).groupby(train.to_numpy()).nunique().max() == 1
     assert np.bincount(analysis.folds).min() > 40
     assert len(analysis.evidence["cqr_y"]) != len(train) // 4  # it moved to a group's edge
-    assert "not a guarantee" in verdicts.guarantee(analysis, 0.1)[1]
+    assert (
+        "12 values of street that the model had never seen. Nothing is guaranteed"
+        in verdicts.guarantee(analysis, 0.1)[1]
+    )
+
+
+def test_the_group_column_is_no_predictor():
+    table = Table(houses(400).assign(street=[f"street {row % 40}" for row in range(400)]))
+    plain = default_settings(table, "price")
+    grouped = with_group(table, plain, "street")
+    assert grouped.predictors == ("area", "district", "age")
+    assert "Left out 'street': it names the groups" in left_out_notes(table, grouped)[0]
+    assert with_group(table, grouped, None) == plain
+    assert not group_cautions(table, grouped)
+    assert "Leave 'street' out" in group_cautions(table, plain.changed(group="street"))[0]
+
+    X, y = table.frame.drop(columns="price"), table.frame.price
+    with pytest.warns(StackcpWarning, match="Leave 'street' out"):
+        StackedConformalRegressor(["ridge"]).fit(X, y, groups=X.street)
+    # A number that is fixed within each group carries over to new groups.
+    StackedConformalRegressor(["ridge"]).fit(X.assign(street=X.index % 40 / 7), y, X.street)
+
+
+def test_a_missed_target_wins_no_praise_for_width(analysis):
+    frame = houses(900).assign(day=range(900))
+    frame["price"] += 90_000 * (frame.day > 700)
+    drifted = analyse(frame, time="day")
+    assert "comparing widths would mislead" in verdicts.size_sentence(drifted, 0.1)
+    assert verdicts.comparison_sentence(drifted, 0.1) == "At 90%, every method missed the target."
+    assert "no fair match" in verdicts.noise_sentences(drifted, 0.1)[0]
+    assert "falls short" in tell(drifted, 0.1, Labels()).promise
+    assert "These may well miss as often" in doubts(drifted, 0.1)[0]
+    assert not doubts(analysis, 0.1)
 
 
 def test_a_time_column_tests_on_the_latest_rows_and_shows_drift():
@@ -92,7 +126,7 @@ def test_a_time_column_tests_on_the_latest_rows_and_shows_drift():
     [
         ({"group": "district"}, "5 training groups and there are 2"),
         ({"time": "district"}, "must hold dates or numbers"),
-        ({"time": "age"}, "'age' is empty in"),
+        ({"time": "age"}, "'age' has no date or number in"),
         ({"group": "price"}, "cannot also be"),
     ],
 )

@@ -1,6 +1,6 @@
 """New rows, answered by a model fitted on all labelled rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare
 from stackcp.analysis.split import labelled_rows, shortage
 from stackcp.analysis.tables import with_columns
+from stackcp.data.options import ReadOptions
+from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.models.parallel import Progress
@@ -29,8 +31,23 @@ def estimator_arguments(analysis: Analysis) -> tuple[type, dict[str, Any]]:
     return estimator, {**shared, **own, "random_state": settings.seed}
 
 
-def expected_types(analysis: Analysis) -> dict[str, str]:
-    return {name: kind_of(analysis.table.frame[name]) for name in analysis.settings.predictors}
+def read_new_rows(analysis: Analysis, content: bytes, name: str, options: ReadOptions) -> Table:
+    """With the training table's types and missing codes. Its dialect may well differ."""
+    table = analysis.table
+    kinds = {name: kind_of(table.frame[name]) for name in analysis.settings.predictors}
+    codes = (*table.options.missing_codes, *options.missing_codes)
+    return read_bytes(content, name, replace(options, missing_codes=codes), kinds)
+
+
+def doubts(analysis: Analysis, alpha: float) -> list[str]:
+    """What the test says against trusting new predictions."""
+    outcome = analysis.outcome("stacked", alpha)
+    if not outcome.falls_short:
+        return []
+    return [
+        f"In the test, only {text.percent(outcome.coverage)} of the {text.level(alpha)} "
+        f"{analysis.words.region}s were right. These may well miss as often."
+    ]
 
 
 def check_new_rows(analysis: Analysis, new: Table, alpha: float) -> None:
@@ -103,6 +120,7 @@ class Predictor:
         check_new_rows(analysis, new, alpha)
         predictions, regions, cautions = self.model._answer(new.frame, alpha)
         added = {"prediction": predictions, **analysis.region_columns(regions, self.model)}
+        cautions += [*doubts(analysis, alpha), *analysis.region_cautions(regions)]
         odd = oddities(analysis, new.frame)
         if len(flagged := odd[odd != ""]):
             cautions.append(

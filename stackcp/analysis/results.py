@@ -58,6 +58,11 @@ class Outcome:
     def coverage(self) -> float:
         return self.figures["coverage"]
 
+    @property
+    def falls_short(self) -> bool:
+        """Whether coverage is further below the target than chance usually explains."""
+        return self.coverage < self.band[0]
+
 
 class Analysis(ABC):
     methods: ClassVar[dict[str, str]]
@@ -164,6 +169,10 @@ class Analysis(ABC):
     @abstractmethod
     def region_columns(self, regions: np.ndarray, model: Any = None) -> Mapping[str, Any]:
         """Regions as columns of a download. They are this run's, or those of `model`."""
+
+    def region_cautions(self, regions: np.ndarray) -> list[str]:
+        """What needs explaining about the regions of new rows."""
+        return []
 
     @abstractmethod
     def learner_errors(self) -> tuple[str, Floats, Floats | None]:

@@ -143,6 +143,14 @@ class SetAnalysis(Analysis):
             "set_size": regions.sum(axis=1),
         }
 
+    def region_cautions(self, regions: Mask) -> list[str]:
+        if not (empty := int((~regions.any(axis=1)).sum())):
+            return []
+        return [
+            f"{text.count(empty, 'set is', 'sets are')} empty: the model is least sure of those "
+            "rows. A higher coverage target fills them."
+        ]
+
     def learner_errors(self) -> tuple[str, Floats, Floats | None]:
         wrong = (self._probabilities.argmax(axis=2) != self._codes[:, None]).mean(axis=0)
         return (

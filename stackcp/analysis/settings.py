@@ -12,6 +12,7 @@ from stackcp.conformal.bounds import Bounds
 from stackcp.data.profile import profiles
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
+from stackcp.models.folds import group_name_cautions
 from stackcp.models.learners import EFFORTS, effort_named
 
 _MOST_NUMERIC_LABELS = 10
@@ -98,6 +99,21 @@ def default_settings(table: Table, target: str | None = None) -> Settings:
     return Settings(target, tuple(fit or others), task=likely_task(table.frame[target]))
 
 
+def with_group(table: Table, settings: Settings, group: str | None) -> Settings:
+    """The group column stops being a predictor, and the one before it comes back."""
+    usual = default_settings(table, settings.target).predictors
+    used = {*settings.predictors, *({settings.group} & set(usual))} - {group}
+    return settings.changed(
+        group=group, predictors=tuple(name for name in table.frame if name in used)
+    )
+
+
+def group_cautions(table: Table, settings: Settings) -> list[str]:
+    if not settings.group:
+        return []
+    return group_name_cautions(table.frame[list(settings.predictors)], table.frame[settings.group])
+
+
 def left_out(table: Table, settings: Settings) -> list[str]:
     return [
         name for name in table.frame.columns if name not in (settings.target, *settings.predictors)
@@ -106,6 +122,8 @@ def left_out(table: Table, settings: Settings) -> list[str]:
 
 def left_out_notes(table: Table, settings: Settings) -> list[str]:
     reasons = {name: profiles(table)[name].unfit for name in left_out(table, settings)}
+    if settings.group in reasons:
+        reasons[settings.group] = "it names the groups, and the test is on new ones"
     notes = [f"Left out {name!r}: {reason}." for name, reason in reasons.items() if reason]
     if unlabelled := int(table.frame[settings.target].isna().sum()):
         rows = text.count(unlabelled, "row")

@@ -32,7 +32,7 @@ def _lateness(frame: pd.DataFrame, time: str) -> pd.Series:
         raise InputError(f"The time column {time!r} must hold dates or numbers; choose another.")
     if undated := int(frame[time].isna().sum()):
         raise InputError(
-            f"The time column {time!r} is empty in {text.count(undated, 'row')}; "
+            f"The time column {time!r} has no date or number in {text.count(undated, 'row')}; "
             "fill those cells, or choose another column."
         )
     return frame[time].rank(method="dense")

@@ -6,6 +6,7 @@ from stackcp import text
 from stackcp.analysis import verdicts
 from stackcp.analysis.groups import search_groups
 from stackcp.analysis.results import Analysis
+from stackcp.data.examples import EXAMPLES
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,13 @@ class Labels:
 
     title: str = ""
     unit: str = ""
+
+
+def default_labels(analysis: Analysis) -> Labels:
+    example = EXAMPLES.get(analysis.table.example or "")
+    if example and example.target == analysis.settings.target:
+        return Labels(example.title, example.unit)
+    return Labels()
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,8 @@ def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
     hits, tries = verdicts.tally(analysis, alpha)
     weak = [sentence for _, sentence in search_groups(analysis, alpha).weak[:2]]
     facts = text.count(len(settings.predictors), "other fact")
+    outcome = analysis.outcome("stacked", alpha)
+    shortfall = ", so this falls short by more than luck usually explains" * outcome.falls_short
     return Story(
         title=labels.title or f"Predicting {settings.target}",
         subject=(
@@ -41,12 +51,12 @@ def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
         ),
         hits=round(100 * hits / tries),
         coverage=f"The {words.plain_region} was right {hits} times in {tries}.",
-        promise=f"The aim was {text.level(alpha)}.",
+        promise=f"The aim was {text.level(alpha)}{shortfall}.",
         size=analysis.size_sentence(alpha, labels.unit),
         comparison=verdicts.size_sentence(analysis, alpha, words.plain_region, "the usual method"),
         caveats=[
             *verdicts.guarantee(analysis, alpha),
-            *verdicts.cautions(analysis, ["stacked"], alpha),
+            *outcome.cautions,
             *weak,
         ],
     )

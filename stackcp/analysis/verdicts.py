@@ -61,6 +61,10 @@ def coverage_sentence(analysis: Analysis, alpha: float) -> str:
 def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str = "") -> str:
     ratio, words = size_ratio(analysis, alpha), analysis.words
     region, rival = region or words.region, rival or analysis.methods[analysis.rival]
+    if analysis.outcome("stacked", alpha).falls_short:
+        return (
+            f"The {text.level(alpha)} target was missed, so comparing {words.size}s would mislead."
+        )
     if ratio is None:
         ours, theirs = (
             text.number(analysis.typical_size(m, alpha)) for m in ("stacked", analysis.rival)
@@ -69,9 +73,10 @@ def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str
     if ratio.is_noise:
         return f"The typical {region} is about the same {words.size} as {rival}'s, within noise."
     direction = words.smaller if ratio.value < 1 else words.larger
+    excuse = ", which missed the target" * analysis.outcome(analysis.rival, alpha).falls_short
     # Rounding claims neither a tie nor a size of zero.
     gap = max(abs(max(ratio.value, 0.01) - 1), 0.01)
-    return f"The typical {region} is {gap:.0%} {direction} than {rival}'s."
+    return f"The typical {region} is {gap:.0%} {direction} than {rival}'s{excuse}."
 
 
 def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[str]:
@@ -79,7 +84,7 @@ def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[s
     for method in methods:
         outcome = analysis.outcome(method, alpha)
         found += outcome.cautions
-        if outcome.coverage < outcome.band[0] and not outcome.cautions:
+        if outcome.falls_short and not outcome.cautions:
             found.append(
                 f"{analysis.methods[method]} covered {text.percent(outcome.coverage)}, which is "
                 f"further below the {text.level(alpha)} target than chance usually explains."
@@ -88,20 +93,25 @@ def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[s
 
 
 def comparison_sentence(analysis: Analysis, alpha: float) -> str:
+    """A method that misses the target wins nothing by being small."""
     words, names, opening = analysis.words, analysis.methods, f"At {text.level(alpha)},"
-    ranked = sorted(names, key=lambda method: analysis.typical_size(method, alpha))
+    sound = [method for method in names if not analysis.outcome(method, alpha).falls_short]
+    ranked = sorted(sound, key=lambda method: analysis.typical_size(method, alpha))
+    if not ranked:
+        return f"{opening} every method missed the target."
+    if np.isinf(analysis.typical_size(ranked[0], alpha)):
+        return f"{opening} no method met the target with finite {words.region}s."
+    if len(ranked) == 1:
+        return f"{opening} only {names[ranked[0]]} met the target."
     first, second = (analysis.outcome(method, alpha).sizes for method in ranked[:2])
-    if np.isinf(analysis.typical(first)):
-        return f"{opening} there are too few rows for any method."
-    ratio = paired_ratio(first, second, analysis.typical)
+    ratio, fair = paired_ratio(first, second, analysis.typical), len(ranked) == len(names)
     if ratio and ratio.is_noise:
         return (
             f"{opening} {names[ranked[0]]} and {names[ranked[1]]} tie on {words.size}: "
             "the difference is within noise."
         )
-    return (
-        f"{opening} {names[ranked[0]]} has {words.smaller} {words.region}s than the other methods."
-    )
+    others = "the other methods" if fair else "the others that met the target"
+    return f"{opening} {names[ranked[0]]} has {words.smaller} {words.region}s than {others}."
 
 
 def guarantee(analysis: Analysis, alpha: float) -> list[str]:
@@ -116,10 +126,11 @@ def guarantee(analysis: Analysis, alpha: float) -> list[str]:
             "future: the result shows how the recent past went, and may not last if things change."
         )
     if settings.group:
+        tested = text.count(analysis.test_rows[settings.group].nunique(dropna=False), "value")
         found.append(
-            f"The test used values of {settings.group} that the model had never seen. The {level} "
-            "is a fair estimate for new ones, not a guarantee, and with few of them luck counts "
-            "for more than the error bands show."
+            f"The test used {tested} of {settings.group} that the model had never seen. Nothing "
+            "is guaranteed for new ones: the result is an estimate, and with few of them luck "
+            "counts for more than the error bands show."
         )
     if not (settings.time or settings.group):
         found.append("It holds, approximately, only for new cases that are like those in the data.")
@@ -137,13 +148,14 @@ def noise_sentences(analysis: Analysis, alpha: float) -> list[str]:
         if ratio is None:
             found.append(f"{name}: it cannot be compared, as one side is zero or infinite.")
             continue
-        verdict = (
-            "within noise"
-            if ratio.is_noise
-            else "clearly better"
-            if ratio.value < 1
-            else "clearly worse"
-        )
+        verdict = "clearly better" if ratio.value < 1 else "clearly worse"
+        if ratio.is_noise:
+            verdict = "within noise"
+        elif (
+            name == analysis.words.typical_size
+            and (ours if ratio.value < 1 else theirs).falls_short
+        ):
+            verdict = f"no fair match, as the {analysis.words.smaller} method missed the target"
         span = f"{ratio.low - 1:+.0%} to {ratio.high - 1:+.0%}"
         found.append(f"{name}: {ratio.value - 1:+.0%} (95% interval {span}), which is {verdict}.")
     return [*found, "This counts the luck of the test rows. Other splits also count the fit's."]

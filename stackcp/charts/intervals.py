@@ -37,7 +37,7 @@ def interval_chart(
             base=low,
             y=high - low,
             width=0.3,
-            marker={"color": COLOURS[method], "pattern_shape": np.where(missed, "/", "")},
+            marker_color=COLOURS[method],
             hovertext=[f"{label}: {text.number(a)} to {text.number(b)}" for a, b in limits],
             hoverinfo="text",
             showlegend=False,

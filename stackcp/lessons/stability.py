@@ -1,6 +1,6 @@
 """The paper's Proposition 3, by simulation: the oracle stack beside the feasible one."""
 
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ ROWS, FOLDS, ALPHA, REPEATS = 200, 4, 0.1, 250
 EPSILONS = np.geomspace(0.01, 10, 61)
 
 
+@cache
 def both_stacks(learner: str, seed: int) -> tuple[Verdict, Verdict]:
     """The symmetric stack's verdict on the last row of one sample, and the feasible stack's."""
     sample = wavy(ROWS, np.random.default_rng(seed))
@@ -35,7 +36,10 @@ def both_stacks(learner: str, seed: int) -> tuple[Verdict, Verdict]:
     return symmetric, feasible
 
 
-one_sample = lru_cache(maxsize=256)(both_stacks)
+def new_row_scores(learner: str, samples: int) -> Floats:
+    """In the symmetric and the feasible stack, for the first samples of the simulation."""
+    pairs = [both_stacks(learner, seed) for seed in range(samples)]
+    return np.array([[verdict.scores[-1] for verdict in pair] for pair in pairs])
 
 
 class Stability(NamedTuple):

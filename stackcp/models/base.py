@@ -1,5 +1,6 @@
 """What every estimator does with X."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from stackcp.errors import InputError
+from stackcp.errors import InputError, StackcpWarning
 from stackcp.models.features import Features, Schema, as_frame
+from stackcp.models.folds import group_name_cautions
 
 
 class TableEstimator(BaseEstimator):
@@ -23,6 +25,11 @@ class TableEstimator(BaseEstimator):
             del self.feature_names_in_
         self._fitted_on_array = not hasattr(X, "columns")
         return self._schema.features(frame)
+
+    @staticmethod
+    def _check_groups(X: Any, groups: Any) -> None:
+        for caution in [] if groups is None else group_name_cautions(as_frame(X), groups):
+            warnings.warn(caution, StackcpWarning, stacklevel=3)
 
     def _new_features(self, X: Any) -> Features:
         check_is_fitted(self)

@@ -64,6 +64,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Labels may be text, booleans or numbers."""
+        self._check_groups(X, groups)
         return self._fit(X, y, groups, None)
 
     def _fit(self, X: Any, y: Any, groups: Any, progress: Progress | None) -> Self:

@@ -149,6 +149,7 @@ class CQRRegressor(RegressorMixin, TableEstimator):
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. A group is wholly in calibration, or out of it."""
+        self._check_groups(X, groups)
         features = self._training_features(X)
         self._scale = TargetScale(self.log_target, self.bounds)
         target = self._scale.forward(numeric_target(y, len(features)))

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
+from stackcp import text
 from stackcp.arrays import Indices
 from stackcp.errors import InputError
 from stackcp.models.features import Features
@@ -72,3 +74,22 @@ def assign_folds(
         folds[rows] = fold
         heapq.heappush(emptiest, (size + len(rows), fold))
     return folds
+
+
+def group_name_cautions(frame: pd.DataFrame, groups: Any) -> list[str]:
+    """Of predictors that merely say which group a row is in."""
+    given = pd.Series(np.asarray(groups))
+    codes = pd.factorize(given)[0]
+    names = [
+        repr(name)
+        for name, column in frame.items()
+        # A number that is fixed within each group, such as a patient's age, does carry over.
+        if (not is_numeric_dtype(column) or np.array_equal(column, given))
+        and np.array_equal(pd.factorize(column)[0], codes)
+    ]
+    if not names or 2 * given.nunique() > len(given):
+        return []
+    return [
+        f"Leave {text.listing(names)} out of the predictors. A group's name says nothing about a "
+        "new group, and learners that lean on it can make coverage collapse."
+    ]

@@ -74,6 +74,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Rows with one value of `groups` share a fold."""
+        self._check_groups(X, groups)
         return self._fit(X, y, groups, None)
 
     def _fit(self, X: Any, y: Any, groups: Any, progress: Progress | None) -> Self:

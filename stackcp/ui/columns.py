@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from stackcp.analysis.settings import left_out
+from stackcp.analysis.settings import left_out, with_group
 from stackcp.data.profile import data_warnings, profiles
 from stackcp.data.table import Table
 from stackcp.ui import widgets
@@ -77,10 +77,16 @@ def overview(workspace: Workspace, table: Table) -> None:
 def dependence_pickers(workspace: Workspace, table: Table) -> None:
     others = table.frame.columns.drop(workspace.settings.target)
     left, right = st.columns(2, gap="large")
-    left.selectbox("Group column", others, None, placeholder="None", **workspace.bind("group"))
+
+    def regroup() -> None:
+        workspace.settings = with_group(table, workspace.settings, st.session_state.setting_group)
+
+    key = workspace.bind("group")["key"]
+    left.selectbox("Group column", others, None, placeholder="None", key=key, on_change=regroup)
     left.caption(
         "For several rows from one patient, shop or site. A group stays in one fold and on one "
-        "side of the test split, so the test shows how new groups fare."
+        "side of the test split, so the test shows how new groups fare. The column itself is "
+        "then left out of the predictors."
     )
     ordered = [name for name in others if profiles(table)[name].kind != "category"]
     right.selectbox("Time column", ordered, None, placeholder="None", **workspace.bind("time"))

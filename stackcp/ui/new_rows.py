@@ -4,10 +4,9 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis import exports
-from stackcp.analysis.prediction import Predictor, expected_types, unlabelled_rows
+from stackcp.analysis.prediction import Predictor, read_new_rows, unlabelled_rows
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.tables import with_columns
-from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.ui import loading, widgets
@@ -42,9 +41,7 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
         return workspace.remembered(
             "new_rows",
             (upload, analysis),
-            lambda: read_bytes(
-                upload.content, upload.name, upload.options, expected_types(analysis)
-            ),
+            lambda: read_new_rows(analysis, upload.content, upload.name, upload.options),
         )
     except InputError as error:
         loading.refusal(upload, error, keep)

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.prediction import Predictor, oddities
+from stackcp.analysis.prediction import Predictor, doubts, oddities
 from stackcp.analysis.results import Analysis
 from stackcp.charts.intervals import fan_chart
 from stackcp.charts.style import COLOURS, NEUTRAL
@@ -72,9 +72,8 @@ def _interval(
     spread = predictor.model._spread(case)
     chance, how = spread.chance_above(threshold)
     share = f"{min(max(chance, 0.01), 0.99):.0%}"
-    st.write(
-        plain(f"The chance that {target} is above {text.amount(threshold, unit)} is {how} {share}.")
-    )
+    event = f"{target} is above {text.amount(threshold, unit)}"
+    st.write(plain(f"The estimated chance that {event} is {how} {share}."))
     widgets.chart(
         fan_chart(spread, predictions[0], threshold, target), "The interval at each level"
     )
@@ -110,6 +109,7 @@ _ANSWERS = {"regression": _interval, "classification": _set}
 def answer(
     analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
 ) -> None:
-    _ANSWERS[analysis.settings.task](analysis, predictor, case, alpha, unit)
+    widgets.warn(doubts(analysis, alpha))
     if odd := oddities(analysis, case).iloc[0]:
         widgets.warn([f"This case is far outside the training data: {odd}."])
+    _ANSWERS[analysis.settings.task](analysis, predictor, case, alpha, unit)

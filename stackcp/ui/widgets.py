@@ -36,7 +36,9 @@ def warn(sentences: Iterable[str]) -> None:
 
 
 def chart(figure: go.Figure, description: str) -> None:
-    st.plotly_chart(figure, config={"displaylogo": False}, alt=description)
+    # The full toolbar would cover the legend.
+    config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+    st.plotly_chart(figure, config=config, alt=description)
 
 
 def text_table(frame: pd.DataFrame) -> None:

@@ -12,7 +12,7 @@ from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.saving import Saved, is_saved, unpack
 from stackcp.analysis.settings import Settings, default_settings
-from stackcp.analysis.story import Labels
+from stackcp.analysis.story import Labels, default_labels
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
@@ -82,8 +82,9 @@ class Workspace:
         """Whatever was worked out from the earlier results goes with them."""
         for name in set(self.jobs) - {"fit"}:
             self.cancel(name)
-        if self.analysis and self.analysis.settings.target != analysis.settings.target:
-            self.labels = Labels()
+        earlier = self.analysis and (self.analysis.settings.target, self.analysis.table.example)
+        if earlier != (analysis.settings.target, analysis.table.example):
+            self.labels = default_labels(analysis)
         self._remembered = {}
         self.analysis, self.predictor, self.reopened, self.failures = analysis, None, None, {}
 

@@ -4,10 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stackcp import text
+from stackcp.arrays import Floats
 from stackcp.charts.lessons import HEIGHT
-from stackcp.charts.style import BAND, COLOURS, NEUTRAL, method_marker, new_figure
+from stackcp.charts.style import COLOURS, NEUTRAL, method_marker, new_figure
 from stackcp.lessons import stability, stacking
-from stackcp.models.symmetric import Verdict
 
 _BLUE = COLOURS["stacked"]
 
@@ -56,29 +56,27 @@ def small_samples_chart(found: stacking.SmallSamples) -> go.Figure:
             y=np.minimum(widths, top),
             marker_color=COLOURS[method],
             text=[
-                f"{text.number(w)}<br>{c:.0%} covered"
+                f"{text.number(w)}<br>covers<br>{c:.0%}" if np.isfinite(w) else "infinite"
                 for w, c in zip(widths, coverages, strict=True)
             ],
             textfont_size=14,
+            textangle=0,
             hoverinfo="skip",
         )
     return figure.update_yaxes(range=[0, top])
 
 
-def score_pairs_chart(symmetric: Verdict, feasible: Verdict) -> go.Figure:
+def score_pairs_chart(scores: Floats) -> go.Figure:
     figure = new_figure("Score in the oracle stack", "Score in the feasible stack", HEIGHT)
-    figure.add_scatter(x=[0, 4], y=[0, 4], mode="lines", line={"color": BAND}, showlegend=False)
-    for name, rows, marker in (
-        ("Training rows", slice(-1), {"color": NEUTRAL, "size": 6}),
-        ("New row", slice(-1, None), method_marker("stacked", 18)),
-    ):
-        figure.add_scatter(
-            name=name,
-            x=symmetric.scores[rows],
-            y=feasible.scores[rows],
-            mode="markers",
-            marker=marker,
-        )
+    ends = [0, max(3, scores.max())]
+    figure.add_scatter(name="No change", x=ends, y=ends, mode="lines", line={"color": NEUTRAL})
+    figure.add_scatter(
+        name="A new row",
+        x=scores[:, 0],
+        y=scores[:, 1],
+        mode="markers",
+        marker=method_marker("stacked", 12),
+    )
     return figure.update_traces(hoverinfo="skip")
 
 

@@ -26,6 +26,7 @@ class Example:
     title: str
     target: str
     about: str
+    unit: str = ""
 
     @functools.cache  # noqa: B019 (the examples live as long as the process)
     def load(self) -> Table:
@@ -43,18 +44,21 @@ EXAMPLES = {
             "Ames house prices",
             "price",
             "2,930 houses sold in Ames, Iowa, from 2006 to 2010, in dollars (De Cock, 2011).",
+            "$",
         ),
         Example(
             "california",
             "California house values",
             "median_house_value",
             "20,640 districts of the 1990 US census, in dollars (Pace and Barry, 1997).",
+            "$",
         ),
         Example(
             "concrete",
             "Concrete strength",
             "compressive_strength",
             "1,030 concrete samples and their strength in megapascals (Yeh, 1998).",
+            "MPa",
         ),
         Example(
             "jobs",
