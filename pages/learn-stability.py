@@ -23,7 +23,7 @@ pairs, bound = chart.columns(2)
 with pairs:
     scores = stability.new_row_scores(learner, samples)
     moved = abs(scores[:, 0] - scores[:, 1])
-    lesson.says(f"The score moves by {moved.mean():.2f} on average, {moved.max():.2f} at most.")
+    lesson.says(f"Scores move by up to {moved.max():.2f}, {moved.mean():.2f} on average.")
     widgets.chart(score_pairs_chart(scores), "Each sample's new row, scored in both stacks")
 with bound:
     label = f"Repeat on {stability.REPEATS} samples"

@@ -80,15 +80,17 @@ def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str
 
 
 def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[str]:
-    found = []
-    for method in methods:
-        outcome = analysis.outcome(method, alpha)
-        found += outcome.cautions
-        if outcome.falls_short and not outcome.cautions:
-            found.append(
-                f"{analysis.methods[method]} covered {text.percent(outcome.coverage)}, which is "
-                f"further below the {text.level(alpha)} target than chance usually explains."
-            )
+    outcomes = {analysis.methods[method]: analysis.outcome(method, alpha) for method in methods}
+    found = [caution for outcome in outcomes.values() for caution in outcome.cautions]
+    if short := [
+        f"{name} covered {text.percent(outcome.coverage)}"
+        for name, outcome in outcomes.items()
+        if outcome.falls_short
+    ]:
+        found.append(
+            f"{text.listing(short)}, which is further below the {text.level(alpha)} target than "
+            "chance usually explains."
+        )
     return found
 
 

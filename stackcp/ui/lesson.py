@@ -63,7 +63,7 @@ def simulation(name: str, label: str, work: Callable[[Progress], Result]) -> Res
 def end(page: str, takeaway: str, formulas: str) -> None:
     # Folded until a control moves, as it gives away the answer to "Guess first".
     moved = bool(st.query_params)
-    st.expander("**Takeaway**", moved, icon=":material/lightbulb:").markdown(f"**{takeaway}**")
+    st.expander("**Takeaway**", moved).markdown(f"**{takeaway}**")
     st.expander("The formulas").markdown(formulas)
     pages = [name for name, _, _ in LESSONS]
     name, title, _ = LESSONS[pages.index(page) + 1]

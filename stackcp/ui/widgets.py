@@ -37,7 +37,8 @@ def warn(sentences: Iterable[str]) -> None:
 
 def chart(figure: go.Figure, description: str) -> None:
     # The full toolbar would cover the legend.
-    config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+    unused = ["zoom2d", "pan2d", "select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
+    config = {"displaylogo": False, "modeBarButtonsToRemove": unused}
     st.plotly_chart(figure, config=config, alt=description)
 
 
