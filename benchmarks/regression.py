@@ -83,6 +83,13 @@ def summarize(records: pd.DataFrame) -> None:
             )
         show(f"{title}: geometric mean {gmean(ratios):.3f}", pd.DataFrame(rows))
         show(f"{title}, by method", by_method(means.loc[names]))
+    scores = means.score.unstack()
+    overall, apart = (
+        gmean(scores["stackcp"] / scores[list(peers)].min(axis=1)) for peers in (METHODS[1:], PEERS)
+    )
+    coverage = text.percent(means.coverage.xs("stackcp", level="method").mean())
+    print(f"\nAll tables: coverage {coverage}, geometric mean {overall:.3f}.")
+    print(f"Without the paper's score among the peers: {apart:.3f}.")
 
 
 def by_method(means: pd.DataFrame) -> pd.DataFrame:
