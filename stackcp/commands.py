@@ -52,8 +52,8 @@ def _progress_bar() -> Iterator[Progress]:
 
 def _source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
     given = {field.name: getattr(options, field.name) for field in dataclasses.fields(ReadOptions)}
-    reading = ReadOptions(**given | {"types": dict(options.types)})
-    return file_content(options.file), Path(options.file).name, reading
+    given["types"] = dict(options.types)
+    return file_content(options.file), Path(options.file).name, ReadOptions(**given)
 
 
 def _settings(table: Table, options: Namespace) -> Settings:

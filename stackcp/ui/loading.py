@@ -53,7 +53,7 @@ def reading_options(workspace: Workspace) -> None:
         workspace.table if workspace.upload and workspace.upload.content is upload.content else None
     )
 
-    def bind(option: str) -> dict[str, Any]:
+    def bind(option: str, placeholder: str = "Automatic") -> dict[str, Any]:
         key = f"reading_{option}"
         value = getattr(upload.options, option)
         st.session_state[key] = list(value) if isinstance(value, tuple) else value
@@ -64,7 +64,7 @@ def reading_options(workspace: Workspace) -> None:
             types = upload.options.types if keeps_names else {}
             workspace.read(upload.with_options(**{option: st.session_state[key]}, types=types))
 
-        return {"key": key, "on_change": read_again, "placeholder": "Automatic"}
+        return {"key": key, "on_change": read_again, "placeholder": placeholder}
 
     def choice(place: Any, label: str, option: str, meanings: dict[str, str]) -> None:
         place.selectbox(label, list(meanings), None, meanings.__getitem__, **bind(option))
@@ -87,7 +87,7 @@ def reading_options(workspace: Workspace) -> None:
             "Missing codes",
             sorted(map(float, (*USUAL_CODES, -9, -1))),
             format_func="{:g}".format,
-            **bind("missing_codes") | {"placeholder": "None"},
+            **bind("missing_codes", "None"),
         )
         if table and len(table.sheets) > 1:
             choice(left, "Sheet", "sheet", {name: name for name in table.sheets})
