@@ -13,9 +13,11 @@ from stackcp.conformal.rivals import (
     aps_scores,
     cv_plus_limits,
     lac_scores,
+    quantile_depths,
     split_limits,
     split_sets,
 )
+from stackcp.models.cqr import among_all_trees
 
 rng = np.random.default_rng(0)
 X, X_NEW = rng.normal(size=(203, 8)), rng.normal(size=(50, 8))
@@ -66,3 +68,16 @@ def test_label_sets_match_mapie(score):
         for p in (model.predict_proba(X[held]), model.predict_proba(X_NEW))
     )
     np.testing.assert_array_equal(split_sets(calibration, labels[held], new, 0.2), expected)
+
+
+def test_out_of_bag_depths_cover_as_the_whole_forest_does():
+    rng = np.random.default_rng(0)
+    truth, votes = rng.normal(size=10_000), rng.normal(size=(10_000, 201))
+    whole, out_of_bag = (
+        quantile_depths(np.quantile(some, np.linspace(0, 1, 201), axis=1).T, truth)
+        for some in (votes, votes[:, :74])
+    )
+    for depth in (5, 10, 20):
+        coverage = np.mean(whole >= depth)
+        assert np.mean(out_of_bag >= depth) < coverage - 0.01
+        assert np.mean(among_all_trees(out_of_bag) >= depth) == pytest.approx(coverage, abs=0.006)

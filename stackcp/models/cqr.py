@@ -58,6 +58,18 @@ def _best_leaf_rows(matrix: Floats, y: Floats, seed: int, n_jobs: int | None) ->
     return min(_LEAF_ROWS, key=loss)
 
 
+def among_all_trees(depths: Indices) -> Indices:
+    """Out-of-bag depths, as the whole forest would give them.
+
+    A row is out of bag in 1/e of the trees, and the quantiles of fewer values lie closer together.
+    Calibration cannot remove the resulting excess of coverage where targets tie on a limit.
+    """
+    votes = _TREES / np.e
+    share_below = (1 + depths / (_TREES - 1) * (votes - 1)) / (votes + 1)
+    # Depth 0 also stands for the rows beyond every vote.
+    return np.where(depths > 0, np.rint(share_below * (_TREES + 1) - 1), 0).astype(np.intp)
+
+
 class QuantileForest:
     """The forest, fitted on the rows that calibration leaves, and its calibration quantiles."""
 
@@ -99,7 +111,8 @@ class QuantileForest:
         quantiles = self._forest.predict(
             matrix, _LEVELS, "nearest", weighted_quantile=False, oob_score=out_of_bag, indices=rows
         )
-        return quantile_depths(quantiles, y)
+        depths = quantile_depths(quantiles, y)
+        return among_all_trees(depths) if out_of_bag else depths
 
     def quantiles(self, features: Features) -> Floats:
         """Each row's quantiles at the levels 0, 0.005, ..., 1."""
