@@ -12,7 +12,8 @@ import time
 
 import numpy as np
 import pandas as pd
-from playwright.async_api import Browser, Page, async_playwright, expect
+from playwright.async_api import Browser, Page, WebSocket, async_playwright, expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.memory import PeakMemory
 from benchmarks.report import show
@@ -25,22 +26,14 @@ STUDENTS, MOVES, PAUSE = 30, 4, (5, 25)
 PATIENCE = 300_000  # milliseconds
 expect.set_options(timeout=PATIENCE)
 
-# From a key press until the page's script has run to its end and the browser has painted.
-_TIMER = """() => { window.answered = new Promise(resolve => {
-  const app = document.querySelector('[data-testid=stApp]');
-  document.addEventListener('keydown', event => {
-    new MutationObserver((_, observer) => {
-      if (app.dataset.testScriptState !== 'notRunning') return;
-      observer.disconnect();
-      requestAnimationFrame(() => resolve((performance.now() - event.timeStamp) / 1000));
-    }).observe(app, {attributeFilter: ['data-test-script-state']});
-  }, {once: true, capture: true});
-}) }"""
+_PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+_sockets: dict[Page, WebSocket] = {}
 
 
 async def arrive(browser: Browser, url: str, ready: str = ".js-plotly-plot") -> Page:
     page = await browser.new_page(viewport={"width": 1280, "height": 720})
     page.set_default_timeout(PATIENCE)
+    page.on("websocket", lambda socket: _sockets.update({page: socket}))
     await page.goto(url)
     await expect(page.locator(ready).first).to_be_visible()
     await idle(page)
@@ -52,13 +45,25 @@ async def idle(page: Page) -> None:
     assert not await page.get_by_text("a fault in stackcp").count()
 
 
+def _ends_script(frame: bytes) -> bool:
+    message = ForwardMsg.FromString(frame)
+    return (
+        message.HasField("script_finished")
+        and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
+    )
+
+
 async def move(page: Page, key: str) -> float:
+    """Seconds from a key press until the page's script has ended and the browser has painted."""
     sliders = page.get_by_role("slider")
     control = sliders if await sliders.count() else page.get_by_role("radio", checked=True)
     await control.first.focus()
-    await page.evaluate(_TIMER)
-    await page.keyboard.press(key)
-    seconds = await asyncio.wait_for(page.evaluate("window.answered"), PATIENCE / 1000)
+    started = time.perf_counter()
+    # A busy browser may never show the running state, so the socket is watched.
+    async with _sockets[page].expect_event("framereceived", _ends_script, timeout=PATIENCE):
+        await page.keyboard.press(key)
+    await page.evaluate(_PAINTED)
+    seconds = time.perf_counter() - started
     await idle(page)
     return seconds
 
