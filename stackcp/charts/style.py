@@ -24,33 +24,32 @@ def literal(user_text: object) -> str:
     return html.escape(str(user_text), quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
-def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
-    """The titles are taken literally."""
-    axis = {
-        "title_font_size": 16,
-        "tickfont_size": 14,
+def _axis(title: str, **placing: int) -> dict[str, object]:
+    return {
+        "title": {"text": literal(title), "font": {"size": 16}, **placing},
+        "tickfont": {"size": 14},
         "separatethousands": True,
         "exponentformat": "none",
         "zeroline": False,
         "automargin": True,
     }
-    figure = go.Figure()
-    figure.update_layout(
-        height=height,
-        margin={"l": 10, "r": 10, "t": 36, "b": 10},
-        legend={
-            "orientation": "h",
-            "x": 0,
-            "y": 1,
-            "yanchor": "bottom",
-            "font_size": 14,
-            "itemwidth": 30,
-        },
-        hoverlabel_font_size=14,
+
+
+def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
+    """The titles are taken literally."""
+    font = {"font": {"size": 14}}
+    # Nested dictionaries in the constructor cost a fraction of what `update_layout` does.
+    return go.Figure(
+        layout={
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemwidth": 30}
+            | font,
+            "hoverlabel": font,
+            "xaxis": _axis(x_title),
+            "yaxis": _axis(y_title, standoff=10 * bool(y_title)),
+        }
     )
-    figure.update_xaxes(title_text=literal(x_title), **axis)
-    figure.update_yaxes(title_text=literal(y_title), title_standoff=10 * bool(y_title), **axis)
-    return figure
 
 
 def name_places(figure: go.Figure, names: Sequence[str]) -> go.Figure:

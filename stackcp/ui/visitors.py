@@ -1,5 +1,6 @@
 """Whose workspace is whose. It outlives a reload of the tab, and is released once abandoned."""
 
+import gc
 import secrets
 import threading
 import time
@@ -57,6 +58,7 @@ def _visitors() -> tuple[Visitors, str]:
         while True:
             time.sleep(30)
             visitors.release_abandoned(runtime.get_instance().is_active_session, time.monotonic())
+            gc.collect()  # large tables can hang on cycles of few objects
 
     threading.Thread(target=sweep, daemon=True, name="stackcp sweeper").start()
     return visitors, f"stackcp_{st.get_option('server.port')}"
