@@ -1,0 +1,65 @@
+"""A visitor without a browser: it speaks Streamlit's protocol, and costs the machine little."""
+
+import asyncio
+import time
+from typing import Any
+
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.asyncio.client import ClientConnection, connect
+
+
+def ends_script(message: ForwardMsg) -> bool:
+    return (
+        message.HasField("script_finished")
+        and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+    )
+
+
+class Visitor:
+    def __init__(self, socket: ClientConnection) -> None:
+        self._socket = socket
+        self._shown: dict[str, list[Any]] = {}
+
+    @classmethod
+    async def arrive(cls, url: str, page: str) -> "Visitor":
+        address = f"{url.replace('http', 'ws', 1)}/_stcore/stream"
+        visitor = cls(await connect(address, max_size=None, proxy=None, compression=None))
+        await visitor.open(page)
+        return visitor
+
+    async def open(self, page: str, *widgets: WidgetState) -> float:
+        """Seconds until the server has sent the whole page."""
+        request, started = BackMsg(), time.perf_counter()
+        request.rerun_script.page_name = self._page = page
+        request.rerun_script.widget_states.widgets.extend(widgets)
+        await self._socket.send(request.SerializeToString())
+        self._shown = {}
+        while not ends_script(message := ForwardMsg.FromString(await self._socket.recv(False))):
+            element = message.delta.new_element
+            if kind := element.WhichOneof("type"):
+                self._shown.setdefault(kind, []).append(getattr(element, kind))
+        assert not any("a fault in stackcp" in box.body for box in self._shown.get("alert", []))
+        return time.perf_counter() - started
+
+    async def move(self, steps: int) -> float:
+        """Set the first slider some steps from its default."""
+        slider = self._shown["slider"][0]
+        state = WidgetState(id=slider.id)
+        value = min(max(slider.default[0] + steps * slider.step, slider.min), slider.max)
+        if slider.options:
+            state.string_array_value.data.append(slider.options[int(value)])
+        else:
+            state.double_array_value.data.append(value)
+        return await self.open(self._page, state)
+
+    async def open_example(self) -> float:
+        await self.open("")
+        (button,) = (each for each in self._shown["button"] if each.label == "Try an example")
+        started = time.perf_counter()
+        await self.open("", WidgetState(id=button.id, trigger_value=True))
+        while "metric" not in self._shown:
+            await asyncio.sleep(1)
+            await self.open("results")
+        return time.perf_counter() - started
