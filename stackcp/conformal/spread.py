@@ -40,7 +40,7 @@ def conformal_spread(meta_learner: LinearMetaLearner, row: BaseOutputs) -> Sprea
     limits = np.vstack([meta_learner.solve(row, alpha)[0] for alpha in alphas])
     # An interval says how often it misses, but not on which side. The training rows do.
     scores = meta_learner.refit(row, meta_learner.predict(row)[0]).scores[:-1]
-    is_above = fits.residuals[np.argsort(scores)] > 0
+    is_above = fits.residuals[np.argsort(scores, kind="stable")] > 0
     misses = [is_above[conformal_rank(fits.n, alpha) :] for alpha in alphas]
     shares = [(missed.sum() + 1) / (len(missed) + 2) for missed in misses]
     return Spread(np.array(alphas), limits, np.array(shares))
