@@ -1,5 +1,6 @@
 """Conformalized quantile regression on a quantile forest: the paper's rival."""
 
+import math
 from numbers import Integral
 from typing import Any, Self
 
@@ -64,7 +65,7 @@ def among_all_trees(depths: Indices) -> Indices:
     A row is out of bag in 1/e of the trees, and the quantiles of fewer values lie closer together.
     Calibration cannot remove the resulting excess of coverage where targets tie on a limit.
     """
-    votes = _TREES / np.e
+    votes = _TREES / math.e
     share_below = (1 + depths / (_TREES - 1) * (votes - 1)) / (votes + 1)
     # Depth 0 also stands for the rows beyond every vote.
     return np.where(depths > 0, np.rint(share_below * (_TREES + 1) - 1), 0).astype(np.intp)
