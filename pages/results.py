@@ -47,7 +47,7 @@ widgets.chart(
 
 for note in analysis.notes(alpha):
     st.write(plain(note))
-st.download_button(
+widgets.download(
     f"Download all test rows with their {words.region}s",
     lambda: exports.to_csv(tables.held_out_rows(analysis, alpha)),
     f"{words.region}s.csv",

@@ -5,7 +5,7 @@ from stackcp.analysis import saving
 from stackcp.analysis.snippet import snippet
 from stackcp.analysis.story import Labels
 from stackcp.charts.report import render_report
-from stackcp.ui import steps
+from stackcp.ui import steps, widgets
 from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
 
@@ -34,7 +34,7 @@ with present:
 with report:
     st.subheader("Send it", anchor=False)
     st.write("One page that opens in any browser, offline, and prints. It shows some test rows.")
-    st.download_button(
+    widgets.download(
         "Download the report",
         lambda: render_report(analysis, alpha, labels),
         "report.html",
@@ -44,7 +44,7 @@ with report:
 with save:
     st.subheader("Keep it", anchor=False)
     st.write(f"Upload it later to carry on. {saving.CONTAINS_DATA}")
-    st.download_button(
+    widgets.download(
         "Save the analysis",
         lambda: saving.pack(analysis, alpha, labels),
         "analysis.stackcp",

@@ -66,7 +66,7 @@ def predictions(
     widgets.warn(found.cautions)
     with st.container(horizontal=True):
         icon = ":material/download:"
-        st.download_button(
+        widgets.download(
             "Download CSV",
             lambda: exports.to_csv(rows),
             "predictions.csv",
@@ -74,7 +74,7 @@ def predictions(
             help=exports.CSV_NOTE,
         )
         if len(rows) < exports.EXCEL_ROWS:
-            st.download_button(
+            widgets.download(
                 "Download Excel", lambda: exports.to_excel(rows), "predictions.xlsx", icon=icon
             )
 

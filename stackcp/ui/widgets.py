@@ -1,6 +1,7 @@
 """Widgets that several pages share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -40,6 +41,13 @@ def chart(figure: go.Figure, description: str) -> None:
     unused = ["zoom2d", "pan2d", "select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": unused}
     st.plotly_chart(figure, config=config, alt=description)
+
+
+def download(
+    label: str, content: Callable[[], str | bytes], name: str, mime: str | None = None, **look: Any
+) -> None:
+    # A rerun on click would replace `content` while the browser is still asking for it.
+    st.download_button(label, content, name, mime, on_click="ignore", **look)
 
 
 def text_table(frame: pd.DataFrame) -> None:
