@@ -82,7 +82,9 @@ def click(page, label):
 
 
 def upload(page, path):
-    page.locator("input[type=file]").first.set_input_files(path)
+    # The page reruns only once the file has arrived, and that rerun would undo a later click.
+    with page.expect_response(lambda response: response.request.method == "PUT"):
+        page.locator("input[type=file]").first.set_input_files(path)
     settle(page)
 
 
