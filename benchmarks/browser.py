@@ -1,4 +1,4 @@
-"""What one visitor waits for in Chromium: the example, and each lesson's control.
+"""What one visitor waits for in Chromium: the example, each lesson's control, the simulations.
 
 python -m benchmarks.browser
 """
@@ -15,10 +15,16 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.report import show
 from benchmarks.sockets import ends_script
+from stackcp.lessons import stability
 from stackcp.ui.navigation import LESSONS
 from tests.browser import driver
 
 NAMES = [name for name, _, _ in LESSONS if name.startswith("learn-")]
+# A lesson's state, and the words on the button that starts its simulation.
+SIMULATIONS = {
+    "learn-stacking?view=Few rows": "samples of each size",
+    **{f"learn-stability?learner={learner}": "Repeat on" for learner in stability.LEARNERS},
+}
 PATIENCE = 300_000  # milliseconds
 expect.set_options(timeout=PATIENCE)
 
@@ -47,9 +53,7 @@ def _ends_script(frame: bytes) -> bool:
 
 async def move(page: Page, key: str) -> float:
     """Seconds from a key press until the page's script has ended and the browser has painted."""
-    sliders = page.get_by_role("slider")
-    control = sliders if await sliders.count() else page.get_by_role("radio", checked=True)
-    await control.first.focus()
+    await page.get_by_role("slider").first.focus()
     started = time.perf_counter()
     # A busy browser may never show the running state, so the socket is watched.
     async with _sockets[page].expect_event("framereceived", _ends_script, timeout=PATIENCE):
@@ -82,6 +86,20 @@ async def lessons(browser: Browser, url: driver.Address) -> None:
     show("Slowest of three moves", pd.DataFrame(rows, columns=["Action", "Seconds"]).round(2))
 
 
+async def simulations(browser: Browser, url: driver.Address) -> None:
+    rows = []
+    for state, button in SIMULATIONS.items():
+        page = await arrive(browser, f"{url}/{state}", f"text={button}")
+        charts = page.get_by_test_id("stPlotlyChart")
+        before, started = await charts.count(), time.perf_counter()
+        await page.get_by_role("button", name=button).click()
+        await expect(charts).to_have_count(before + 1)
+        rows.append((f"/{state}", time.perf_counter() - started))
+        await idle(page)
+        await page.close()
+    show("From button to chart", pd.DataFrame(rows, columns=["Simulation", "Seconds"]).round(1))
+
+
 @asynccontextmanager
 async def chromium() -> AsyncIterator[Browser]:
     async with async_playwright() as playwright:
@@ -94,6 +112,7 @@ async def main() -> None:
     with driver.server() as url:
         async with chromium() as browser:
             await lessons(browser, url)
+            await simulations(browser, url)
 
 
 if __name__ == "__main__":
