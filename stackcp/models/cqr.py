@@ -5,7 +5,6 @@ from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
-from quantile_forest import RandomForestQuantileRegressor
 from sklearn.base import RegressorMixin
 from sklearn.metrics import mean_pinball_loss
 
@@ -17,6 +16,7 @@ from stackcp.models.base import TableEstimator
 from stackcp.models.encoding import Encoder
 from stackcp.models.features import Features
 from stackcp.models.folds import check_seed, group_codes, nearest_cut, shuffled_rows
+from stackcp.models.leaf_draws import RepeatableQuantileForest
 from stackcp.models.learners import MOST_ROWS_A_TREE
 from stackcp.models.target import Standardizer, TargetScale, numeric_target
 
@@ -36,7 +36,7 @@ def calibration_rows(n_rows: int) -> int:
 
 
 def _forest(trees: int, leaf_rows: int, seed: int, n_jobs: int | None) -> Any:
-    return RandomForestQuantileRegressor(
+    return RepeatableQuantileForest(
         trees, min_samples_leaf=leaf_rows, max_features=0.5, random_state=seed, n_jobs=n_jobs
     )
 
