@@ -1,35 +1,13 @@
 """Excel and OpenDocument spreadsheets."""
 
 import io
-import re
-import zipfile
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from stackcp import text
-from stackcp.data import limits
+from stackcp.data import limits, xlsx
 from stackcp.data.grid import Grid, build_grid, cell_text
 from stackcp.errors import InputError
-
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-
-
-def _check_extent(content: bytes) -> None:
-    """One cell in a far corner would make the library allocate the whole rectangle."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    for name in archive.namelist():
-        if not (name.startswith("xl/worksheets/") and name.endswith(".xml")):
-            continue
-        rows, columns, carried = 0, 0, b""
-        with archive.open(name) as sheet:
-            while chunk := sheet.read(2**22):
-                if cells := _FILLED_CELL.findall(carried + chunk):
-                    letters, numbers = map(set, zip(*cells, strict=True))
-                    last = max(letters, key=lambda column: (len(column), column))
-                    width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last)))
-                    rows, columns = max(rows, *map(int, numbers)), max(columns, width)
-                    limits.check_shape(rows, columns)
-                carried = chunk[-200:]
 
 
 def _main_sheet(workbook: CalamineWorkbook, names: list[str]) -> str:
@@ -47,8 +25,9 @@ def _main_sheet(workbook: CalamineWorkbook, names: list[str]) -> str:
 
 def read_workbook(content: bytes, wanted: str | None, notes: list[str]) -> tuple[Grid, list[str]]:
     """The cells of one sheet, and the names of all."""
-    if content.startswith(b"PK"):
-        _check_extent(content)
+    is_zipped = content.startswith(b"PK")
+    if is_zipped:
+        xlsx.check_extent(content)
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -70,5 +49,7 @@ def read_workbook(content: bytes, wanted: str | None, notes: list[str]) -> tuple
             f"Read the sheet {sheet.name!r}. The workbook also has {text.listing(others)}."
         )
     limits.check_shape(sheet.height, sheet.width, limits.SPARE_ROWS)
+    if is_zipped and (errors := xlsx.error_cells(content, sheet.name)):
+        notes.append(f"Error cells, such as #DIV/0!, were read as missing: {text.listing(errors)}.")
     rows = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
     return build_grid((number, list(map(cell_text, row))) for number, row in rows), names

@@ -169,7 +169,10 @@ def test_a_workbook_has_sheets_dates_and_error_cells(read):
         "zip": ["0123"] * 4,
     }
     assert "Read the sheet 'Data'. The workbook also has 'Cover'." in table.notes
-    assert list(read(written(book.save), sheet="Cover").frame) == ["Read me", "first"]
+    assert "Error cells, such as #DIV/0!, were read as missing: B4." in table.notes
+    cover = read(written(book.save), sheet="Cover")
+    assert list(cover.frame) == ["Read me", "first"]
+    assert not any("Error cells" in note for note in cover.notes)
     with pytest.raises(InputError, match="choose from Cover and Data"):
         read(written(book.save), sheet="Other")
 
