@@ -28,7 +28,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("saved")
     hostile_houses().to_csv(folder / "houses.csv", index=False, sep=";")
     flags = ["--learners", "ridge", "knn", "--group", "=1+1", "--separator", ";", "--alpha", "0.2"]
-    flags += ["--title", "</title><script>x</script>", "--upper-bound", "inf"]
+    flags += ["--title", "</title><script>x</script>", "--unit", "<i>kr", "--upper-bound", "inf"]
     outputs = ["--save", str(folder / "a.stackcp"), "--report", str(folder / "report.html")]
     assert main(["evaluate", str(folder / "houses.csv"), "--target", TARGET, *flags, *outputs]) == 0
     return folder
@@ -64,6 +64,11 @@ def test_the_reports_snippet_repeats_the_run(folder, content, monkeypatch):
     np.testing.assert_allclose(names["intervals"], saved.regions)
     assert AREA not in report
     assert "<script>x" not in report
+
+
+def test_the_reports_figures_have_their_unit(folder):
+    report = (folder / "report.html").read_text(encoding="utf-8")
+    assert "Widths and interval scores are in &lt;i&gt;kr." in report
 
 
 def test_new_rows_inherit_the_missing_codes(tmp_path):

@@ -40,6 +40,7 @@ def render_report(analysis: Analysis, alpha: float, labels: Labels) -> str:
     return jinja2.Template(source, autoescape=True).render(
         story=story,
         words=analysis.words,
+        unit="" if analysis.words.size_unit else labels.unit,
         plotly=get_plotlyjs(),
         dots=_embed(dots_chart(story.hits)),
         rivalry=_embed(rivalry_chart(analysis, alpha, labels.unit)),
