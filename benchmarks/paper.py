@@ -13,7 +13,6 @@ import pandas as pd
 from benchmarks import peers
 from benchmarks.report import show
 from stackcp import StackcpWarning, read_table, text
-from stackcp.analysis import tables
 from stackcp.analysis.run import run
 from stackcp.analysis.settings import Settings, default_settings
 from stackcp.analysis.split import split_rows
@@ -21,6 +20,7 @@ from stackcp.arrays import Floats
 from stackcp.conformal.metrics import quality
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
+from stackcp.handover import tables
 
 PAPER_WIDTHS = {"California": 119_003, "Ames": 59_478}
 

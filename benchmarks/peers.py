@@ -50,7 +50,7 @@ def stacked(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
 def both_scores(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> tuple[Floats, Floats]:
     """The default intervals, and those of the paper's score on the very same stack."""
     model = StackedConformalRegressor(random_state=seed).fit(X, y)
-    Z, Z_new = model._stack.out_of_fold, model._stack.outputs(model._new_features(new))
+    Z, Z_new = model._model.stack.out_of_fold, model._model.outputs(new)
     # The paper's 1 and ε suit dollars, so every target gets the spread of a house price.
     unit = y.std() / 100_000
     paper = conformal_intervals(

@@ -20,7 +20,7 @@ from benchmarks.report import collect, show
 from stackcp import StackcpWarning, text
 from stackcp.arrays import Floats
 from stackcp.conformal import metrics
-from stackcp.models.target import TargetScale
+from stackcp.conformal.scale import TargetScale
 
 OURS = ("stackcp", "paper's score")
 METHODS = (*OURS, *PEERS)

@@ -1,17 +1,19 @@
 import streamlit as st
 
-from stackcp.analysis import tables, verdicts
 from stackcp.charts.by_task import SIZE_CAPTIONS, size_chart
 from stackcp.charts.comparison import coverage_chart
+from stackcp.handover import tables
 from stackcp.ui import steps, widgets
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts import sentences
+from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")
-alpha, words = workspace.settings.alpha, analysis.words
+alpha, words = workspace.settings.alpha, words_for(analysis)
 
-widgets.answer(verdicts.comparison_sentence(analysis, alpha))
-widgets.warn(verdicts.cautions(analysis, analysis.methods, alpha))
+widgets.answer(sentences.comparison_sentence(analysis, alpha))
+widgets.warn(sentences.cautions(analysis, analysis.methods, alpha))
 widgets.coverage_slider(workspace)
 
 coverage, size = st.columns(2, gap="large")

@@ -4,18 +4,20 @@ import numpy as np
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis import further
+from stackcp.analysis.drivers import drivers
 from stackcp.charts.style import COLOURS, NEUTRAL
 from stackcp.charts.trust import bar_chart
 from stackcp.models.learners import label_of
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Inside the stack")
 names = [label_of(learner) for learner in analysis.settings.learners]
-measure, errors, weights = analysis.learner_errors()
+errors, weights = analysis.trials[0].learner_errors()
+measure = words_for(analysis).error + ", on the log scale" * analysis.settings.log_target
 
 best = int(np.argmin(errors[:-1]))
 gain = 1 - errors[-1] / errors[best] if errors[best] else 0.0
@@ -46,13 +48,13 @@ st.subheader("Which columns matter?", anchor=False)
 found = analysis.findings.get("drivers")
 if found is None:
     st.write("Shuffle each column in turn, and see how far the answers move.")
-    work = partial(further.drivers, analysis, workspace.settings.alpha)
+    work = partial(drivers, analysis, workspace.settings.alpha)
     steps.job_button(workspace, "drivers", "Find out", work)
     st.stop()
 
 moved = {
     "prediction": "prediction",
-    "size": f"{analysis.words.size} at {text.level(found['alpha'])}",
+    "size": f"{words_for(analysis).size} at {text.level(found['alpha'])}",
 }
 for place, (key, what) in zip(st.columns(2, gap="large"), moved.items(), strict=True):
     top = sorted(found["columns"], key=lambda column: -column[key])[:10]

@@ -4,7 +4,6 @@ from stackcp import text
 from stackcp.analysis.estimate import run_seconds
 from stackcp.analysis.run import prepare
 from stackcp.analysis.settings import group_cautions
-from stackcp.analysis.suggestions import suggestions
 from stackcp.errors import InputError
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.models.learners import EFFORTS, LEARNERS, label_of
@@ -12,6 +11,7 @@ from stackcp.ui import columns, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.target_options import target_options
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts.suggestions import suggestions
 
 workspace = open_page()
 table = steps.need_table(workspace, "Model")

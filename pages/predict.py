@@ -2,7 +2,7 @@ from functools import partial
 
 import streamlit as st
 
-from stackcp.analysis.prediction import check_level, fit_predictor
+from stackcp.handover.prediction import check_level, fit_predictor
 from stackcp.ui import new_rows, steps, what_if, widgets
 from stackcp.ui.visitors import open_page
 

@@ -1,10 +1,10 @@
 import streamlit as st
 
-from stackcp.analysis.story import tell
 from stackcp.charts.presentation import dots_chart, rivalry_chart
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts.story import tell
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Present")

@@ -1,26 +1,30 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis import exports, tables, verdicts
 from stackcp.charts.by_task import sample_chart
 from stackcp.charts.sample import orders
+from stackcp.handover import exports, tables
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts import sentences, wording
+from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Results")
-alpha, words, methods = workspace.settings.alpha, analysis.words, ["stacked", analysis.rival]
+alpha, words, methods = workspace.settings.alpha, words_for(analysis), ["stacked", analysis.rival]
 
-widgets.answer(verdicts.coverage_sentence(analysis, alpha), verdicts.size_sentence(analysis, alpha))
+widgets.answer(
+    sentences.coverage_sentence(analysis, alpha), sentences.size_sentence(analysis, alpha)
+)
 st.caption(
     plain(
         f"Predicting {analysis.settings.target} for {len(analysis.y_test):,} unseen rows of "
         f"{analysis.table.name}. {words.rival} is the usual rival."
     )
 )
-widgets.warn(verdicts.cautions(analysis, methods, alpha))
+widgets.warn(sentences.cautions(analysis, methods, alpha))
 
 tiles = st.columns(4)
 for place, method in enumerate(methods):
@@ -45,7 +49,7 @@ widgets.chart(
     f"Both methods' {words.region}s and the truth, for a sample of test rows",
 )
 
-for note in analysis.notes(alpha):
+for note in wording.notes(analysis, alpha):
     st.write(plain(note))
 widgets.download(
     f"Download all test rows with their {words.region}s",

@@ -1,13 +1,13 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis import saving
-from stackcp.analysis.snippet import snippet
-from stackcp.analysis.story import Labels
 from stackcp.charts.report import render_report
+from stackcp.handover import saving
+from stackcp.handover.snippet import snippet
 from stackcp.ui import steps, widgets
 from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts.story import Labels
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Share and save")

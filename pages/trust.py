@@ -2,11 +2,13 @@ from functools import partial
 
 import streamlit as st
 
-from stackcp.analysis import further, groups, verdicts
+from stackcp.analysis.repeats import repeated_splits
 from stackcp.charts import trust
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts import groups, sentences
+from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Can I trust it?")
@@ -37,7 +39,7 @@ with coverage:
     )
 with size:
     widgets.chart(
-        trust.group_size_chart(analysis, table), f"{analysis.words.typical_size} by group"
+        trust.group_size_chart(analysis, table), f"{words_for(analysis).typical_size} by group"
     )
 st.caption(
     "A well-covered group lands in its grey band 95 times in 100, so among many groups a few fall "
@@ -47,9 +49,9 @@ st.caption(
 st.subheader(
     f"Is the difference from {analysis.methods[analysis.rival]} more than noise?", anchor=False
 )
-widgets.bullets(verdicts.noise_sentences(analysis, alpha))
+widgets.bullets(sentences.noise_sentences(analysis, alpha))
 if "repeats" in analysis.findings:
-    st.write(plain(further.repeats_sentence(analysis)))
+    st.write(plain(sentences.repeats_sentence(analysis)))
     widgets.chart(trust.repeats_chart(analysis), "Coverage and size over repeated splits")
 if settings.time:
     st.caption("The test rows are always the latest, so there are no other splits to try.")
@@ -57,8 +59,8 @@ else:
     splits = st.number_input(
         "Splits", 3, 20, 5, width=200, help="Each takes as long as the first fit."
     )
-    work = partial(further.repeated_splits, analysis, alpha, splits)
+    work = partial(repeated_splits, analysis, alpha, splits)
     steps.job_button(workspace, "repeats", "Repeat on other splits", work)
 
 st.subheader("What is promised?", anchor=False)
-widgets.bullets(verdicts.guarantee(analysis, alpha))
+widgets.bullets(sentences.guarantee(analysis, alpha))

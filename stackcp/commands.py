@@ -11,8 +11,6 @@ from pathlib import Path
 from tqdm import tqdm
 
 from stackcp import text
-from stackcp.analysis import exports, saving, tables, verdicts
-from stackcp.analysis.prediction import check_new_rows, fit_predictor, read_new_rows
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import (
     Settings,
@@ -21,7 +19,6 @@ from stackcp.analysis.settings import (
     left_out_notes,
     require_column,
 )
-from stackcp.analysis.story import Labels
 from stackcp.charts.report import render_report
 from stackcp.data import limits
 from stackcp.data.options import ReadOptions
@@ -29,8 +26,12 @@ from stackcp.data.profile import data_warnings
 from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
+from stackcp.handover import exports, saving, tables
+from stackcp.handover.prediction import check_new_rows, fit_predictor, read_new_rows
 from stackcp.jobs.cluster import on_cluster
 from stackcp.models.parallel import Progress
+from stackcp.verdicts import sentences, wording
+from stackcp.verdicts.story import Labels
 
 
 def _say(*sentences: str) -> None:
@@ -112,16 +113,18 @@ def evaluate(options: Namespace) -> None:
 
     with on_cluster(options.scheduler), _progress_bar() as progress:
         analysis = run(table, settings, progress)
-    _say(*analysis.notes(alpha))
+    _say(*wording.notes(analysis, alpha))
     for each in alphas:
-        _say(*verdicts.cautions(analysis, analysis.methods, each))
+        _say(*sentences.cautions(analysis, analysis.methods, each))
     if options.json:
         print(json.dumps({"results": tables.records(analysis, alphas)}, allow_nan=False))
     else:
-        print(f"Trained on {len(analysis.y_train):,} rows, tested on {len(analysis.y_test):,}.")
-        print(verdicts.coverage_sentence(analysis, alpha), verdicts.size_sentence(analysis, alpha))
+        print(f"Trained on {analysis.n_train:,} rows, tested on {len(analysis.y_test):,}.")
+        print(
+            sentences.coverage_sentence(analysis, alpha), sentences.size_sentence(analysis, alpha)
+        )
         print(f"\n{tables.comparison(analysis, alphas).to_string(index=False)}\n")
-        print(*verdicts.guarantee(analysis, alpha), sep="\n")
+        print(*sentences.guarantee(analysis, alpha), sep="\n")
     if options.save:
         exports.write_atomically(options.save, saving.pack(analysis, alpha, labels))
         _say(f"Saved {options.save}. {saving.CONTAINS_DATA}")

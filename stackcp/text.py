@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -50,3 +51,10 @@ def duration(seconds: float) -> str:
         return f"{5 * math.ceil(seconds / 5)} seconds"
     minutes = round(seconds / 60)
     return count(minutes, "minute") if minutes < 100 else f"{minutes / 60:.0f} hours"
+
+
+def label_text(value: object) -> str:
+    # A missing cell turns pandas' 1 into 1.0, and both must be one category.
+    if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
+        return str(int(value))  # type: ignore[call-overload]
+    return str(value)

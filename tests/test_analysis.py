@@ -5,14 +5,15 @@ import pandas as pd
 import pytest
 
 from stackcp import CQRRegressor, InputError, StackedConformalRegressor, text
-from stackcp.analysis import exports, tables, verdicts
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import default_settings
-from stackcp.analysis.suggestions import suggestions
 from stackcp.charts.by_task import sample_chart
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
+from stackcp.handover import exports, tables
+from stackcp.verdicts import sentences
+from stackcp.verdicts.suggestions import suggestions
 from tests.samples import houses
 
 TABLE = Table(houses(500))
@@ -31,20 +32,20 @@ def test_a_run_gives_what_the_estimators_give(analysis):
         "cqr": CQRRegressor(random_state=4),
     }
     for method, model in models.items():
-        model.fit(X.iloc[analysis.split.train], analysis.y_train)
-        expected = model.predict_interval(X.iloc[analysis.split.test], 0.2)
+        model.fit(X.iloc[analysis.trials[0].split.train], analysis.trials[0].y_train)
+        expected = model.predict_interval(X.iloc[analysis.tested], 0.2)
         np.testing.assert_allclose(analysis.outcome(method, 0.2).regions, expected)
 
 
 def test_test_rows_have_no_say_in_the_intervals(analysis):
     spoilt = TABLE.frame.copy()
-    spoilt.loc[analysis.split.test, "price"] *= 3
+    spoilt.loc[analysis.tested, "price"] *= 3
     other = run(Table(spoilt), SETTINGS)
     for method in analysis.methods:
         np.testing.assert_array_equal(
             other.outcome(method, 0.1).regions, analysis.outcome(method, 0.1).regions
         )
-    assert "further below the 90% target" in verdicts.cautions(other, ["stacked"], 0.1)[0]
+    assert "further below the 90% target" in sentences.cautions(other, ["stacked"], 0.1)[0]
 
 
 def test_progress_names_learners_and_folds():
@@ -65,7 +66,7 @@ def test_the_remedies_for_too_few_rows_work(analysis):
     prepare(few, SETTINGS.changed(alpha=0.067))
     prepare(Table(houses(29)), SETTINGS.changed(alpha=0.05))
     assert "needs at least 99 calibration rows" in analysis.outcome("cqr", 0.01).cautions[0]
-    assert "CQR's is ∞" in verdicts.size_sentence(analysis, 0.01)
+    assert "CQR's is ∞" in sentences.size_sentence(analysis, 0.01)
     assert tables.records(analysis, [0.01])[1]["width_median"] is None
 
 
@@ -74,12 +75,8 @@ def test_the_remedies_for_too_few_rows_work(analysis):
 )
 def test_the_size_sentence_is_as_plain_about_a_loss(factor, words):
     class Fixed:
-        words, methods, rival, typical = (
-            IntervalAnalysis.words,
-            IntervalAnalysis.methods,
-            "cqr",
-            staticmethod(np.median),
-        )
+        settings, methods, rival = SETTINGS, IntervalAnalysis.methods, "cqr"
+        typical = staticmethod(np.median)
 
         def outcome(self, method, alpha):
             sizes = np.linspace(1, 2, 200)
@@ -87,7 +84,7 @@ def test_the_size_sentence_is_as_plain_about_a_loss(factor, words):
                 {"sizes": sizes[::-1] if method == "cqr" else sizes * factor, "falls_short": False}
             )
 
-    assert words in verdicts.size_sentence(Fixed(), 0.1)
+    assert words in sentences.size_sentence(Fixed(), 0.1)
 
 
 def test_the_chart_marks_each_miss(analysis):

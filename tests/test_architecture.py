@@ -2,7 +2,18 @@ import ast
 
 from tests.conftest import ROOT
 
-LAYERS = ["conformal", "models", "data", "analysis", "jobs", "lessons", "charts", "ui"]
+LAYERS = [
+    "conformal",
+    "models",
+    "data",
+    "analysis",
+    "verdicts",
+    "handover",
+    "jobs",
+    "lessons",
+    "charts",
+    "ui",
+]
 
 
 def imports(path):

@@ -9,6 +9,7 @@ from stackcp.analysis.run import run
 from stackcp.analysis.settings import default_settings
 from stackcp.cli import main
 from stackcp.data.table import Table
+from stackcp.handover.arrays import to_arrays
 from stackcp.jobs.cluster import on_cluster
 from tests.browser.driver import free_port
 from tests.samples import houses
@@ -34,8 +35,12 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed():
             remote = run(table, settings, kill_one)
         assert len(workers) == 1
         assert sum(watcher.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 5
-    for name, local in run(table, settings).evidence.items():
-        assert_array_equal(remote.evidence[name], local)
+    here, there = (
+        to_arrays(analysis.trials[0].split, analysis.trials[0].evidence)
+        for analysis in (run(table, settings), remote)
+    )
+    for name, local in here.items():
+        assert_array_equal(there[name], local)
 
 
 @pytest.mark.parametrize("command", ["evaluate", "app"])

@@ -101,7 +101,7 @@ class Witness(RegressorMixin, BaseEstimator):
 
 def test_learners_share_folds_and_never_see_the_fold_that_they_predict():
     Witness.fits.clear()
-    stack = StackPlan.of([Witness(), Witness()], "quick", 4, 0, len(y)).fit(FEATURES, y)
+    stack = StackPlan.of([Witness(), Witness()], "quick", 4, 0).fit(FEATURES, y)
     folds = assign_folds(FEATURES, y, 4, seed=0)
     assert np.bincount(folds).tolist() == [75] * 4
     expected = [[y[folds != fold].mean()] * 2 for fold in folds]

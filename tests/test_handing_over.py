@@ -13,10 +13,10 @@ import pandas as pd
 import pytest
 
 from stackcp import InputError, StackedConformalRegressor
-from stackcp.analysis import exports, saving, tables
-from stackcp.analysis.prediction import fit_predictor, oddities, unlabelled_rows
-from stackcp.analysis.story import Labels
 from stackcp.cli import main
+from stackcp.handover import exports, saving, tables
+from stackcp.handover.prediction import fit_predictor, oddities, unlabelled_rows
+from stackcp.verdicts.story import Labels
 from tests.samples import HOSTILE, hostile_houses
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -159,7 +159,7 @@ def test_predict_refuses_before_it_fits(folder, capsys, new, output, message):
 
 def test_rows_without_a_target_can_be_predicted_and_a_changed_refit_is_reported(content):
     analysis = saving.unpack(content).analysis
-    moved = npy(analysis.evidence["test"] * 1.01)
+    moved = npy(analysis.trials[0].evidence.test.predictions * 1.01)
     saved = saving.unpack(
         rewritten(content, lambda members: members.update({"arrays/test.npy": moved}))
     )

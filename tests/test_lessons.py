@@ -93,7 +93,7 @@ def test_the_symmetric_stack_satisfies_propositions_1_and_2():
     """Permuting the rows permutes the outputs, so each row in turn can play the new one."""
     sample, plan = (
         wavy(20, np.random.default_rng(0)),
-        StackPlan.of([KNeighborsRegressor(1), "ridge"], "quick", 4, 0, 20, 1),
+        StackPlan.of([KNeighborsRegressor(1), "ridge"], "quick", 4, 0, 1),
     )
     outputs, covered = symmetric_outputs(plan, sample.features(), sample.y), 0
     for turn in range(20):

@@ -14,14 +14,15 @@ from sklearn.linear_model import Ridge
 from sklearn.svm import LinearSVC
 
 from stackcp import InputError, StackcpWarning, StackedConformalClassifier
-from stackcp.analysis import groups, saving
 from stackcp.analysis.run import run
 from stackcp.analysis.settings import default_settings, likely_task
 from stackcp.analysis.split import split_rows
 from stackcp.cli import main
 from stackcp.conformal.neighbours import NeighbourMetaLearner, label_sets
 from stackcp.data.table import Table
+from stackcp.handover import saving
 from stackcp.models.learners import LEARNERS
+from stackcp.verdicts import groups, wording
 from tests import plain
 from tests.samples import houses
 
@@ -156,7 +157,7 @@ def test_an_unseen_label_and_empty_sets_are_counted_and_explained():
     analysis = run(Table(frame), chosen)
     outcome = analysis.outcome("stacked", 0.3)
     assert not outcome.covered[0]
-    sizes, empty, unseen = analysis.notes(0.3)
+    sizes, empty, unseen = wording.notes(analysis, 0.3)
     assert sizes.startswith("It gives one answer for")
     assert empty.startswith(f"{(outcome.sizes == 0).sum()} sets are empty")
     assert "labelled 'c', so 1 test row" in unseen

@@ -3,12 +3,14 @@ import pandas as pd
 import pytest
 
 from stackcp import InputError, StackcpWarning, StackedConformalRegressor
-from stackcp.analysis import further, groups, verdicts
-from stackcp.analysis.prediction import doubts
+from stackcp.analysis.drivers import drivers
+from stackcp.analysis.repeats import repeated_splits
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import default_settings, group_cautions, left_out_notes, with_group
-from stackcp.analysis.story import Labels, tell
 from stackcp.data.table import Table
+from stackcp.handover.prediction import doubts
+from stackcp.verdicts import groups, sentences
+from stackcp.verdicts.story import Labels, tell
 from tests.samples import houses
 
 
@@ -46,7 +48,7 @@ def test_the_paired_interval_holds_the_true_ratio():
     rng, held = np.random.default_rng(0), []
     for _ in range(100):
         difficulty = rng.lognormal(size=200)
-        ratio = verdicts.paired_ratio(
+        ratio = sentences.paired_ratio(
             *(difficulty * rng.gamma(9, each, 200) for each in (0.8, 1)), np.mean
         )
         held.append(ratio.low <= 0.8 <= ratio.high)
@@ -54,31 +56,35 @@ def test_the_paired_interval_holds_the_true_ratio():
 
 
 def test_drivers_tell_signal_from_junk(analysis):
-    found = {row["column"]: row for row in further.drivers(analysis, 0.1)["columns"]}
+    found = {row["column"]: row for row in drivers(analysis, 0.1)["columns"]}
     assert found["area"]["prediction"] > 10 * found["junk"]["prediction"]
     assert found["area"]["size"] > 10 * found["junk"]["size"]
 
 
 def test_repeated_splits_start_with_this_one(analysis):
-    analysis.findings["repeats"] = found = further.repeated_splits(analysis, 0.2, 3)
+    analysis.findings["repeats"] = found = repeated_splits(analysis, 0.2, 3)
     sizes = [split["stacked"]["size"] for split in found["splits"]]
     assert sizes[0] == analysis.typical_size("stacked", 0.2)
     assert len(set(sizes)) == 3
-    assert "Over 3 splits at 80%" in further.repeats_sentence(analysis)
+    assert "Over 3 splits at 80%" in sentences.repeats_sentence(analysis)
 
 
 def test_a_group_stays_in_one_fold_and_on_one_side():
     frame = houses(400).assign(street=np.random.default_rng(0).integers(0, 40, 400))
     analysis = analyse(frame, group="street")
-    train, test = (frame.street[rows] for rows in (analysis.split.train, analysis.split.test))
+    train, test = (frame.street[rows] for rows in (analysis.trials[0].split.train, analysis.tested))
     assert not set(train) & set(test)
     assert 100 < len(test) < 140
-    assert pd.Series(analysis.folds).groupby(train.to_numpy()).nunique().max() == 1
-    assert np.bincount(analysis.folds).min() > 40
-    assert len(analysis.evidence["cqr_y"]) != len(train) // 4  # it moved to a group's edge
+    assert (
+        pd.Series(analysis.trials[0].evidence.folds).groupby(train.to_numpy()).nunique().max() == 1
+    )
+    assert np.bincount(analysis.trials[0].evidence.folds).min() > 40
+    assert (
+        len(analysis.trials[0].evidence.cqr.calibration.y) != len(train) // 4
+    )  # it moved to a group's edge
     assert (
         "12 values of street that the model had never seen. Nothing is guaranteed"
-        in verdicts.guarantee(analysis, 0.1)[1]
+        in sentences.guarantee(analysis, 0.1)[1]
     )
 
 
@@ -103,9 +109,9 @@ def test_a_missed_target_wins_no_praise_for_width(analysis):
     frame = houses(900).assign(day=range(900))
     frame["price"] += 90_000 * (frame.day > 700)
     drifted = analyse(frame, time="day")
-    assert "comparing widths would mislead" in verdicts.size_sentence(drifted, 0.1)
-    assert verdicts.comparison_sentence(drifted, 0.1) == "At 90%, every method missed the target."
-    assert "no fair match" in verdicts.noise_sentences(drifted, 0.1)[0]
+    assert "comparing widths would mislead" in sentences.size_sentence(drifted, 0.1)
+    assert sentences.comparison_sentence(drifted, 0.1) == "At 90%, every method missed the target."
+    assert "no fair match" in sentences.noise_sentences(drifted, 0.1)[0]
     assert "falls short" in tell(drifted, 0.1, Labels()).promise
     assert "These may well miss as often" in doubts(drifted, 0.1)[0]
     assert not doubts(analysis, 0.1)
@@ -116,7 +122,7 @@ def test_a_time_column_tests_on_the_latest_rows_and_shows_drift():
     frame = houses(900).assign(day=pd.Timestamp(2024, 1, 1) + pd.to_timedelta(days, unit="D"))
     frame["price"] += 90_000 * (days >= 90)
     analysis = analyse(frame, time="day")
-    assert days[analysis.split.train].max() < days[analysis.split.test].min()
+    assert days[analysis.trials[0].split.train].max() < days[analysis.tested].min()
     coverage = groups.by_group(analysis, groups.Grouping("day"), 0.1)["stacked coverage"]
     assert coverage.iloc[0] > 0.7 > 0.1 > coverage.iloc[-1]
 
@@ -140,7 +146,7 @@ def test_the_chance_of_passing_a_threshold_follows_skewed_errors():
     rng = np.random.default_rng(0)
     x = rng.uniform(0, 10, (4000, 1))
     model = StackedConformalRegressor(["ridge"]).fit(x, x[:, 0] + rng.exponential(size=4000))
-    spread = model._spread([[5.0]])
+    spread = model._model.level.spread(model._model.outputs(pd.DataFrame([[5.0]])))
     for excess in (0.2, 0.7, 2.3, 3.5):
         assert spread.chance_above(5 + excess)[0] == pytest.approx(np.exp(-excess), abs=0.035)
     assert spread.chance_above(99) == (0.01, "at most")

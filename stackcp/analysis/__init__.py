@@ -1,1 +1,1 @@
-"""From settings to results: what the dashboard and the command line both call."""
+"""Settings in, tested models out: the split, the fits and each method's figures."""

@@ -1,45 +1,38 @@
 """A finished run. It answers for any alpha without refitting a learner.
 
-Whatever differs between intervals and label sets is an abstract member of `Analysis`.
+Whatever differs between intervals and label sets is an abstract member of `Analysis` or `Trial`.
 """
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split, shortage
+from stackcp.analysis.trial import ALL, Rows, Trial
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.metrics import coverage_band
-from stackcp.conformal.rows import BaseOutputs
 from stackcp.data.table import Table
 from stackcp.models.features import Features
-from stackcp.models.parallel import Task
-
-# All that the fitted models said, as plain arrays. docs/file-format.md lists them.
-Evidence = dict[str, np.ndarray]
+from stackcp.models.model import AnyModel
+from stackcp.models.parallel import Progress, Task
+from stackcp.models.stack import StackPlan
 
 _REMEMBERED_OUTCOMES = 48
 
 
-@dataclass(frozen=True)
-class Words:
-    region: str
-    plain_region: str  # for people who have never heard of the other word
-    truth: str
-    size: str
-    typical_size: str
-    smaller: str
-    larger: str
-    loss: str
-    rival: str
-    comparison_note: str
-    size_unit: str = ""  # if it is not the target's
+class Marks(NamedTuple):
+    """How each test row fared."""
+
+    covered: Mask
+    sizes: Floats
+    losses: Floats
 
 
 @dataclass(frozen=True)
@@ -65,24 +58,22 @@ class Outcome:
 
 
 class Analysis(ABC):
+    """The test rows are those of all trials, one trial after another."""
+
     methods: ClassVar[dict[str, str]]
     rival: ClassVar[str]
-    words: ClassVar[Words]
-    figure_formats: ClassVar[dict[str, tuple[str, Callable[[float], str]]]]
-    # Classes are worth checking. A numeric target's extremes are missed by any good method.
-    groups_by_truth: ClassVar[bool] = False
-    predictions: np.ndarray
+    trial_type: ClassVar[type[Trial]]
 
-    def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
-        self.table, self.settings, self.split, self.evidence = table, settings, split, evidence
-        self.folds: Indices = evidence["folds"]
-        self.out_of_fold, self.test_outputs = (
-            BaseOutputs(evidence[name], evidence.get(f"{name}_hints"))
-            for name in ("out_of_fold", "test")
-        )
-        self.y_train, self.y_test = (
-            self.targets(table, settings, rows) for rows in (split.train, split.test)
-        )
+    def __init__(
+        self, table: Table, settings: Settings, fits: Sequence[tuple[Split, Evidence]]
+    ) -> None:
+        self.table, self.settings = table, settings
+        self.trials = [self.trial_type(table, settings, *fit) for fit in fits]
+        self.tested: Indices = np.concatenate([trial.split.test for trial in self.trials])
+        self.y_test = np.concatenate([trial.y_test for trial in self.trials])
+        self.predictions = np.concatenate([trial.predictions for trial in self.trials])
+        self.n_train = min(len(trial.y_train) for trial in self.trials)
+        self.n_labelled = len(self.trials[0].y_train) + len(self.trials[0].y_test)
         self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
         self._outcomes: dict[tuple[str, float], Outcome] = {}
 
@@ -94,20 +85,15 @@ class Analysis(ABC):
 
     @property
     def test_rows(self) -> pd.DataFrame:
-        return self.table.frame.iloc[self.split.test]
+        return self.table.frame.iloc[self.tested]
 
     def outcome(self, method: str, alpha: float) -> Outcome:
         if outcome := self._outcomes.get((method, alpha)):
             return outcome
-        n_train, n_test = len(self.y_train), len(self.y_test)
-        n_scores = self._calibration_rows(method) or n_train
-        kind = "training" if n_scores == n_train else "calibration"
-        if too_few := shortage(n_scores, n_train + n_test, alpha, kind):
-            regions, cautions = self._everything(), [f"{self.methods[method]}: {too_few}"]
-        else:
-            regions, cautions = self._regions(method, alpha)
-        band = coverage_band(alpha, n_scores, n_test)
-        outcome = Outcome(regions, *self._judge(regions, alpha), band, cautions)
+        regions, cautions = self._regions(method, alpha, [ALL] * len(self.trials))
+        marks = self._mark(regions, self.y_test, alpha)
+        band = coverage_band(alpha, self._n_scores(method), len(self.y_test))
+        outcome = Outcome(regions, *marks, self._figures(regions, marks, alpha), band, cautions)
         self._outcomes[method, alpha] = outcome
         for stale in list(self._outcomes)[:-_REMEMBERED_OUTCOMES]:
             self._outcomes.pop(stale, None)
@@ -116,10 +102,25 @@ class Analysis(ABC):
     def typical_size(self, method: str, alpha: float) -> float:
         return float(self.typical(self.outcome(method, alpha).sizes))
 
-    @staticmethod
-    @abstractmethod
-    def targets(table: Table, settings: Settings, rows: Indices) -> np.ndarray:
-        """The true values of these rows."""
+    def _n_scores(self, method: str) -> int:
+        return min(trial.calibration_rows(method) or self.n_train for trial in self.trials)
+
+    def _regions(
+        self, method: str, alpha: float, chosen: Sequence[Rows]
+    ) -> tuple[np.ndarray, list[str]]:
+        """For the chosen test rows of each trial."""
+        pairs, n_scores = list(zip(self.trials, chosen, strict=True)), self._n_scores(method)
+        kind = "training" if n_scores == self.n_train else "calibration"
+        if too_few := shortage(n_scores, self.n_labelled, alpha, kind):
+            parts = [trial.everything(rows) for trial, rows in pairs]
+            return self._join(parts), [f"{self.methods[method]}: {too_few}"]
+        answers = [trial.regions(method, alpha, rows) for trial, rows in pairs]
+        # Trials differ little, so the one with most to say speaks for all.
+        cautions = max((cautions for _, cautions in answers), key=len)
+        return self._join([regions for regions, _ in answers]), cautions
+
+    def _join(self, regions: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate(regions)
 
     @classmethod
     @abstractmethod
@@ -133,12 +134,13 @@ class Analysis(ABC):
     def rival_tasks(
         train: Features, y: np.ndarray, test: Features, seed: int, groups: Indices | None
     ) -> list[Task]:
-        """Fits that the rivals need beyond the stack. Each returns more evidence."""
+        """The fit that the rival needs beyond the stack, if any."""
 
-    @staticmethod
     @abstractmethod
-    def estimator_options(settings: Settings) -> tuple[type, dict[str, Any]]:
-        """The public estimator for this task, and the arguments that only it takes."""
+    def fit_model(
+        self, rows: Indices, plan: StackPlan, groups: Any, progress: Progress | None
+    ) -> AnyModel:
+        """The model of these settings, on these rows of the table."""
 
     @staticmethod
     @abstractmethod
@@ -146,41 +148,13 @@ class Analysis(ABC):
         """One figure for many sizes."""
 
     @abstractmethod
-    def _calibration_rows(self, method: str) -> int | None:
-        """How many rows the method sets aside, if any."""
+    def _mark(self, regions: np.ndarray, y: np.ndarray, alpha: float) -> Marks: ...
 
     @abstractmethod
-    def _everything(self) -> np.ndarray:
-        """Regions that rule nothing out."""
+    def _figures(self, regions: np.ndarray, marks: Marks, alpha: float) -> dict[str, float]: ...
 
     @abstractmethod
-    def _regions(self, method: str, alpha: float) -> tuple[np.ndarray, list[str]]: ...
-
-    @abstractmethod
-    def _judge(
-        self, regions: np.ndarray, alpha: float
-    ) -> tuple[Mask, Floats, Floats, dict[str, float]]:
-        """Which rows are covered, their sizes and losses, and the summary figures."""
-
-    @abstractmethod
-    def respond(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
-        """The stack's numeric answer (rows, any) and its regions' sizes, for other base outputs."""
-
-    @abstractmethod
-    def region_columns(self, regions: np.ndarray, model: Any = None) -> Mapping[str, Any]:
+    def region_columns(
+        self, regions: np.ndarray, model: AnyModel | None = None
+    ) -> Mapping[str, Any]:
         """Regions as columns of a download. They are this run's, or those of `model`."""
-
-    def region_cautions(self, regions: np.ndarray) -> list[str]:
-        """What needs explaining about the regions of new rows."""
-        return []
-
-    @abstractmethod
-    def learner_errors(self) -> tuple[str, Floats, Floats | None]:
-        """The error's name; each learner's out-of-fold error, then the stack's; the weights."""
-
-    @abstractmethod
-    def size_sentence(self, alpha: float, unit: str = "") -> str: ...
-
-    @abstractmethod
-    def notes(self, alpha: float) -> list[str]:
-        """What else a reader of the results should know."""

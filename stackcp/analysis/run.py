@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.intervals import IntervalAnalysis
-from stackcp.analysis.results import Analysis, Evidence
+from stackcp.analysis.results import Analysis
 from stackcp.analysis.sets import SetAnalysis
 from stackcp.analysis.settings import Settings, require_column
 from stackcp.analysis.split import Split, shortage, split_rows
 from stackcp.arrays import Indices
-from stackcp.conformal.rows import BaseOutputs
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.models.features import Features, Schema
@@ -55,19 +55,13 @@ def prepare(table: Table, settings: Settings, split: Split | None = None) -> Pre
     too_few = shortage(n_train, n_train + len(split.test), settings.alpha)
     if too_few and is_new:
         raise InputError(too_few)
-    plan = StackPlan.of(
-        settings.learners, settings.effort, settings.n_folds, settings.seed, n_train
-    )
+    plan = StackPlan.of(settings.learners, settings.effort, settings.n_folds, settings.seed)
+    check_folds(plan.n_folds, n_train)
     plan, groups = replace(plan, n_classes=n_classes), None
     if settings.group:
         groups = group_codes(table.frame[settings.group].iloc[split.train], n_train)
         check_folds(plan.n_folds, len(np.unique(groups)), "groups")
     return Prepared(table, settings, split, plan, target, groups)
-
-
-def _as_evidence(name: str, outputs: BaseOutputs) -> Evidence:
-    hints = {} if outputs.hints is None else {f"{name}_hints": outputs.hints}
-    return {name: outputs.predictions, **hints}
 
 
 def run(table: Table, settings: Settings, progress: Progress | None = None) -> Analysis:
@@ -78,12 +72,11 @@ def run(table: Table, settings: Settings, progress: Progress | None = None) -> A
     rivals = kind.rival_tasks(train, target, test, plan.seed, prepared.groups)
     results = run_all([*rivals, *plan.tasks(train, target, folds, test)], plan.n_jobs, progress)
     stack = plan.assemble(folds, results[len(rivals) :])
-    evidence = {
-        "folds": folds,
-        "fold_predictions": stack.fold_predictions,
-        **_as_evidence("out_of_fold", stack.out_of_fold),
-        **_as_evidence("test", stack.outputs(test)),
-    }
-    for more in results[: len(rivals)]:
-        evidence |= more
-    return kind(table, settings, prepared.split, evidence)
+    evidence = Evidence(
+        folds,
+        stack.out_of_fold,
+        stack.outputs(test),
+        stack.fold_predictions,
+        *results[: len(rivals)],
+    )
+    return kind(table, settings, [(prepared.split, evidence)])

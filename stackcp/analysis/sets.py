@@ -1,72 +1,46 @@
 """The results of a run on a target of labels."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from stackcp import text
-from stackcp.analysis.results import Analysis, Evidence, Words
+from stackcp.analysis.evidence import Evidence
+from stackcp.analysis.results import Analysis, Marks
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split
+from stackcp.analysis.trial import LearnerErrors, Rows, Trial
 from stackcp.arrays import Floats, Indices, Mask
-from stackcp.conformal.neighbours import NeighbourMetaLearner, label_sets
 from stackcp.conformal.rivals import aps_scores, lac_scores, split_sets
 from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.second_level import SetLevel
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
-from stackcp.models.classifier import StackedConformalClassifier
-from stackcp.models.features import Features, label_text
-from stackcp.models.labels import by_learner, class_codes, rare_class_cautions
-from stackcp.models.parallel import Task
+from stackcp.models.features import Features
+from stackcp.models.labels import class_codes
+from stackcp.models.model import AnyModel, fit_sets, gives_sets
+from stackcp.models.parallel import Progress, Task
+from stackcp.models.stack import StackPlan
+from stackcp.text import label_text
 
-SIZE_NAMES = ("no answer", "one answer", "two", "three or more")
 _FEWEST_TO_JUDGE, _IDENTIFIER_SHARE = 10, 0.9
 
 
 def size_shares(sizes: Floats) -> Floats:
-    """The share of sets of each size in SIZE_NAMES."""
+    """The shares of sets with no label, one, two, and more."""
     return np.bincount(np.minimum(sizes, 3).astype(int), minlength=4) / len(sizes)
 
 
-class SetAnalysis(Analysis):
-    methods: ClassVar = {"stacked": "Stacked", "lac": "LAC", "aps": "APS"}
-    rival = "lac"
-    groups_by_truth = True
-    words = Words(
-        region="set",
-        plain_region="shortlist",
-        truth="true label",
-        size="size",
-        typical_size="Mean set size",
-        smaller="smaller",
-        larger="larger",
-        loss="",
-        size_unit="answers",
-        rival="LAC (split conformal sets of the likeliest labels)",
-        comparison_note="LAC and APS use the stack's own learners, and calibrate on one fold. LAC "
-        "aims at small sets; APS spends larger ones on hard rows.",
-    )
-    figure_formats: ClassVar = {
-        "coverage": ("Coverage", text.percent),
-        "size_mean": ("Mean set size", text.number),
-        "single_share": ("One label", text.percent),
-        "empty_share": ("Empty", text.percent),
-    }
-
+class SetTrial(Trial):
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
         super().__init__(table, settings, split, evidence)
         self.classes, self._codes = class_codes(self.y_train, len(self.y_train))
-        self.test_codes = pd.Index(self.classes).get_indexer(self.y_test)  # -1 if never seen
-        self._probabilities = by_learner(self.out_of_fold.predictions, len(self.classes))
-        self._meta_learner = NeighbourMetaLearner(
-            self._probabilities, self._codes, settings.by_class
-        )
-        self._judgement = self._meta_learner.judge(
-            by_learner(self.test_outputs.predictions, len(self.classes))
-        )
-        self.predictions = self.classes[self._judgement.support.argmax(axis=1)]
+        self._probabilities = evidence.out_of_fold.by_learner(len(self.classes))
+        self.level = SetLevel(evidence.out_of_fold, self._codes, self.classes, settings.by_class)
+        self._judgement = self.level.judge(evidence.test)
+        self.predictions = self.level.likeliest(self._judgement)
 
     @staticmethod
     def targets(table: Table, settings: Settings, rows: Indices) -> np.ndarray:
@@ -75,11 +49,55 @@ class SetAnalysis(Analysis):
         whole = labels.dtype == float and (labels % 1 == 0).all()
         return labels.to_numpy(dtype="int64" if whole else None)
 
+    def calibration_rows(self, method: str) -> int | None:
+        return int((self.evidence.folds == 0).sum()) if method in ("lac", "aps") else None
+
+    def everything(self, rows: Rows) -> Mask:
+        return np.ones((len(self.y_test[rows]), len(self.classes)), dtype=bool)
+
+    def regions(self, method: str, alpha: float, rows: Rows) -> tuple[Mask, list[str]]:
+        if method == "stacked":
+            _, sets, cautions = self.level.decide(self._judgement, alpha)
+            return sets[rows], cautions
+        held, rng = self.evidence.folds == 0, np.random.default_rng(self.settings.seed)
+        new = BaseOutputs(self.evidence.fold_predictions[0]).by_learner(len(self.classes))
+        calibration, test = (
+            lac_scores(mean) if method == "lac" else aps_scores(mean, rng.uniform(size=len(mean)))
+            for mean in (self._probabilities[held].mean(axis=1), new.mean(axis=1))
+        )
+        return split_sets(calibration, self._codes[held], test[rows], alpha), []
+
+    def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
+        judgement = self.level.judge(outputs)
+        sets = self.level.decide(judgement, alpha).regions
+        return judgement.support, sets.sum(axis=1).astype(float)
+
+    def learner_errors(self) -> LearnerErrors:
+        wrong = (self._probabilities.argmax(axis=2) != self._codes[:, None]).mean(axis=0)
+        return LearnerErrors(np.r_[wrong, self.level.error_rate], None)
+
+
+class SetAnalysis(Analysis):
+    methods: ClassVar = {"stacked": "Stacked", "lac": "LAC", "aps": "APS"}
+    rival = "lac"
+    trial_type = SetTrial
+    trials: list[SetTrial]  # type: ignore[assignment]
+
+    @functools.cached_property
+    def classes(self) -> np.ndarray:
+        """The labels that any trial learned."""
+        return np.unique(np.concatenate([trial.classes for trial in self.trials]))
+
+    def codes(self, labels: np.ndarray) -> Indices:
+        """Places among the classes; -1 for a label that no training row has."""
+        return pd.Index(self.classes).get_indexer(labels)
+
     @classmethod
     def training_target(cls, table: Table, settings: Settings, split: Split) -> tuple[Indices, int]:
         if kind_of(table.frame[settings.target]) == "date":
             raise InputError(f"The target {settings.target!r} holds dates; choose another.")
-        classes, codes = class_codes(cls.targets(table, settings, split.train), len(split.train))
+        labels = SetTrial.targets(table, settings, split.train)
+        classes, codes = class_codes(labels, len(labels))
         if len(codes) >= _FEWEST_TO_JUDGE and len(classes) > _IDENTIFIER_SHARE * len(codes):
             raise InputError(
                 f"Nearly every row has its own value of {settings.target!r}, so there are no "
@@ -93,94 +111,41 @@ class SetAnalysis(Analysis):
     ) -> list[Task]:
         return []
 
-    @staticmethod
-    def estimator_options(settings: Settings) -> tuple[type, dict[str, Any]]:
-        return StackedConformalClassifier, {"by_class": settings.by_class}
+    def fit_model(
+        self, rows: Indices, plan: StackPlan, groups: Any, progress: Progress | None
+    ) -> AnyModel:
+        table, settings = self.table, self.settings
+        frame = table.frame[list(settings.predictors)].iloc[rows]
+        labels = SetTrial.targets(table, settings, rows)
+        return fit_sets(frame, labels, plan, settings.by_class, groups, progress)
 
     @staticmethod
     def typical(sizes: Floats) -> Any:
         return np.mean(sizes)
 
-    def _calibration_rows(self, method: str) -> int | None:
-        return None if method == "stacked" else int((self.folds == 0).sum())
+    def _join(self, regions: list[Mask]) -> Mask:
+        widened = [np.zeros((len(sets), len(self.classes)), dtype=bool) for sets in regions]
+        for trial, sets, wide in zip(self.trials, regions, widened, strict=True):
+            wide[:, self.codes(trial.classes)] = sets
+        return np.concatenate(widened)
 
-    def _everything(self) -> Mask:
-        return np.ones((len(self.y_test), len(self.classes)), dtype=bool)
+    def _mark(self, regions: Mask, y: np.ndarray, alpha: float) -> Marks:
+        codes, sizes = self.codes(y), regions.sum(axis=1).astype(float)
+        return Marks(regions[np.arange(len(regions)), codes] & (codes >= 0), sizes, sizes)
 
-    def _regions(self, method: str, alpha: float) -> tuple[Mask, list[str]]:
-        if method == "stacked":
-            cautions = rare_class_cautions(self.classes, np.bincount(self._codes), alpha)
-            return label_sets(
-                self._judgement.p_values, alpha
-            ), cautions if self.settings.by_class else []
-        held, rng = self.folds == 0, np.random.default_rng(self.settings.seed)
-        new = by_learner(self.evidence["fold_predictions"][0], len(self.classes))
-        calibration, test = (
-            lac_scores(mean) if method == "lac" else aps_scores(mean, rng.uniform(size=len(mean)))
-            for mean in (self._probabilities[held].mean(axis=1), new.mean(axis=1))
-        )
-        return split_sets(calibration, self._codes[held], test, alpha), []
+    def _figures(self, regions: Mask, marks: Marks, alpha: float) -> dict[str, float]:
+        empty, single = size_shares(marks.sizes)[:2].tolist()
+        return {
+            "coverage": float(marks.covered.mean()),
+            "size_mean": float(marks.sizes.mean()),
+            "single_share": single,
+            "empty_share": empty,
+        }
 
-    def _judge(self, regions: Mask, alpha: float) -> tuple[Mask, Floats, Floats, dict[str, float]]:
-        covered = regions[np.arange(len(regions)), self.test_codes] & (self.test_codes >= 0)
-        sizes = regions.sum(axis=1).astype(float)
-        empty, single = size_shares(sizes)[:2].tolist()
-        figures = {"coverage": float(covered.mean()), "size_mean": float(sizes.mean())}
-        return covered, sizes, sizes, {**figures, "single_share": single, "empty_share": empty}
-
-    def respond(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
-        support, p_values = self._meta_learner.judge(
-            by_learner(outputs.predictions, len(self.classes))
-        )
-        return support, label_sets(p_values, alpha).sum(axis=1).astype(float)
-
-    def region_columns(self, regions: Mask, model: Any = None) -> Mapping[str, Any]:
-        names = np.array(
-            [label_text(label) for label in (model.classes_ if model else self.classes)]
-        )
+    def region_columns(self, regions: Mask, model: AnyModel | None = None) -> Mapping[str, Any]:
+        classes = model.level.classes if model and gives_sets(model) else self.classes
+        names = np.array([label_text(label) for label in classes])
         return {
             "set": [" | ".join(names[kept]) for kept in regions],
             "set_size": regions.sum(axis=1),
         }
-
-    def region_cautions(self, regions: Mask) -> list[str]:
-        if not (empty := int((~regions.any(axis=1)).sum())):
-            return []
-        return [
-            f"{text.count(empty, 'set is', 'sets are')} empty: the model is least sure of those "
-            "rows. A higher coverage target fills them."
-        ]
-
-    def learner_errors(self) -> tuple[str, Floats, Floats | None]:
-        wrong = (self._probabilities.argmax(axis=2) != self._codes[:, None]).mean(axis=0)
-        return (
-            "Share of rows given the wrong label",
-            np.r_[wrong, self._meta_learner.error_rate],
-            None,
-        )
-
-    def size_sentence(self, alpha: float, unit: str = "") -> str:
-        shares = size_shares(self.outcome("stacked", alpha).sizes)
-        parts = [
-            f"{SIZE_NAMES[size]} for {max(shares[size], 0.01):.0%}"
-            for size in (1, 2, 3, 0)
-            if shares[size]
-        ]
-        first = parts[0].replace("two", "two answers").replace("more", "more answers")
-        return f"It gives {text.listing([f'{first} of cases', *parts[1:]])}."
-
-    def notes(self, alpha: float) -> list[str]:
-        found = [self.size_sentence(alpha)]
-        if empty := int((self.outcome("stacked", alpha).sizes == 0).sum()):
-            found.append(
-                f"{text.count(empty, 'set is', 'sets are')} empty, and counted as missed. The "
-                "model spends its allowed misses on the rows that it is least sure of; a higher "
-                "coverage target fills them."
-            )
-        if len(unseen := self.y_test[self.test_codes < 0]):
-            names = text.listing([repr(label_text(label)) for label in pd.unique(unseen)])
-            found.append(
-                f"No training row is labelled {names}, so {text.count(len(unseen), 'test row')} "
-                "could not be covered."
-            )
-        return found

@@ -9,6 +9,7 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.conformal.bounds import Bounds
+from stackcp.conformal.scale import TargetScale
 from stackcp.data.profile import profiles
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
@@ -51,6 +52,10 @@ class Settings:
     @property
     def bounds(self) -> Bounds:
         return self.lower_bound, self.upper_bound
+
+    @property
+    def scale(self) -> TargetScale:
+        return TargetScale(self.log_target, self.bounds)
 
     def changed(self, **changes: Any) -> "Settings":
         return dataclasses.replace(self, **changes)

@@ -61,7 +61,7 @@ def interval_chart(
         hovertext=[
             f"Row {position + 1:,}: true {text.number(value)}, predicted {text.number(predicted)}"
             for position, value, predicted in zip(
-                analysis.split.test[rows], truth, analysis.predictions[rows], strict=True
+                analysis.tested[rows], truth, analysis.predictions[rows], strict=True
             )
         ],
         hoverinfo="text",

@@ -7,6 +7,7 @@ from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.charts.style import COLOURS, MISS, new_figure
 from stackcp.charts.trust import bar_chart
+from stackcp.verdicts.wording import words_for
 
 
 def dots_chart(hits: int) -> go.Figure:
@@ -37,7 +38,7 @@ def rivalry_chart(analysis: Analysis, alpha: float, unit: str) -> go.Figure:
         f"{name} ({analysis.outcome(method, alpha).coverage:.0%} right)"
         for name, method in zip(("Ours", "Usual method"), methods, strict=True)
     ]
-    labels = [text.amount(size, analysis.words.size_unit or unit) for size in sizes]
+    labels = [text.amount(size, words_for(analysis).size_unit or unit) for size in sizes]
     figure = bar_chart(names, sizes, "", [COLOURS[method] for method in methods], labels)
     figure.update_traces(textfont_size=20).update_xaxes(visible=False)
     figure.update_traces(textposition="auto", insidetextfont_color="black")

@@ -7,12 +7,14 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from stackcp.analysis import tables
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.snippet import snippet, versions
-from stackcp.analysis.story import Labels, tell
 from stackcp.charts.by_task import sample_chart
 from stackcp.charts.presentation import dots_chart, rivalry_chart
+from stackcp.handover import tables
+from stackcp.handover.snippet import snippet, versions
+from stackcp.verdicts import wording
+from stackcp.verdicts.story import Labels, tell
+from stackcp.verdicts.wording import words_for
 
 _CONFIG = {"displayModeBar": False, "responsive": True}
 
@@ -39,14 +41,14 @@ def render_report(analysis: Analysis, alpha: float, labels: Labels) -> str:
     source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     return jinja2.Template(source, autoescape=True).render(
         story=story,
-        words=analysis.words,
-        unit="" if analysis.words.size_unit else labels.unit,
+        words=words_for(analysis),
+        unit="" if words_for(analysis).size_unit else labels.unit,
         plotly=get_plotlyjs(),
         dots=_embed(dots_chart(story.hits)),
         rivalry=_embed(rivalry_chart(analysis, alpha, labels.unit)),
         sample=_embed(sample_chart(analysis, alpha)),
         figures=tables.comparison(analysis, [alpha]),
-        notes=[*analysis.table.notes, *analysis.notes(alpha)],
+        notes=[*analysis.table.notes, *wording.notes(analysis, alpha)],
         settings={"data": analysis.table.name}
         | {
             name.replace("_", " "): ", ".join(value) if isinstance(value, tuple) else value

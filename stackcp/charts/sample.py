@@ -4,13 +4,14 @@ import numpy as np
 
 from stackcp.analysis.results import Analysis
 from stackcp.arrays import Indices
+from stackcp.verdicts.wording import words_for
 
 
 def orders(analysis: Analysis) -> list[str]:
     return [
         "Prediction",
-        analysis.words.truth.capitalize(),
-        analysis.words.size.capitalize(),
+        words_for(analysis).truth.capitalize(),
+        words_for(analysis).size.capitalize(),
         "Unsorted",
     ]
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from stackcp.analysis.sets import SetAnalysis, size_shares
 from stackcp.charts.sample import sample_rows, sample_title
 from stackcp.charts.style import COLOURS, MISS, TRUTH, name_places, new_figure
-from stackcp.models.features import label_text
+from stackcp.text import label_text
 
 
 def set_chart(analysis: SetAnalysis, alpha: float, order: str, draw: int, height: int) -> go.Figure:
@@ -15,7 +15,7 @@ def set_chart(analysis: SetAnalysis, alpha: float, order: str, draw: int, height
         sample_rows(analysis, alpha, order, draw, 50),
         [*map(label_text, analysis.classes)],
     )
-    truth, places = analysis.test_codes[rows], np.arange(len(rows))
+    truth, places = analysis.codes(analysis.y_test[rows]), np.arange(len(rows))
     if (truth < 0).any():
         truth, names = np.where(truth < 0, len(names), truth), [*names, "(a new label)"]
     figure = new_figure(

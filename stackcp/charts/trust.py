@@ -18,6 +18,7 @@ from stackcp.charts.style import (
     name_places,
     new_figure,
 )
+from stackcp.verdicts.wording import words_for
 
 
 def group_coverage_chart(
@@ -64,7 +65,7 @@ def group_coverage_chart(
 
 
 def group_size_chart(analysis: Analysis, groups: pd.DataFrame) -> go.Figure:
-    figure = new_figure(analysis.words.typical_size, "", 130 + 38 * len(groups))
+    figure = new_figure(words_for(analysis).typical_size, "", 130 + 38 * len(groups))
     for method in ("stacked", analysis.rival):
         sizes = groups[f"{method} size"]
         figure.add_bar(
@@ -109,7 +110,7 @@ def bar_chart(
 
 def repeats_chart(analysis: Analysis) -> go.Figure:
     found = analysis.findings["repeats"]
-    figure = new_figure("Coverage, one mark for each split", analysis.words.typical_size, 320)
+    figure = new_figure("Coverage, one mark for each split", words_for(analysis).typical_size, 320)
     figure.add_vline(1 - found["alpha"], line={"color": NEUTRAL, "dash": "dot"})
     for method in ("stacked", analysis.rival):
         figure.add_scatter(

@@ -7,7 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from stackcp.arrays import Floats
+from stackcp import text
+from stackcp.arrays import Floats, Indices
 from stackcp.errors import InputError, StackcpWarning
 
 
@@ -38,19 +39,23 @@ def smallest_alpha(n: int) -> float:
     return math.ceil(Fraction(step, n + 1)) / step
 
 
-def has_enough_rows(
+def too_few_rows(
     n: int, alpha: float, kind: str = "training", result: str = "The limits are infinite"
-) -> bool:
-    """Whether n scores give finite limits. Warns if they do not."""
+) -> str | None:
+    """Why n scores give no finite limits; None if they do."""
     if conformal_rank(n, alpha) <= n:
-        return True
-    warnings.warn(
+        return None
+    return (
         f"{result}: alpha = {alpha:g} needs at least {rows_needed(alpha):,} "
-        f"{kind} rows and there are {n:,}. Add rows, or use alpha = {smallest_alpha(n):g} or more.",
-        StackcpWarning,
-        stacklevel=4,
+        f"{kind} rows and there are {n:,}. Add rows, or use alpha = {smallest_alpha(n):g} or more."
     )
-    return False
+
+
+def has_enough_rows(n: int, alpha: float, kind: str = "training") -> bool:
+    """Whether n scores give finite limits. Warns if they do not."""
+    if too_few := too_few_rows(n, alpha, kind):
+        warnings.warn(too_few, StackcpWarning, stacklevel=4)
+    return not too_few
 
 
 def conformal_threshold(scores: Floats, alpha: float) -> float:
@@ -63,3 +68,13 @@ def conformal_threshold(scores: Floats, alpha: float) -> float:
 
 def unbounded_limits(n_rows: int) -> Floats:
     return np.tile([-np.inf, np.inf], (n_rows, 1))
+
+
+def rare_class_cautions(classes: np.ndarray, sizes: Indices, alpha: float) -> list[str]:
+    rare = [repr(text.label_text(label)) for label in classes[sizes < rows_needed(alpha)]]
+    if not rare:
+        return []
+    return [
+        f"Every set holds {text.listing(rare)}: to cover a class at {text.level(alpha)} takes "
+        f"{rows_needed(alpha):,} training rows of it. Add rows, or ask for less."
+    ]

@@ -23,8 +23,14 @@ class BaseOutputs:
     def __len__(self) -> int:
         return len(self.predictions)
 
-    def take(self, rows: Indices | Mask) -> "BaseOutputs":
+    def take(self, rows: Indices | Mask | slice) -> "BaseOutputs":
         return BaseOutputs(self.predictions[rows], None if self.hints is None else self.hints[rows])
+
+    def by_learner(self, n_classes: int) -> Floats:
+        """Class probabilities as (rows, learners, classes)."""
+        return self.predictions.reshape(
+            len(self), self.predictions.shape[1] // n_classes, n_classes
+        )
 
     @staticmethod
     def join(parts: Sequence["BaseOutputs"]) -> "BaseOutputs":

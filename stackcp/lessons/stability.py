@@ -26,7 +26,7 @@ def both_stacks(learner: str, seed: int) -> tuple[Verdict, Verdict]:
     """The symmetric stack's verdict on the last row of one sample, and the feasible stack's."""
     sample = wavy(ROWS, np.random.default_rng(seed))
     plan, features = (
-        StackPlan.of([LEARNERS[learner]], "quick", FOLDS, seed, ROWS, 1),
+        StackPlan.of([LEARNERS[learner]], "quick", FOLDS, seed, 1),
         sample.features(),
     )
     symmetric, feasible = (

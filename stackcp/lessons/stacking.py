@@ -23,9 +23,7 @@ SIZES, REPEATS = (16, 24, 40, 80), 40
 
 def _fit(sample: Sample) -> Stack:
     learners = [LinearRegression(), KNeighborsRegressor(2)]
-    return StackPlan.of(learners, "quick", FOLDS, 0, len(sample.y), 1).fit(
-        sample.features(), sample.y
-    )
+    return StackPlan.of(learners, "quick", FOLDS, 0, 1).fit(sample.features(), sample.y)
 
 
 class Matrix(NamedTuple):

@@ -9,7 +9,8 @@ from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import run
 from stackcp.analysis.settings import Settings
 from stackcp.arrays import Floats
-from stackcp.conformal.linear import LinearMetaLearner
+from stackcp.conformal.scale import TargetScale
+from stackcp.conformal.second_level import IntervalLevel
 from stackcp.data.table import Table
 from stackcp.lessons.samples import GRID, Band, Sample, trend, wavy
 from stackcp.models.regressor import StackedConformalRegressor
@@ -34,8 +35,9 @@ def _noisy_middle() -> Analysis:
 def uneven_band(method: str, alpha: float) -> Band:
     analysis = _noisy_middle()
     if method == "The paper's score":
-        meta_learner = LinearMetaLearner(analysis.out_of_fold, analysis.y_train, "paper")
-        limits = meta_learner.solve(analysis.test_outputs, alpha)[0]
+        trial = analysis.trials[0]
+        level = IntervalLevel(trial.evidence.out_of_fold, trial.y_train, "paper", TargetScale())
+        limits = level.answer(trial.evidence.test, alpha).regions
     else:
         name = {"Constant width": "split", "Adaptive score": "stacked", "CQR": "cqr"}[method]
         limits = analysis.outcome(name, alpha).regions

@@ -1,6 +1,7 @@
 """What every estimator does with X."""
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,28 +11,24 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from stackcp.errors import InputError, StackcpWarning
-from stackcp.models.features import Features, Schema, as_frame
+from stackcp.models.features import as_frame
 from stackcp.models.folds import group_name_cautions
 
 
 class TableEstimator(BaseEstimator):
-    def _training_features(self, X: Any) -> Features:
+    def _training_frame(self, X: Any, groups: Any) -> pd.DataFrame:
         frame = as_frame(X)
-        self._schema = Schema(frame)
-        self.n_features_in_ = frame.shape[1]
+        self._columns, self.n_features_in_ = frame.columns, frame.shape[1]
         if all(isinstance(name, str) for name in frame.columns):
             self.feature_names_in_ = np.asarray(frame.columns, dtype=object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
         self._fitted_on_array = not hasattr(X, "columns")
-        return self._schema.features(frame)
+        if groups is not None:
+            self._warn(group_name_cautions(frame, groups), depth=2)
+        return frame
 
-    @staticmethod
-    def _check_groups(X: Any, groups: Any) -> None:
-        for caution in [] if groups is None else group_name_cautions(as_frame(X), groups):
-            warnings.warn(caution, StackcpWarning, stacklevel=3)
-
-    def _new_features(self, X: Any) -> Features:
+    def _new_frame(self, X: Any) -> pd.DataFrame:
         check_is_fitted(self)
         frame = as_frame(X)
         if self._fitted_on_array or not hasattr(X, "columns"):
@@ -40,8 +37,17 @@ class TableEstimator(BaseEstimator):
                     f"X has {frame.shape[1]} features, but {type(self).__name__} is expecting "
                     f"{self.n_features_in_} features as input."
                 )
-            frame = frame.set_axis(pd.Index(self._schema.columns), axis=1)
-        return self._schema.features(frame)
+            frame = frame.set_axis(self._columns, axis=1)
+        return frame
+
+    @staticmethod
+    def _warn(cautions: Iterable[str], depth: int = 1) -> None:
+        """`depth` counts the calls since the user's own line, which the warning points to."""
+        for caution in cautions:
+            warnings.warn(caution, StackcpWarning, stacklevel=2 + depth)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model")
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -11,14 +11,15 @@ from sklearn.metrics import mean_pinball_loss
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.bounds import Bounds
 from stackcp.conformal.rivals import QuantileCalibration, quantile_depths
+from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.models.base import TableEstimator
 from stackcp.models.encoding import Encoder
-from stackcp.models.features import Features
+from stackcp.models.features import Features, Schema
 from stackcp.models.folds import check_seed, group_codes, nearest_cut, shuffled_rows
 from stackcp.models.leaf_draws import RepeatableQuantileForest
 from stackcp.models.learners import MOST_ROWS_A_TREE
-from stackcp.models.target import Standardizer, TargetScale, numeric_target
+from stackcp.models.target import Standardizer, numeric_target
 
 # Each tree contributes one training target for a row. With 201 trees, quantiles in steps of 0.5%
 # are those very values, so they hold the forest's answer for every alpha.
@@ -163,8 +164,9 @@ class CQRRegressor(RegressorMixin, TableEstimator):
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. A group is wholly in calibration, or out of it."""
-        self._check_groups(X, groups)
-        features = self._training_features(X)
+        frame = self._training_frame(X, groups)
+        self._schema = Schema(frame)
+        features = self._schema.features(frame)
         self._scale = TargetScale(self.log_target, self.bounds)
         target = self._scale.forward(numeric_target(y, len(features)))
         size = self.calibration_size
@@ -176,21 +178,21 @@ class CQRRegressor(RegressorMixin, TableEstimator):
             )
         seed = check_seed(self.random_state)
         codes = None if groups is None else group_codes(groups, len(target))
-        self._forest: QuantileForest = QuantileForest(
+        self._model: QuantileForest = QuantileForest(
             features, target, int(size), seed, self.n_jobs, codes
         )
         return self
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_forest")
+    def _quantiles(self, X: Any) -> Floats:
+        frame = self._new_frame(X)
+        return self._model.quantiles(self._schema.features(frame))
 
     def predict(self, X: Any) -> Floats:
         """The forest's median for each row."""
-        features = self._new_features(X)
-        return self._scale.backward(self._forest.quantiles(features)[:, _TREES // 2])
+        medians = self._quantiles(X)[:, _TREES // 2]
+        return self._scale.backward(medians)
 
     def predict_interval(self, X: Any, alpha: float = 0.1) -> Floats:
         """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
-        features = self._new_features(X)
-        quantiles = self._forest.quantiles(features)
-        return self._scale.backward(self._forest.calibration.limits(quantiles, alpha))
+        quantiles = self._quantiles(X)
+        return self._scale.backward(self._model.calibration.limits(quantiles, alpha))

@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from sklearn.utils import check_array
 
 from stackcp.arrays import Floats, Indices
 from stackcp.errors import InputError
+from stackcp.text import label_text
 
 _MISSING, _UNSEEN = -1, -2
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
@@ -114,13 +114,6 @@ def _numeric_parts(column: pd.Series, kind: str) -> Floats:
 
 def _numbers(column: pd.Series) -> pd.Series:
     return pd.to_numeric(column.astype(object), errors="coerce")
-
-
-def label_text(value: object) -> str:
-    # A missing cell turns pandas' 1 into 1.0, and both must be one category.
-    if isinstance(value, Real) and not isinstance(value, bool) and float(value).is_integer():
-        return str(int(value))  # type: ignore[call-overload]
-    return str(value)
 
 
 def _folded(label: str) -> str:

@@ -1,6 +1,7 @@
 """Dealing rows into folds, one by one or in whole groups."""
 
 import heapq
+import math
 from numbers import Integral
 from typing import Any
 
@@ -23,7 +24,7 @@ def check_seed(seed: Any) -> int:
     return int(seed)
 
 
-def check_folds(n_folds: Any, available: int, units: str = "rows") -> int:
+def check_folds(n_folds: Any, available: float = math.inf, units: str = "rows") -> int:
     if not isinstance(n_folds, Integral) or int(n_folds) < 2:
         raise InputError(f"The number of folds (K) must be 2 or more, not {n_folds!r}.")
     if int(n_folds) > available:
@@ -61,6 +62,7 @@ def nearest_cut(keys: np.ndarray, wanted: int) -> int | None:
 def assign_folds(
     features: Features, y: np.ndarray, n_folds: int, seed: int, groups: Indices | None = None
 ) -> Indices:
+    check_folds(n_folds, len(y))
     order = shuffled_rows(features, y, seed, groups)
     folds = np.empty(len(y), dtype=np.intp)
     if groups is None:

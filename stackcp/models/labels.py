@@ -6,11 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from stackcp import text
 from stackcp.arrays import Floats, Indices
-from stackcp.conformal.ranks import rows_needed
 from stackcp.errors import InputError
-from stackcp.models.features import label_text
 from stackcp.models.target import target_column
 
 MOST_CLASSES = 200
@@ -31,11 +28,6 @@ def class_codes(y: Any, n_rows: int) -> tuple[np.ndarray, Indices]:
     return np.asarray(classes).astype(values.dtype), codes
 
 
-def by_learner(predictions: Floats, n_classes: int) -> Floats:
-    """From the stack's columns to (rows, learners, classes)."""
-    return predictions.reshape(len(predictions), predictions.shape[1] // n_classes, n_classes)
-
-
 def class_probabilities(model: Any, table: Any, present: Indices, n_classes: int) -> Floats:
     """A column for every class. One that the model never saw gets zero."""
     if hasattr(model, "predict_proba"):
@@ -50,13 +42,3 @@ def class_probabilities(model: Any, table: Any, present: Indices, n_classes: int
     probabilities = np.zeros((len(own), n_classes))
     probabilities[:, present] = own
     return probabilities
-
-
-def rare_class_cautions(classes: np.ndarray, sizes: Indices, alpha: float) -> list[str]:
-    rare = [repr(label_text(label)) for label in classes[sizes < rows_needed(alpha)]]
-    if not rare:
-        return []
-    return [
-        f"Every set holds {text.listing(rare)}: to cover a class at {text.level(alpha)} takes "
-        f"{rows_needed(alpha):,} training rows of it. Add rows, or ask for less."
-    ]

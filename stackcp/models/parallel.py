@@ -25,6 +25,16 @@ class Task(NamedTuple):
 Progress = Callable[[float, float, str], None]
 
 
+def part_of(progress: Progress | None, part: int, parts: int, name: str) -> Progress:
+    """Reports one of several equal parts, counted from 0, as progress of the whole."""
+
+    def report(done: float, total: float, step: str) -> None:
+        if progress:
+            progress(part * total + done, parts * total, f"{name}: {step}" if name else step)
+
+    return report
+
+
 @contextmanager
 def _one_quiet_core() -> Iterator[None]:
     with _thread_pools().limit(limits=1), warnings.catch_warnings():

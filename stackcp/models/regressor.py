@@ -7,12 +7,10 @@ from sklearn.base import RegressorMixin
 
 from stackcp.arrays import Floats
 from stackcp.conformal.bounds import Bounds
-from stackcp.conformal.linear import LinearMetaLearner, check_conformity
-from stackcp.conformal.spread import Spread, conformal_spread
+from stackcp.conformal.scale import TargetScale
 from stackcp.models.base import TableEstimator
-from stackcp.models.parallel import Progress
+from stackcp.models.model import fit_intervals
 from stackcp.models.stack import StackPlan
-from stackcp.models.target import TargetScale, numeric_target
 
 
 class StackedConformalRegressor(RegressorMixin, TableEstimator):
@@ -74,41 +72,22 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Rows with one value of `groups` share a fold."""
-        self._check_groups(X, groups)
-        return self._fit(X, y, groups, None)
-
-    def _fit(self, X: Any, y: Any, groups: Any, progress: Progress | None) -> Self:
-        check_conformity(self.conformity)
-        features = self._training_features(X)
-        y, scale = numeric_target(y, len(features)), TargetScale(self.log_target, self.bounds)
-        target, self._scale = scale.forward(y), scale.with_caps(y, self.conformity)
+        frame = self._training_frame(X, groups)
         plan = StackPlan.of(
-            self.learners, self.effort, self.n_folds, self.random_state, len(target), self.n_jobs
+            self.learners, self.effort, self.n_folds, self.random_state, self.n_jobs
         )
-        self._stack = plan.fit(features, target, groups, progress)
-        self._meta_learner = LinearMetaLearner(self._stack.out_of_fold, target, self.conformity)
+        scale = TargetScale(self.log_target, self.bounds)
+        self._model = fit_intervals(frame, y, plan, self.conformity, scale, groups)
         return self
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_meta_learner")
 
     def predict(self, X: Any) -> Floats:
         """The meta-learner's prediction for each row."""
-        features = self._new_features(X)
-        return self._scale.backward(self._meta_learner.predict(self._stack.outputs(features)))
+        frame = self._new_frame(X)
+        return self._model.level.predict(self._model.outputs(frame))
 
     def predict_interval(self, X: Any, alpha: float = 0.1) -> Floats:
         """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
-        features = self._new_features(X)
-        return self._scale.backward(self._meta_learner.limits(self._stack.outputs(features), alpha))
-
-    def _answer(self, X: Any, alpha: float) -> tuple[Floats, Floats, list[str]]:
-        """Predictions, limits and cautions, from one pass through the learners."""
-        outputs = self._stack.outputs(self._new_features(X))
-        limits, cautions = self._meta_learner.solve(outputs, alpha)
-        predictions = self._meta_learner.predict(outputs)
-        return self._scale.backward(predictions), self._scale.backward(limits), cautions
-
-    def _spread(self, row: Any) -> Spread:
-        spread = conformal_spread(self._meta_learner, self._stack.outputs(self._new_features(row)))
-        return spread._replace(limits=self._scale.backward(spread.limits))
+        frame = self._new_frame(X)
+        answer = self._model.answer(frame, alpha)
+        self._warn(answer.cautions)
+        return answer.regions

@@ -62,12 +62,11 @@ class StackPlan:
         effort: str,
         n_folds: Any,
         seed: Any,
-        n_rows: int,
         n_jobs: int | None = -1,
     ) -> "StackPlan":
         """A checked plan. The effort supplies what is None."""
         preset = effort_named(effort)
-        n_folds = check_folds(preset.n_folds if n_folds is None else n_folds, n_rows)
+        n_folds = check_folds(preset.n_folds if n_folds is None else n_folds)
         return cls(check_learners(learners, preset), preset, n_folds, check_seed(seed), n_jobs)
 
     def fit(

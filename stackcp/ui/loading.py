@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from stackcp.analysis.saving import is_saved
 from stackcp.data.decoding import CODE_PAGES
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.missing import USUAL_CODES
 from stackcp.data.options import KINDS, SEPARATORS, Question
 from stackcp.data.table import kind_of
 from stackcp.errors import InputError
+from stackcp.handover.saving import is_saved
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Upload, Workspace

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis import exports
-from stackcp.analysis.prediction import Predictor, read_new_rows, unlabelled_rows
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.tables import with_columns
 from stackcp.data.table import Table
 from stackcp.errors import InputError
+from stackcp.handover import exports
+from stackcp.handover.prediction import Predictor, read_new_rows, unlabelled_rows
+from stackcp.handover.tables import with_columns
 from stackcp.ui import loading, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Upload, Workspace

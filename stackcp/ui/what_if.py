@@ -7,14 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.prediction import Predictor, doubts, oddities
 from stackcp.analysis.results import Analysis
 from stackcp.charts.intervals import fan_chart
 from stackcp.charts.style import COLOURS, NEUTRAL
 from stackcp.charts.trust import bar_chart
+from stackcp.conformal.second_level import IntervalLevel, SetLevel
 from stackcp.data.table import kind_of
+from stackcp.handover.prediction import Predictor, doubts, oddities
 from stackcp.lessons.glossary import GLOSSARY
-from stackcp.models.features import label_text
+from stackcp.models.model import Model, gives_intervals, gives_sets
+from stackcp.text import label_text
 from stackcp.ui import widgets
 from stackcp.ui.escaping import plain
 
@@ -56,20 +58,21 @@ def case_form(analysis: Analysis) -> pd.DataFrame:
 
 
 def _interval(
-    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
+    analysis: Analysis, model: Model[IntervalLevel], case: pd.DataFrame, alpha: float, unit: str
 ) -> None:
-    predictions, limits, cautions = predictor.model._answer(case, alpha)
+    predictions, limits, cautions = model.answer(case, alpha)
     best, low, high = (text.amount(value, unit) for value in (predictions[0], *limits[0]))
     st.subheader(
         plain(f"{best}, with a {text.level(alpha)} interval of {low} to {high}"), anchor=False
     )
     widgets.warn(cautions)
-    target, start = analysis.settings.target, float(f"{pd.Series(analysis.y_train).median():.3g}")
+    target = analysis.settings.target
+    start = float(f"{analysis.table.frame[target].median():.3g}")
     key = f"threshold_{analysis.table.digest}_{target}"
     threshold = st.number_input(
         "Threshold", value=start, format="%.10g", key=key, persist_state="session"
     )
-    spread = predictor.model._spread(case)
+    spread = model.level.spread(model.outputs(case))
     chance, how = spread.chance_above(threshold)
     share = f"{min(max(chance, 0.01), 0.99):.0%}"
     event = f"{target} is above {text.amount(threshold, unit)}"
@@ -79,13 +82,11 @@ def _interval(
     )
 
 
-def _set(
-    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
-) -> None:
-    predictions, sets, cautions = predictor.model._answer(case, alpha)
+def _set(model: Model[SetLevel], case: pd.DataFrame, alpha: float) -> None:
+    predictions, sets, cautions = model.answer(case, alpha)
     names, p_values = (
-        np.array([*map(label_text, predictor.model.classes_)]),
-        predictor.model.p_values(case)[0],
+        np.array([*map(label_text, model.level.classes)]),
+        model.level.judge(model.outputs(case)).p_values[0],
     )
     kept = text.listing(list(names[sets[0]])) or "no label: the model is unsure of this case"
     st.subheader(
@@ -103,13 +104,14 @@ def _set(
     st.caption(GLOSSARY["p-value"])
 
 
-_ANSWERS = {"regression": _interval, "classification": _set}
-
-
 def answer(
     analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
 ) -> None:
     widgets.warn(doubts(analysis, alpha))
     if odd := oddities(analysis, case).iloc[0]:
         widgets.warn([f"This case is far outside the training data: {odd}."])
-    _ANSWERS[analysis.settings.task](analysis, predictor, case, alpha, unit)
+    model = predictor.model
+    if gives_sets(model):
+        _set(model, case, alpha)
+    elif gives_intervals(model):
+        _interval(analysis, model, case, alpha, unit)

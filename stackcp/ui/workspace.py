@@ -7,19 +7,19 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from stackcp.analysis.prediction import Predictor
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
-from stackcp.analysis.saving import Saved, is_saved, unpack
 from stackcp.analysis.settings import Settings, default_settings
-from stackcp.analysis.story import Labels, default_labels
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
 from stackcp.errors import InputError
+from stackcp.handover.prediction import Predictor
+from stackcp.handover.saving import Saved, is_saved, unpack
 from stackcp.jobs.queue import Job, JobQueue
 from stackcp.jobs.worker import Work
+from stackcp.verdicts.story import Labels, default_labels
 
 Value = TypeVar("Value")
 

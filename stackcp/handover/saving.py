@@ -15,16 +15,16 @@ import pandas as pd
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import TASKS, prepare
 from stackcp.analysis.settings import Settings
-from stackcp.analysis.snippet import versions
-from stackcp.analysis.split import Split
-from stackcp.analysis.story import Labels
-from stackcp.analysis.tables import records
 from stackcp.data import limits
 from stackcp.data.archives import measure_members
 from stackcp.data.options import ReadOptions
 from stackcp.data.records import parquet_frame
 from stackcp.data.table import Table
 from stackcp.errors import InputError
+from stackcp.handover.arrays import from_arrays, to_arrays
+from stackcp.handover.snippet import versions
+from stackcp.handover.tables import records
+from stackcp.verdicts.story import Labels
 
 VERSION = 1
 CONTAINS_DATA = "The file contains your whole table: share it only with those who may see the data."
@@ -69,11 +69,7 @@ def pack(analysis: Analysis, alpha: float, labels: Labels) -> bytes:
         "findings": analysis.findings,
     }
     respelt = [(name, *cell) for name, cells in table.written.items() for cell in cells.items()]
-    arrays = {
-        "train_rows": analysis.split.train,
-        "test_rows": analysis.split.test,
-        **analysis.evidence,
-    }
+    arrays = to_arrays(analysis.trials[0].split, analysis.trials[0].evidence)
     members = {
         _MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode(),
         "table.parquet": _parquet(table.frame),
@@ -146,12 +142,12 @@ def _analysis(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
         for name in archive.namelist()
         if name.startswith("arrays/")
     }
-    split = Split(arrays.pop("train_rows"), arrays.pop("test_rows"))
+    split, evidence = from_arrays(arrays)
     try:
         prepare(table, settings, split)
     except InputError as error:
         raise ValueError("its settings do not fit its table") from error
-    analysis = TASKS[settings.task](table, settings, split, arrays)
+    analysis = TASKS[settings.task](table, settings, [(split, evidence)])
     analysis.findings = dict(manifest["findings"])
     return analysis
 

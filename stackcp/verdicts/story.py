@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from stackcp import text
-from stackcp.analysis import verdicts
-from stackcp.analysis.groups import search_groups
 from stackcp.analysis.results import Analysis
 from stackcp.data.examples import EXAMPLES
+from stackcp.verdicts import sentences, wording
+from stackcp.verdicts.groups import search_groups
+from stackcp.verdicts.wording import words_for
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ class Story:
 
 
 def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
-    settings, words, n_test = analysis.settings, analysis.words, len(analysis.y_test)
-    hits, tries = verdicts.tally(analysis, alpha)
+    settings, words, n_test = analysis.settings, words_for(analysis), len(analysis.y_test)
+    hits, tries = sentences.tally(analysis, alpha)
     weak = [sentence for _, sentence in search_groups(analysis, alpha).weak[:2]]
     facts = text.count(len(settings.predictors), "other fact")
     outcome = analysis.outcome("stacked", alpha)
@@ -52,10 +53,10 @@ def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
         hits=round(100 * hits / tries),
         coverage=f"The {words.plain_region} was right {hits} times in {tries}.",
         promise=f"The aim was {text.level(alpha)}{shortfall}.",
-        size=analysis.size_sentence(alpha, labels.unit),
-        comparison=verdicts.size_sentence(analysis, alpha, words.plain_region, "the usual method"),
+        size=wording.typical_sentence(analysis, alpha, labels.unit),
+        comparison=sentences.size_sentence(analysis, alpha, words.plain_region, "the usual method"),
         caveats=[
-            *verdicts.guarantee(analysis, alpha),
+            *sentences.guarantee(analysis, alpha),
             *outcome.cautions,
             *weak,
         ],

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.arrays import Floats
+from stackcp.verdicts.wording import words_for
 
 _RESAMPLES, _MOST_ROWS = 300, 5_000
 
@@ -54,12 +56,12 @@ def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
 
 
 def coverage_sentence(analysis: Analysis, alpha: float) -> str:
-    (hits, tries), words = tally(analysis, alpha), analysis.words
+    (hits, tries), words = tally(analysis, alpha), words_for(analysis)
     return f"{hits} of {tries} {words.truth}s fell inside their {words.region}."
 
 
 def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str = "") -> str:
-    ratio, words = size_ratio(analysis, alpha), analysis.words
+    ratio, words = size_ratio(analysis, alpha), words_for(analysis)
     region, rival = region or words.region, rival or analysis.methods[analysis.rival]
     if analysis.outcome("stacked", alpha).falls_short:
         return (
@@ -96,7 +98,7 @@ def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[s
 
 def comparison_sentence(analysis: Analysis, alpha: float) -> str:
     """A method that misses the target wins nothing by being small."""
-    words, names, opening = analysis.words, analysis.methods, f"At {text.level(alpha)},"
+    words, names, opening = words_for(analysis), analysis.methods, f"At {text.level(alpha)},"
     sound = [method for method in names if not analysis.outcome(method, alpha).falls_short]
     ranked = sorted(sound, key=lambda method: analysis.typical_size(method, alpha))
     if not ranked:
@@ -142,9 +144,11 @@ def guarantee(analysis: Analysis, alpha: float) -> list[str]:
 def noise_sentences(analysis: Analysis, alpha: float) -> list[str]:
     """Paired comparisons with the rival, on the same test rows."""
     ours, theirs = (analysis.outcome(method, alpha) for method in ("stacked", analysis.rival))
-    ratios = {analysis.words.typical_size: size_ratio(analysis, alpha)}
-    if analysis.words.loss:
-        ratios[analysis.words.loss.capitalize()] = paired_ratio(ours.losses, theirs.losses, np.mean)
+    ratios = {words_for(analysis).typical_size: size_ratio(analysis, alpha)}
+    if words_for(analysis).loss:
+        ratios[words_for(analysis).loss.capitalize()] = paired_ratio(
+            ours.losses, theirs.losses, np.mean
+        )
     found = []
     for name, ratio in ratios.items():
         if ratio is None:
@@ -154,10 +158,33 @@ def noise_sentences(analysis: Analysis, alpha: float) -> list[str]:
         if ratio.is_noise:
             verdict = "within noise"
         elif (
-            name == analysis.words.typical_size
+            name == words_for(analysis).typical_size
             and (ours if ratio.value < 1 else theirs).falls_short
         ):
-            verdict = f"no fair match, as the {analysis.words.smaller} method missed the target"
+            verdict = (
+                f"no fair match, as the {words_for(analysis).smaller} method missed the target"
+            )
         span = f"{ratio.low - 1:+.0%} to {ratio.high - 1:+.0%}"
         found.append(f"{name}: {ratio.value - 1:+.0%} (95% interval {span}), which is {verdict}.")
     return [*found, "This counts the luck of the test rows. Other splits also count the fit's."]
+
+
+def repeats_sentence(analysis: Analysis) -> str:
+    found, words = analysis.findings["repeats"], words_for(analysis)
+    splits, rival = found["splits"], analysis.methods[analysis.rival]
+    coverage = text.percent(float(np.mean([split["stacked"]["coverage"] for split in splits])))
+    opening = (
+        f"Over {len(splits)} splits at {text.level(found['alpha'])}, coverage averaged {coverage}."
+    )
+    sizes = [(split["stacked"]["size"], split[analysis.rival]["size"]) for split in splits]
+    if not all(ours and theirs for ours, theirs in sizes):
+        return opening
+    logs = np.log([ours / theirs for ours, theirs in sizes])
+    # Splits share rows, so their spread understates the noise (Nadeau and Bengio's correction).
+    overlap = len(analysis.y_test) / analysis.n_train
+    error = logs.std(ddof=1) * np.sqrt(1 / len(logs) + overlap) * stats.t.ppf(0.975, len(logs) - 1)
+    verdict = "more than noise" if abs(logs.mean()) > error else "within noise"
+    return (
+        f"{opening} Stacked was {words.smaller} than {rival} in {(logs < 0).sum()} of them. "
+        f"The mean difference, {np.expm1(logs.mean()):+.0%}, is {verdict}."
+    )

@@ -1,6 +1,5 @@
 """Results as tables."""
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -8,13 +7,10 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
+from stackcp.arrays import finite
+from stackcp.verdicts.wording import words_for
 
 PAPER_ALPHAS = (0.2, 0.15, 0.1)
-
-
-def finite(value: float) -> float | None:
-    """Strict JSON has no infinity."""
-    return value if math.isfinite(value) else None
 
 
 def records(analysis: Analysis, alphas: Iterable[float]) -> list[dict[str, Any]]:
@@ -32,7 +28,7 @@ def comparison(analysis: Analysis, alphas: Iterable[float]) -> pd.DataFrame:
         {"Target": text.level(alpha), "Method": label}
         | {
             title: write(analysis.outcome(method, alpha).figures[name])
-            for name, (title, write) in analysis.figure_formats.items()
+            for name, (title, write) in words_for(analysis).figures.items()
         }
         for alpha in alphas
         for method, label in analysis.methods.items()
@@ -54,4 +50,4 @@ def held_out_rows(analysis: Analysis, alpha: float) -> pd.DataFrame:
         outcome = analysis.outcome(method, alpha)
         columns = {**analysis.region_columns(outcome.regions), "covered": outcome.covered}
         added |= {prefix + name: values for name, values in columns.items()}
-    return with_columns(analysis.table.as_written().iloc[analysis.split.test], added)
+    return with_columns(analysis.table.as_written().iloc[analysis.tested], added)

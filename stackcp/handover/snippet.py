@@ -4,10 +4,15 @@ from importlib import metadata
 from typing import Any
 
 from stackcp import __version__
-from stackcp.analysis.prediction import estimator_arguments
 from stackcp.analysis.results import Analysis
+from stackcp.analysis.settings import Settings
+from stackcp.verdicts.wording import words_for
 
 _LIBRARIES = ("numpy", "pandas", "scikit-learn", "catboost", "quantile-forest")
+_ESTIMATORS = {
+    "regression": ("StackedConformalRegressor", ("conformity", "bounds", "log_target")),
+    "classification": ("StackedConformalClassifier", ("by_class",)),
+}
 
 
 def versions() -> dict[str, str]:
@@ -16,6 +21,13 @@ def versions() -> dict[str, str]:
 
 def _keywords(arguments: dict[str, Any]) -> str:
     return "".join(f"\n    {name}={value!r}," for name, value in arguments.items()) + "\n"
+
+
+def _estimator(settings: Settings) -> tuple[str, dict[str, Any]]:
+    """The public estimator that fits what the run fitted, and its arguments."""
+    name, own = _ESTIMATORS[settings.task]
+    arguments = {each: getattr(settings, each) for each in ("n_folds", "effort", *own)}
+    return name, {"learners": list(settings.learners), **arguments, "random_state": settings.seed}
 
 
 def snippet(analysis: Analysis, alpha: float) -> str:
@@ -32,19 +44,20 @@ def snippet(analysis: Analysis, alpha: float) -> str:
         source = ", ".join(
             [repr(table.name), *(f"{name}={value!r}" for name, value in given.items())]
         )
-    estimator, arguments = estimator_arguments(analysis)
+    estimator, arguments = _estimator(settings)
     splitting = {name: getattr(settings, name) for name in ("test_share", "seed", "group", "time")}
     split = ", ".join(f"{name}={value!r}" for name, value in splitting.items() if value is not None)
     groups = f", groups=train[{settings.group!r}]" if settings.group else ""
+    region = words_for(analysis).region
     infinity = "from math import inf\n" * ("inf" in repr(arguments))
     return f"""\
-{infinity}from stackcp import {estimator.__name__}, {reader}, split_table
+{infinity}from stackcp import {estimator}, {reader}, split_table
 
 frame = {reader}({source}).frame
 target = {settings.target!r}
 columns = {list(settings.predictors)!r}
 train, test = split_table(frame, target, {split})
-model = {estimator.__name__}({_keywords(arguments)})
+model = {estimator}({_keywords(arguments)})
 model.fit(train[columns], train[target]{groups})
-{analysis.words.region}s = model.predict_{analysis.words.region}(test[columns], alpha={alpha!r})
+{region}s = model.predict_{region}(test[columns], alpha={alpha!r})
 """

@@ -1,7 +1,6 @@
 """New rows, answered by a model fitted on all labelled rows."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,25 +9,16 @@ from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare
 from stackcp.analysis.split import labelled_rows, shortage
-from stackcp.analysis.tables import with_columns
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
+from stackcp.handover.tables import with_columns
+from stackcp.models.model import AnyModel
 from stackcp.models.parallel import Progress
+from stackcp.verdicts.wording import region_cautions, words_for
 
 _FAR = 0.25  # of the training range
-
-
-def estimator_arguments(analysis: Analysis) -> tuple[type, dict[str, Any]]:
-    settings = analysis.settings
-    estimator, own = analysis.estimator_options(settings)
-    shared = {
-        "learners": list(settings.learners),
-        "n_folds": settings.n_folds,
-        "effort": settings.effort,
-    }
-    return estimator, {**shared, **own, "random_state": settings.seed}
 
 
 def read_new_rows(analysis: Analysis, content: bytes, name: str, options: ReadOptions) -> Table:
@@ -46,7 +36,7 @@ def doubts(analysis: Analysis, alpha: float) -> list[str]:
         return []
     return [
         f"In the test, only {text.percent(outcome.coverage)} of the {text.level(alpha)} "
-        f"{analysis.words.region}s were right. These may well miss as often."
+        f"{words_for(analysis).region}s were right. These may well miss as often."
     ]
 
 
@@ -60,8 +50,7 @@ def check_new_rows(analysis: Analysis, new: Table, alpha: float) -> None:
 
 
 def check_level(analysis: Analysis, alpha: float) -> None:
-    n_labelled = len(analysis.y_train) + len(analysis.y_test)
-    if too_few := shortage(n_labelled, n_labelled, alpha):
+    if too_few := shortage(analysis.n_labelled, analysis.n_labelled, alpha):
         raise InputError(too_few)
 
 
@@ -113,14 +102,14 @@ class Predictions:
 
 @dataclass(frozen=True)
 class Predictor:
-    model: Any
+    model: AnyModel
     notes: list[str]
 
     def predict(self, analysis: Analysis, new: Table, alpha: float) -> Predictions:
         check_new_rows(analysis, new, alpha)
-        predictions, regions, cautions = self.model._answer(new.frame, alpha)
+        predictions, regions, cautions = self.model.answer(new.frame, alpha)
         added = {"prediction": predictions, **analysis.region_columns(regions, self.model)}
-        cautions += [*doubts(analysis, alpha), *analysis.region_cautions(regions)]
+        cautions += [*doubts(analysis, alpha), *region_cautions(regions)]
         odd = oddities(analysis, new.frame)
         if len(flagged := odd[odd != ""]):
             cautions.append(
@@ -132,10 +121,11 @@ class Predictor:
 
 
 def _refit_differs(analysis: Analysis, progress: Progress | None) -> bool:
-    prepared = prepare(analysis.table, analysis.settings, analysis.split)
+    trial = analysis.trials[0]
+    prepared = prepare(analysis.table, analysis.settings, trial.split)
     train, test = prepared.features()
     again = prepared.plan.refit(train, prepared.target, progress)(test).predictions
-    saved = analysis.test_outputs.predictions
+    saved = trial.evidence.test.predictions
     return again.shape != saved.shape or bool(np.abs(again - saved).max() > 1e-6 * np.ptp(saved))
 
 
@@ -144,15 +134,12 @@ def fit_predictor(
 ) -> Predictor:
     settings = analysis.settings
     rows = labelled_rows(analysis.table, settings)
-    frame = analysis.table.frame.iloc[rows]
     notes = [f"The model is fitted on all {len(rows):,} labelled rows, test rows included."]
     if reopened and _refit_differs(analysis, progress):
         notes.append(
             "Refitting from the saved seed does not give exactly the saved model, probably because "
             "a library has changed. The coverage target still holds."
         )
-    estimator, arguments = estimator_arguments(analysis)
-    model = estimator(**arguments)
-    groups = frame[settings.group] if settings.group else None
-    target = analysis.targets(analysis.table, settings, rows)
-    return Predictor(model._fit(frame[list(settings.predictors)], target, groups, progress), notes)
+    plan = prepare(analysis.table, settings, analysis.trials[0].split).plan
+    groups = analysis.table.frame[settings.group].iloc[rows] if settings.group else None
+    return Predictor(analysis.fit_model(rows, plan, groups, progress), notes)

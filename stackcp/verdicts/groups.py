@@ -9,6 +9,7 @@ from scipy import stats
 from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.data.table import kind_of
+from stackcp.verdicts.wording import words_for
 
 _BINS, _MOST_CATEGORIES, _FALSE_ALARMS = 5, 12, 0.05
 
@@ -23,13 +24,13 @@ class Grouping:
     def label(self, analysis: Analysis) -> str:
         own = {
             "prediction": "the prediction",
-            "size": f"the {analysis.words.region}'s {analysis.words.size}",
+            "size": f"the {words_for(analysis).region}'s {words_for(analysis).size}",
         }
         return self.name if self.is_column else own[self.name]
 
     def values(self, analysis: Analysis, alpha: float) -> pd.Series:
         if self.is_column:
-            return analysis.table.frame[self.name].iloc[analysis.split.test].reset_index(drop=True)
+            return analysis.table.frame[self.name].iloc[analysis.tested].reset_index(drop=True)
         sizes = analysis.outcome("stacked", alpha).sizes
         return pd.Series(sizes if self.name == "size" else analysis.predictions)
 
@@ -38,7 +39,8 @@ def groupings(analysis: Analysis) -> list[Grouping]:
     settings = analysis.settings
     columns = [name for name in analysis.table.frame if name != settings.target]
     columns.sort(key=lambda name: name != settings.time)
-    truth = [Grouping(settings.target)] * analysis.groups_by_truth
+    # Classes are worth checking. A numeric target's extremes are missed by any good method.
+    truth = [Grouping(settings.target)] * (settings.task == "classification")
     return [*truth, Grouping("prediction", False), Grouping("size", False), *map(Grouping, columns)]
 
 

@@ -1,0 +1,55 @@
+"""One fit on one split: each method's regions for the test rows, at any alpha."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from stackcp.analysis.evidence import Evidence
+from stackcp.analysis.settings import Settings
+from stackcp.analysis.split import Split
+from stackcp.arrays import Floats, Indices
+from stackcp.conformal.rows import BaseOutputs
+from stackcp.data.table import Table
+
+Rows = Indices | slice
+ALL = slice(None)
+
+
+class LearnerErrors(NamedTuple):
+    errors: Floats  # each learner's out-of-fold error, then the stack's
+    weights: Floats | None
+
+
+class Trial(ABC):
+    predictions: np.ndarray
+
+    def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
+        self.settings, self.split, self.evidence = settings, split, evidence
+        self.y_train, self.y_test = (
+            self.targets(table, settings, rows) for rows in (split.train, split.test)
+        )
+
+    @staticmethod
+    @abstractmethod
+    def targets(table: Table, settings: Settings, rows: Indices) -> np.ndarray:
+        """The true values of these rows."""
+
+    @abstractmethod
+    def calibration_rows(self, method: str) -> int | None:
+        """How many rows the method sets aside, if any."""
+
+    @abstractmethod
+    def everything(self, rows: Rows) -> np.ndarray:
+        """Regions that rule nothing out."""
+
+    @abstractmethod
+    def regions(self, method: str, alpha: float, rows: Rows) -> tuple[np.ndarray, list[str]]:
+        """For these of the test rows, with cautions. There must be enough rows for alpha."""
+
+    @abstractmethod
+    def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
+        """The stack's numeric answer (rows, any) and its regions' sizes, for other base outputs."""
+
+    @abstractmethod
+    def learner_errors(self) -> LearnerErrors: ...
