@@ -32,7 +32,7 @@ def table_1(name: str, table: Table, settings: Settings) -> None:
 
 
 def _fit(method: peers.Method, table: Table, settings: Settings) -> tuple[Floats, Floats]:
-    split, X = split_rows(table, settings), table.frame[list(settings.predictors)]
+    split, X = split_rows(table, settings)[0], table.frame[list(settings.predictors)]
     y = table.frame[settings.target].to_numpy(float)
     limits = method(X.iloc[split.train], y[split.train], X.iloc[split.test], settings.seed)
     return limits, y[split.test]

@@ -17,11 +17,12 @@ def collect(
     tables: Sequence[str],
     methods: Sequence[str],
     log: Path | None,
+    splits: int = SPLITS,
 ) -> pd.DataFrame:
     """A record for each table, split and method. A log lets a long run resume."""
     kept = log.read_text().splitlines() if log and log.exists() else []
     known = {(row["table"], row["seed"], row["method"]): row for row in map(json.loads, kept)}
-    wanted = list(itertools.product(tables, range(SPLITS), methods))
+    wanted = list(itertools.product(tables, range(splits), methods))
     for key in wanted:
         if key in known:
             continue

@@ -1,23 +1,25 @@
 import streamlit as st
 
 from stackcp.charts.by_task import SIZE_CAPTIONS, size_chart
-from stackcp.charts.comparison import coverage_chart
+from stackcp.charts.comparison import coverage_chart, trade_off_chart
 from stackcp.handover import tables
 from stackcp.ui import steps, widgets
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences
+from stackcp.verdicts.verdict import method_cautions
 from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")
 alpha, words = workspace.settings.alpha, words_for(analysis)
 
-widgets.answer(sentences.comparison_sentence(analysis, alpha))
-widgets.warn(sentences.cautions(analysis, analysis.methods, alpha))
+with st.spinner("Trying each coverage target"):
+    widgets.answer(sentences.comparison_sentence(analysis, alpha))
+steps.cautions(workspace, method_cautions(analysis, analysis.methods, alpha))
 widgets.coverage_slider(workspace)
 
 coverage, size = st.columns(2, gap="large")
-with coverage, st.spinner("Trying each coverage target"):
+with coverage:
     st.subheader("Do they keep their promise?", anchor=False)
     widgets.chart(coverage_chart(analysis, alpha), "Achieved against nominal coverage")
     st.caption(
@@ -26,8 +28,15 @@ with coverage, st.spinner("Trying each coverage target"):
     )
 with size:
     st.subheader(f"At what {words.size}?", anchor=False)
-    widgets.chart(size_chart(analysis, alpha), f"The distribution of each method's {words.size}s")
-    st.caption(SIZE_CAPTIONS[analysis.settings.task])
+    widgets.chart(trade_off_chart(analysis, alpha), f"{words.size} against achieved coverage")
+    st.caption(
+        f"Any method gets {words.smaller} by covering less, so compare them at the same coverage: "
+        "the lower line is better. The large marks are this target's."
+    )
+
+st.subheader(f"How does the {words.size} vary between rows?", anchor=False)
+widgets.chart(size_chart(analysis, alpha), f"The distribution of each method's {words.size}s")
+st.caption(SIZE_CAPTIONS[analysis.settings.task])
 
 st.subheader("The figures (the paper's Table 1)", anchor=False)
 widgets.text_table(tables.comparison(analysis, sorted({*tables.PAPER_ALPHAS, alpha}, reverse=True)))

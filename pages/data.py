@@ -5,6 +5,7 @@ from stackcp.analysis.settings import left_out_notes
 from stackcp.ui import columns, loading, widgets
 from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts import table_checks
 
 workspace = open_page()
 st.title("Data")
@@ -21,7 +22,11 @@ table = workspace.table
 if table is not None:
     rows, width = table.frame.shape
     widgets.answer(f"{table.name} has {text.count(rows, 'row')} and {text.count(width, 'column')}.")
-    if notes := [*table.notes, *left_out_notes(table, workspace.settings)]:
+    if notes := [
+        *table.notes,
+        *left_out_notes(table, workspace.settings),
+        *table_checks.copy_notes(table, workspace.settings),
+    ]:
         with st.container(height=220 if len(notes) > 7 else "content"):
             widgets.bullets(notes)
 loading.reading_options(workspace)
@@ -33,7 +38,7 @@ with target:
     columns.target_picker(workspace, table)
 with predictors:
     columns.predictor_picker(workspace, table)
-columns.doubts(workspace, table)
+widgets.warn(table_checks.data_cautions(table, workspace.settings))
 st.page_link(script("model"), label="**Next: choose a model**", icon=":material/arrow_forward:")
 
 about, preview = st.tabs(["Columns", "First rows"])

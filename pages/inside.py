@@ -42,7 +42,7 @@ with right:
     else:
         labels = [f"{weight:.2f}" for weight in weights]
         widgets.chart(bar_chart(names, weights.tolist(), "Weight", labels=labels), "Weights")
-        st.caption("Similar learners can trade weight freely, and one may go below zero.")
+        st.caption("Similar learners can trade weight freely.")
 
 st.subheader("Which columns matter?", anchor=False)
 found = analysis.findings.get("drivers")

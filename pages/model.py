@@ -3,7 +3,6 @@ import streamlit as st
 from stackcp import text
 from stackcp.analysis.estimate import run_seconds
 from stackcp.analysis.run import prepare
-from stackcp.analysis.settings import group_cautions
 from stackcp.errors import InputError
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.models.learners import EFFORTS, LEARNERS, label_of
@@ -12,6 +11,7 @@ from stackcp.ui.escaping import plain
 from stackcp.ui.target_options import target_options
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts.suggestions import suggestions
+from stackcp.verdicts.table_checks import group_cautions, questions
 
 workspace = open_page()
 table = steps.need_table(workspace, "Model")
@@ -38,6 +38,15 @@ folds.number_input(
 )
 with coverage:
     widgets.coverage_slider(workspace)
+
+for question in questions(table, settings):
+    assert question.remedy
+    dismissed = (*settings.dismissed, *question.remedy.changes.values())
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(question.sentence), icon=":material/help:")
+        yes = f"Yes: {question.remedy.action.lower()}"
+        st.button(yes, on_click=workspace.adjust, kwargs=question.remedy.changes)
+        st.button("No", key=f"no {yes}", on_click=workspace.change, kwargs={"dismissed": dismissed})
 
 for suggestion in suggestions(table, settings):
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -66,25 +75,42 @@ with st.expander("Advanced"):
         step=0.05,
         format="percent",
         help=GLOSSARY["Test rows"],
+        disabled=settings.every_row,
         **workspace.bind("test_share"),
     )
-    middle.number_input("Random seed", 0, 2**32 - 1, **workspace.bind("seed"))
+    middle.toggle(
+        "Test every row, in turns",
+        help=GLOSSARY["Turns"],
+        disabled=bool(settings.time),
+        **workspace.bind("every_row"),
+    )
+    left.number_input("Random seed", 0, 2**32 - 1, **workspace.bind("seed"))
     with right:
         target_options(workspace)
 
 with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)
+with st.expander("A promise for each group", expanded=bool(settings.cover_each)):
+    columns.cover_each_picker(workspace, table)
 widgets.warn(group_cautions(table, settings))
 
 try:
-    prepared = prepare(table, settings)
+    turns = prepare(table, settings)
 except InputError as error:
     st.error(plain(error))
     st.stop()
 
 if st.button("Fit the model", type="primary", icon=":material/play_arrow:"):
     steps.fit_and_show(workspace)
+split = turns[0].split
+test = f"is tested on {len(split.test):,} others"
+if settings.every_row:
+    test = f"does so {len(turns)} times, so that every row is tested once"
+elif settings.time:
+    test = f"is tested on the latest {len(split.test):,} by {settings.time}"
+elif settings.group:
+    test += f", with other values of {settings.group}"
+expected = text.duration(run_seconds(turns))
 st.caption(
-    f"It learns from {len(prepared.split.train):,} rows, and is tested on "
-    f"{len(prepared.split.test):,} others. Expect roughly {text.duration(run_seconds(prepared))}."
+    plain(f"It learns from {len(split.train):,} rows, and {test}. Expect roughly {expected}.")
 )

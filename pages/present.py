@@ -24,6 +24,6 @@ with coverage:
     widgets.chart(dots_chart(story.hits), f"100 dots, of which {story.hits} are hits")
 with size:
     widgets.answer(story.size)
-    st.write(plain(story.comparison))
+    st.write(plain(f"{story.gain} {story.comparison}"))
     widgets.chart(rivalry_chart(analysis, alpha, workspace.labels.unit), "Both methods' sizes")
 widgets.bullets(story.caveats)

@@ -9,22 +9,26 @@ from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences, wording
+from stackcp.verdicts.cautions import Caution
+from stackcp.verdicts.verdict import judge
 from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Results")
 alpha, words, methods = workspace.settings.alpha, words_for(analysis), ["stacked", analysis.rival]
 
-widgets.answer(
-    sentences.coverage_sentence(analysis, alpha), sentences.size_sentence(analysis, alpha)
-)
+verdict = judge(analysis, alpha)
+widgets.answer(verdict.coverage, verdict.rivalry)
+shown = [*verdict.of_test, *verdict.of_groups[:1], *verdict.of_table]
+gain = "" if Caution(verdict.gain) in shown else verdict.gain
+unseen = "rows, each unseen in its turn," if analysis.settings.every_row else "unseen rows"
 st.caption(
     plain(
-        f"Predicting {analysis.settings.target} for {len(analysis.y_test):,} unseen rows of "
-        f"{analysis.table.name}. {words.rival} is the usual rival."
+        f"Predicting {analysis.settings.target} for {len(analysis.y_test):,} {unseen} of "
+        f"{analysis.table.name}. {gain} {words.rival} is the usual rival."
     )
 )
-widgets.warn(sentences.cautions(analysis, methods, alpha))
+steps.cautions(workspace, shown)
 
 tiles = st.columns(4)
 for place, method in enumerate(methods):
@@ -49,6 +53,8 @@ widgets.chart(
     f"Both methods' {words.region}s and the truth, for a sample of test rows",
 )
 
+if analysis.settings.cover_each:
+    st.write(plain(sentences.cover_each_sentence(analysis, alpha)))
 for note in wording.notes(analysis, alpha):
     st.write(plain(note))
 widgets.download(

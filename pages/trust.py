@@ -8,23 +8,26 @@ from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import groups, sentences
+from stackcp.verdicts.verdict import judge
 from stackcp.verdicts.wording import words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Can I trust it?")
 alpha, settings = workspace.settings.alpha, analysis.settings
 
-search = workspace.remembered("search", alpha, lambda: groups.search_groups(analysis, alpha))
+verdict = judge(analysis, alpha)
+search = verdict.search
 widgets.answer(search.sentence)
-widgets.warn(sentence for _, sentence in search.weak[:3])
+steps.cautions(workspace, [*verdict.of_groups, *(each for each in verdict.of_test if each.remedy)])
 
 choices = groups.groupings(analysis)
-first = groups.Grouping(settings.time) if settings.time else choices[0]
+named = settings.time or settings.cover_each
+first = groups.Grouping(named) if named else choices[0]
 picker, slider = st.columns(2, gap="large")
 grouping = picker.selectbox(
     "Group the test rows by",
     choices,
-    choices.index(search.weak[0][0] if search.weak and not settings.time else first),
+    choices.index(search.weak[0].grouping if search.weak and not settings.time else first),
     format_func=lambda choice: choice.label(analysis),
     key="grouping",
     persist_state="session",
@@ -45,11 +48,13 @@ st.caption(
     "A well-covered group lands in its grey band 95 times in 100, so among many groups a few fall "
     "outside by luck. A group is marked only if it is too low even allowing for that."
 )
+if settings.cover_each:
+    st.write(plain(sentences.cover_each_sentence(analysis, alpha)))
 
 st.subheader(
     f"Is the difference from {analysis.methods[analysis.rival]} more than noise?", anchor=False
 )
-widgets.bullets(sentences.noise_sentences(analysis, alpha))
+widgets.bullets(sentences.noise_sentences(analysis, alpha, verdict.against_rival))
 if "repeats" in analysis.findings:
     st.write(plain(sentences.repeats_sentence(analysis)))
     widgets.chart(trust.repeats_chart(analysis), "Coverage and size over repeated splits")

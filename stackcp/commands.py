@@ -11,18 +11,17 @@ from pathlib import Path
 from tqdm import tqdm
 
 from stackcp import text
+from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import (
     Settings,
     default_settings,
-    group_cautions,
     left_out_notes,
     require_column,
 )
 from stackcp.charts.report import render_report
 from stackcp.data import limits
 from stackcp.data.options import ReadOptions
-from stackcp.data.profile import data_warnings
 from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
@@ -30,13 +29,14 @@ from stackcp.handover import exports, saving, tables
 from stackcp.handover.prediction import check_new_rows, fit_predictor, read_new_rows
 from stackcp.jobs.cluster import on_cluster
 from stackcp.models.parallel import Progress
-from stackcp.verdicts import sentences, wording
+from stackcp.verdicts import sentences, table_checks, wording
 from stackcp.verdicts.story import Labels
+from stackcp.verdicts.verdict import judge, method_cautions
 
 
-def _say(*sentences: str) -> None:
-    for sentence in sentences:
-        print(sentence, file=sys.stderr)
+def _say(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
 
 
 @contextmanager
@@ -59,17 +59,18 @@ def _source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
 
 def _settings(table: Table, options: Namespace) -> Settings:
     preset = default_settings(table, options.target).with_effort(options.effort)
-    for name in (*options.use, *options.drop):
+    for name in (*options.use, *options.drop, *filter(None, [options.cover_each])):
         require_column(table, name)
     task = options.task or preset.task
     numeric = (
         options.log_target
+        or options.whole_numbers
         or options.conformity != "adaptive"
         or (options.lower_bound, options.upper_bound) != (None, None)
     )
     if numeric if task == "classification" else options.by_class:
         raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
-    used = {*preset.predictors} - {options.group} | {*options.use}
+    used = {*preset.predictors} - {options.group} | {*options.use, options.cover_each}
     used -= {*options.drop, preset.target}
     return preset.changed(
         predictors=tuple(name for name in table.frame.columns if name in used),
@@ -85,6 +86,9 @@ def _settings(table: Table, options: Namespace) -> Settings:
         by_class=options.by_class,
         group=options.group,
         time=options.time,
+        cover_each=options.cover_each,
+        whole_numbers=options.whole_numbers,
+        every_row=options.every_row,
     )
 
 
@@ -95,6 +99,18 @@ def _check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:
             raise InputError(f"Writing {path} would overwrite another of your files; rename it.")
         exports.check_writable(path)
         taken.append(path.resolve())
+
+
+def _print_results(analysis: Analysis, alphas: list[float]) -> None:
+    alpha, verdict = alphas[0], judge(analysis, alphas[0])
+    turns = f", in {len(analysis.trials)} turns" * analysis.settings.every_row
+    print(f"Trained on {analysis.n_train:,} rows, tested on {len(analysis.y_test):,}{turns}.")
+    print(verdict.coverage, verdict.rivalry)
+    print(verdict.gain)
+    if analysis.settings.cover_each:
+        print(sentences.cover_each_sentence(analysis, alpha))
+    print(f"\n{tables.comparison(analysis, alphas).to_string(index=False)}\n")
+    print(*sentences.guarantee(analysis, alpha), sep="\n")
 
 
 def evaluate(options: Namespace) -> None:
@@ -108,23 +124,34 @@ def evaluate(options: Namespace) -> None:
     if not options.task and settings.task == "classification" and is_numeric:
         _say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     _say(*table.notes, *left_out_notes(table, settings))
-    _say(*data_warnings(table, settings.target, settings.predictors))
-    _say(*group_cautions(table, settings))
+    early = [
+        *(caution.with_flag for caution in table_checks.questions(table, settings)),
+        *table_checks.data_cautions(table, settings),
+        *table_checks.group_cautions(table, settings),
+        *table_checks.copy_notes(table, settings),
+    ]
+    _say(*early)
 
     with on_cluster(options.scheduler), _progress_bar() as progress:
         analysis = run(table, settings, progress)
-    _say(*wording.notes(analysis, alpha))
+    cautions = dict.fromkeys(early)
     for each in alphas:
-        _say(*sentences.cautions(analysis, analysis.methods, each))
+        others = [
+            method for method in analysis.methods if method not in ("stacked", analysis.rival)
+        ]
+        found = [*judge(analysis, each).cautions, *method_cautions(analysis, others, each)]
+        level = f"At {text.level(each)}: " * (len(alphas) > 1)
+        cautions |= {level + one.with_flag: None for one in found if one.with_flag not in early}
+    _say(*wording.notes(analysis, alpha), *(each for each in cautions if each not in early))
     if options.json:
-        print(json.dumps({"results": tables.records(analysis, alphas)}, allow_nan=False))
+        document = {
+            "results": tables.records(analysis, alphas),
+            "baseline": tables.records(analysis, alphas, ["baseline"]),
+            "cautions": list(cautions),
+        }
+        print(json.dumps(document, allow_nan=False))
     else:
-        print(f"Trained on {analysis.n_train:,} rows, tested on {len(analysis.y_test):,}.")
-        print(
-            sentences.coverage_sentence(analysis, alpha), sentences.size_sentence(analysis, alpha)
-        )
-        print(f"\n{tables.comparison(analysis, alphas).to_string(index=False)}\n")
-        print(*sentences.guarantee(analysis, alpha), sep="\n")
+        _print_results(analysis, alphas)
     if options.save:
         exports.write_atomically(options.save, saving.pack(analysis, alpha, labels))
         _say(f"Saved {options.save}. {saving.CONTAINS_DATA}")

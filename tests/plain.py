@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from scipy.stats import norm
 
 
 def rank(n, alpha):
@@ -60,15 +61,42 @@ def paper_interval(Z, y, z_new, alpha):
     return limits
 
 
-def neighbour_p_value(probabilities, labels, by_class):
+def neighbour_p_value(places, chances, labels, by_class, strata):
     """The last row's p-value, with every row's neighbours found from scratch."""
     n = len(labels) - 1
     k = max(1, min(round(n**0.5), n - 1))
-    points = np.round(np.sqrt(probabilities.mean(axis=1)) * 1024)
+    points = np.round(places * 1024)
     distances = ((points[:, None] - points) ** 2).sum(axis=2)
     np.fill_diagonal(distances, np.inf)
     near = distances <= np.sort(distances, axis=1)[:, [k - 1]]
     votes = (near & (labels == labels[:, None])).sum(axis=1) / near.sum(axis=1)
-    scores = votes + (points[np.arange(n + 1), labels] / 1024) ** 2
-    peers = scores[labels == labels[-1]] if by_class else scores
-    return np.mean(peers <= scores[-1])
+    scores = votes + (np.round(np.sqrt(chances[np.arange(n + 1), labels]) * 1024) / 1024) ** 2
+    peers = labels == labels[-1] if by_class else np.ones(n + 1, bool)
+    pooled, own = (scores[each] <= scores[-1] for each in (peers, peers & (strata == strata[-1])))
+    return own.mean() if own.sum() > 1 else min(own.mean(), pooled.mean())
+
+
+def tail_scores(Z, y, centres, units, knots):
+    """The default score of all n + 1 rows, the candidate last, as docs/method.md defines it."""
+    t = (y - centres) / units
+    design = np.column_stack([np.ones(len(y)), ((Z.T - centres) / units).T.clip(-3, 3)])
+    penalty = np.diag([0] + [50] * Z.shape[1])
+    residuals = t - design @ np.linalg.solve(design.T @ design + penalty, design.T @ t.clip(-8, 8))
+    heights, scores = norm.ppf([0.05, 0.2, 0.5, 0.8, 0.95]), []
+    for residual, own in zip(residuals, knots, strict=True):
+        if own[0] <= residual <= own[-1]:
+            scores.append(np.interp(residual, own, heights))
+        else:
+            end = 0 if residual < own[0] else -1
+            scores.append(heights[end] * (residual - own[2]) / (own[end] - own[2]))
+    return np.array(scores)
+
+
+def tails_reject(scores, misses):
+    """Whether the last row is among the `misses` outermost, taken in turn from the two ends."""
+    left = list(np.argsort(scores))
+    for _ in range(misses // 2):
+        left = left[1:-1]
+    if misses % 2:
+        left = left[1:] if -scores[left[0]] > scores[left[-1]] else left[:-1]
+    return len(scores) - 1 not in left

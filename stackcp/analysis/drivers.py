@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import prepare
+from stackcp.analysis.run import refit_first
 from stackcp.analysis.split import shortage
 from stackcp.errors import InputError
-from stackcp.models.features import Schema
 from stackcp.models.parallel import Progress
 
 _SHUFFLED_ROWS = 300
@@ -17,16 +16,14 @@ _SHUFFLED_ROWS = 300
 def drivers(analysis: Analysis, alpha: float, progress: Progress | None = None) -> dict[str, Any]:
     """How far predictions and sizes move when one column is shuffled among test rows."""
     trial = analysis.trials[0]
-    prepared = prepare(analysis.table, analysis.settings, trial.split)
     if too_few := shortage(analysis.n_train, analysis.n_labelled, alpha):
         raise InputError(too_few)
     frame = analysis.table.frame[list(analysis.settings.predictors)]
-    schema = Schema(frame.iloc[trial.split.train])
-    train = schema.features(frame.iloc[trial.split.train])
-    outputs = prepared.plan.refit(train, prepared.target, progress)
+    prepared, stack = refit_first(analysis, progress)
+    schema = prepared.features()[0]
     rng = np.random.default_rng(0)
     sample = frame.iloc[rng.permutation(trial.split.test)[:_SHUFFLED_ROWS]].reset_index(drop=True)
-    before = trial.centres_and_sizes(outputs(schema.features(sample)), alpha)
+    before = trial.centres_and_sizes(stack.outputs(schema.features(sample)), alpha)
 
     columns = []
     for done, name in enumerate(frame):
@@ -34,7 +31,7 @@ def drivers(analysis: Analysis, alpha: float, progress: Progress | None = None) 
             progress(done, frame.shape[1], f"Shuffling {name}")
         shuffled = sample.copy()
         shuffled[name] = sample[name].iloc[rng.permutation(len(sample))].reset_index(drop=True)
-        answers, sizes = trial.centres_and_sizes(outputs(schema.features(shuffled)), alpha)
+        answers, sizes = trial.centres_and_sizes(stack.outputs(schema.features(shuffled)), alpha)
         bounded = np.isfinite(sizes) & np.isfinite(before[1])
         moved = np.abs(sizes[bounded] - before[1][bounded]).sum() / max(bounded.sum(), 1)
         shift = np.abs(answers - before[0]).max(axis=1).mean()

@@ -20,6 +20,7 @@ class Evidence:
     """`handover.arrays` gives each array its name in a saved file."""
 
     folds: Indices
+    ranked: Indices  # the training rows that set the limits: copies count once
     out_of_fold: BaseOutputs
     test: BaseOutputs
     fold_predictions: Floats  # of the test rows, by each fold's learners: (folds, rows, outputs)

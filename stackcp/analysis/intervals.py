@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,9 +14,10 @@ from stackcp.analysis.split import Split
 from stackcp.analysis.trial import LearnerErrors, Rows, Trial
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal import metrics
+from stackcp.conformal.blend import robust_blend
 from stackcp.conformal.linear import LinearMetaLearner, check_conformity
 from stackcp.conformal.ranks import unbounded_limits
-from stackcp.conformal.rivals import cv_plus_limits, split_limits
+from stackcp.conformal.rivals import cv_plus_limits, own_quantiles, split_limits
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.second_level import IntervalLevel
 from stackcp.data.table import Table, kind_of
@@ -37,6 +38,14 @@ def _fit_cqr(
     return QuantileEvidence(forest.calibration, forest.quantiles(test))
 
 
+def _blend(outputs: BaseOutputs, y: Floats) -> Callable[[Floats], Floats]:
+    """The rivals blend the learners as robustly as the stack does."""
+    if outputs.shapes:
+        return robust_blend(outputs.predictions, y, outputs.shapes.units)
+    meta_learner = LinearMetaLearner(outputs, y, "adaptive")
+    return lambda predictions: meta_learner.predict(BaseOutputs(predictions))
+
+
 class IntervalTrial(Trial):
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
         super().__init__(table, settings, split, evidence)
@@ -44,7 +53,10 @@ class IntervalTrial(Trial):
             raise ValueError("CQR's quantiles are missing")
         self._cqr, self._target = evidence.cqr, settings.scale.forward(self.y_train)
         self.level = IntervalLevel(
-            evidence.out_of_fold, self.y_train, settings.conformity, settings.scale
+            evidence.out_of_fold.take(evidence.ranked),
+            self.y_train[evidence.ranked],
+            settings.conformity,
+            settings.scale,
         )
         self.predictions = self.level.predict(evidence.test)
 
@@ -62,6 +74,13 @@ class IntervalTrial(Trial):
     def regions(self, method: str, alpha: float, rows: Rows) -> tuple[Floats, list[str]]:
         if method == "stacked":
             return self.level.answer(self.evidence.test.take(rows), alpha)[1:]
+        if method == "pooled":
+            return self.level.answer(
+                dataclasses.replace(self.evidence.test.take(rows), strata=None), alpha
+            )[1:]
+        if method == "baseline":
+            ends = own_quantiles(self.y_train[self.evidence.ranked], alpha)
+            return np.tile(ends, (len(self.y_test[rows]), 1)), []
         if method == "cqr":
             limits = self._cqr.calibration.limits(self._cqr.test[rows], alpha)
         else:
@@ -70,7 +89,7 @@ class IntervalTrial(Trial):
                 limits = split_limits(errors[folds == 0], predictions[0, rows], alpha)
             else:
                 limits = cv_plus_limits(errors, folds, predictions[:, rows], alpha)
-        return self.level.scale.backward(limits), []
+        return self.level.scale.limits(limits), []
 
     @functools.cached_property
     def _fold_models(self) -> tuple[Floats, Floats]:
@@ -79,9 +98,9 @@ class IntervalTrial(Trial):
         errors, predictions = np.empty(len(folds)), []
         for fold, test in enumerate(self.evidence.fold_predictions):
             held = folds == fold
-            blend = LinearMetaLearner(out_of_fold.take(~held), self._target[~held], "adaptive")
-            errors[held] = np.abs(self._target[held] - blend.predict(out_of_fold.take(held)))
-            predictions.append(blend.predict(BaseOutputs(test)))
+            blend = _blend(out_of_fold.take(~held), self._target[~held])
+            errors[held] = np.abs(self._target[held] - blend(out_of_fold.predictions[held]))
+            predictions.append(blend(test))
         return errors, np.array(predictions)
 
     def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:

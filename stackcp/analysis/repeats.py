@@ -23,6 +23,7 @@ def repeated_splits(
                 method: {
                     "coverage": again.outcome(method, alpha).coverage,
                     "size": finite(again.typical_size(method, alpha)),
+                    "matched": again.curve(method).size_at(1 - alpha),
                 }
                 for method in ("stacked", analysis.rival)
             }

@@ -4,6 +4,7 @@ Whatever differs between intervals and label sets is an abstract member of `Anal
 """
 
 import copy
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,17 +15,22 @@ import pandas as pd
 
 from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.settings import Settings
-from stackcp.analysis.split import Split, shortage
+from stackcp.analysis.split import Split, shortage, table_copies
 from stackcp.analysis.trial import ALL, Rows, Trial
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.metrics import coverage_band
 from stackcp.data.table import Table
+from stackcp.models.copies import first_copies
 from stackcp.models.features import Features
 from stackcp.models.model import AnyModel
 from stackcp.models.parallel import Progress, Task
 from stackcp.models.stack import StackPlan
 
 _REMEMBERED_OUTCOMES = 48
+_CURVE_ROWS = 5_000
+_CURVE_ALPHAS = (
+    np.array([800, 600, 500, 400, 300, 250, 200, 150, 125, 100, 75, 50, 35, 20, 10, 5, 1]) / 1000
+)
 
 
 class Marks(NamedTuple):
@@ -32,7 +38,7 @@ class Marks(NamedTuple):
 
     covered: Mask
     sizes: Floats
-    losses: Floats
+    losses: Floats | None  # interval scores
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class Outcome:
     regions: np.ndarray
     covered: Mask
     sizes: Floats
-    losses: Floats
+    losses: Floats | None  # interval scores
     figures: dict[str, float]
     band: tuple[float, float]  # where a valid method's coverage falls in 95% of samples
     cautions: list[str]
@@ -57,8 +63,31 @@ class Outcome:
         return self.coverage < self.band[0]
 
 
+class Curve(NamedTuple):
+    """A method at rising levels, while its typical size is finite, on a sample of test rows."""
+
+    alphas: Floats
+    covered: Floats  # (levels, rows), 0 or 1
+    sizes: Floats
+    typical_sizes: Floats
+
+    @property
+    def coverages(self) -> Floats:
+        return self.covered.mean(axis=1)
+
+    def size_at(self, coverage: float, coverages: Floats | None = None) -> float:
+        """Along the curve, which starts at an empty region. A resample has its own coverages."""
+        coverages = self.coverages if coverages is None else coverages
+        rising = coverages + 1e-9 * np.arange(1, len(coverages) + 1)
+        return float(np.interp(coverage, np.r_[0, rising], np.r_[0, self.typical_sizes]))
+
+
 class Analysis(ABC):
-    """The test rows are those of all trials, one trial after another."""
+    """The test rows are those of all trials, one trial after another.
+
+    Besides its `methods`, it knows "baseline", the regions that need no model, and "pooled",
+    the stack's without `cover_each`.
+    """
 
     methods: ClassVar[dict[str, str]]
     rival: ClassVar[str]
@@ -73,8 +102,14 @@ class Analysis(ABC):
         self.y_test = np.concatenate([trial.y_test for trial in self.trials])
         self.predictions = np.concatenate([trial.predictions for trial in self.trials])
         self.n_train = min(len(trial.y_train) for trial in self.trials)
+        copies = table_copies(table, settings)
+        # A copy of a test row is in the figures, but adds no evidence.
+        self.counted = first_copies(
+            None if copies is None else copies[self.tested], len(self.tested)
+        )
         self.n_labelled = len(self.trials[0].y_train) + len(self.trials[0].y_test)
         self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
+        self._curves: dict[str, Curve] = {}
         self._outcomes: dict[tuple[str, float], Outcome] = {}
 
     def private_copy(self) -> Self:
@@ -92,28 +127,53 @@ class Analysis(ABC):
             return outcome
         regions, cautions = self._regions(method, alpha, [ALL] * len(self.trials))
         marks = self._mark(regions, self.y_test, alpha)
-        band = coverage_band(alpha, self._n_scores(method), len(self.y_test))
+        band = coverage_band(alpha, self.n_scores(method), int(self.counted.sum()))
         outcome = Outcome(regions, *marks, self._figures(regions, marks, alpha), band, cautions)
         self._outcomes[method, alpha] = outcome
         for stale in list(self._outcomes)[:-_REMEMBERED_OUTCOMES]:
             self._outcomes.pop(stale, None)
         return outcome
 
+    def name_of(self, method: str) -> str:
+        return {**self.methods, "baseline": "No model", "pooled": "Stacked"}[method]
+
+    def curve(self, method: str) -> Curve:
+        if method not in self._curves:
+            rows = np.sort(
+                np.random.default_rng(0).permutation(np.flatnonzero(self.counted))[:_CURVE_ROWS]
+            )
+            starts = np.cumsum([0, *(len(trial.y_test) for trial in self.trials)])
+            chosen = [rows[(a <= rows) & (rows < b)] - a for a, b in itertools.pairwise(starts)]
+            marks = [
+                self._mark(self._regions(method, alpha, chosen)[0], self.y_test[rows], alpha)
+                for alpha in _CURVE_ALPHAS
+            ]
+            covered, sizes = (np.array([each[part] for each in marks], float) for part in (0, 1))
+            typical = np.array([self.typical(each) for each in sizes])
+            kept = np.isfinite(typical)
+            self._curves[method] = Curve(
+                _CURVE_ALPHAS[kept], covered[kept], sizes[kept], typical[kept]
+            )
+        return self._curves[method]
+
     def typical_size(self, method: str, alpha: float) -> float:
         return float(self.typical(self.outcome(method, alpha).sizes))
 
-    def _n_scores(self, method: str) -> int:
-        return min(trial.calibration_rows(method) or self.n_train for trial in self.trials)
+    def n_scores(self, method: str) -> int:
+        """How many rows set the method's limits."""
+        return min(
+            trial.calibration_rows(method) or len(trial.evidence.ranked) for trial in self.trials
+        )
 
     def _regions(
         self, method: str, alpha: float, chosen: Sequence[Rows]
     ) -> tuple[np.ndarray, list[str]]:
         """For the chosen test rows of each trial."""
-        pairs, n_scores = list(zip(self.trials, chosen, strict=True)), self._n_scores(method)
-        kind = "training" if n_scores == self.n_train else "calibration"
+        pairs, n_scores = list(zip(self.trials, chosen, strict=True)), self.n_scores(method)
+        kind = "calibration" if self.trials[0].calibration_rows(method) else "training"
         if too_few := shortage(n_scores, self.n_labelled, alpha, kind):
             parts = [trial.everything(rows) for trial, rows in pairs]
-            return self._join(parts), [f"{self.methods[method]}: {too_few}"]
+            return self._join(parts), [f"{self.name_of(method)}: {too_few}"]
         answers = [trial.regions(method, alpha, rows) for trial, rows in pairs]
         # Trials differ little, so the one with most to say speaks for all.
         cautions = max((cautions for _, cautions in answers), key=len)

@@ -1,82 +1,117 @@
 """Fit the stack and its rivals on the same training rows."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.sets import SetAnalysis
 from stackcp.analysis.settings import Settings, require_column
-from stackcp.analysis.split import Split, shortage, split_rows
-from stackcp.arrays import Indices
+from stackcp.analysis.split import Split, shortage, split_columns, split_rows
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.models.features import Features, Schema
-from stackcp.models.folds import assign_folds, check_folds, group_codes
-from stackcp.models.parallel import Progress, run_all
-from stackcp.models.stack import StackPlan
+from stackcp.models.folds import check_folds
+from stackcp.models.model import interval_plan, set_plan
+from stackcp.models.parallel import Progress, part_of, run_all
+from stackcp.models.stack import Stack, StackPlan
 
 TASKS: dict[str, type[Analysis]] = {"regression": IntervalAnalysis, "classification": SetAnalysis}
 
 
 @dataclass(frozen=True)
 class Prepared:
+    """One split, checked and ready to fit."""
+
     table: Table
     settings: Settings
     split: Split
     plan: StackPlan
     target: np.ndarray  # of the training rows, as the learners take it
-    groups: Indices | None
+    groups: pd.Series | None
 
-    def features(self) -> tuple[Features, Features]:
-        """Of the training rows and of the test rows."""
+    def features(self) -> tuple[Schema, Features, Features]:
+        """The training rows' schema, their features, and those of the test rows."""
         frame = self.table.frame[list(self.settings.predictors)]
         train, test = frame.iloc[self.split.train], frame.iloc[self.split.test]
         schema = Schema(train)
-        return schema.features(train), schema.features(test)
+        return schema, schema.features(train), schema.features(test)
 
 
-def prepare(table: Table, settings: Settings, split: Split | None = None) -> Prepared:
-    """Make every check that needs no fit. `split` is that of a finished run, good for any alpha."""
-    for name in filter(
-        None, (settings.target, *settings.predictors, settings.group, settings.time)
-    ):
-        require_column(table, name)
-    if not settings.predictors:
-        raise InputError("There is no column to predict from; choose one besides the target.")
-    if settings.target in (settings.group, settings.time):
-        raise InputError("The target cannot also be the group or time column; choose another.")
-
-    is_new, split = split is None, split or split_rows(table, settings)
+def _prepare_split(table: Table, settings: Settings, split: Split) -> Prepared:
     target, n_classes = TASKS[settings.task].training_target(table, settings, split)
-    n_train = len(split.train)
-    too_few = shortage(n_train, n_train + len(split.test), settings.alpha)
-    if too_few and is_new:
-        raise InputError(too_few)
-    plan = StackPlan.of(settings.learners, settings.effort, settings.n_folds, settings.seed)
-    check_folds(plan.n_folds, n_train)
-    plan, groups = replace(plan, n_classes=n_classes), None
+    frame, groups = table.frame[list(settings.predictors)], None
+    plan = settings.plan()
+    if n_classes:
+        plan = set_plan(plan, n_classes, frame)
+    else:
+        plan = interval_plan(plan, settings.conformity, frame)
+    check_folds(plan.n_folds, len(split.train))
     if settings.group:
-        groups = group_codes(table.frame[settings.group].iloc[split.train], n_train)
-        check_folds(plan.n_folds, len(np.unique(groups)), "groups")
+        groups = table.frame[settings.group].iloc[split.train]
+        check_folds(plan.n_folds, groups.nunique(dropna=False), "groups")
     return Prepared(table, settings, split, plan, target, groups)
 
 
-def run(table: Table, settings: Settings, progress: Progress | None = None) -> Analysis:
-    prepared, kind = prepare(table, settings), TASKS[settings.task]
-    plan, target = prepared.plan, prepared.target
-    train, test = prepared.features()
-    folds = assign_folds(train, target, plan.n_folds, plan.seed, prepared.groups)
-    rivals = kind.rival_tasks(train, target, test, plan.seed, prepared.groups)
-    results = run_all([*rivals, *plan.tasks(train, target, folds, test)], plan.n_jobs, progress)
-    stack = plan.assemble(folds, results[len(rivals) :])
-    evidence = Evidence(
-        folds,
-        stack.out_of_fold,
-        stack.outputs(test),
-        stack.fold_predictions,
-        *results[: len(rivals)],
+def prepare(
+    table: Table, settings: Settings, splits: Sequence[Split] | None = None
+) -> list[Prepared]:
+    """Make every check that needs no fit. `splits` are a finished run's, good for any alpha."""
+    for name in split_columns(settings):
+        require_column(table, name)
+    if not settings.predictors:
+        raise InputError("There is no column to predict from; choose one besides the target.")
+    if settings.target in (settings.group, settings.time, settings.cover_each):
+        raise InputError("The target cannot also be the group or time column; choose another.")
+    if settings.group and settings.group == settings.cover_each:
+        raise InputError(
+            f"The test is on new values of {settings.group!r}, so they cannot be covered one by "
+            "one; choose another column for one of the two."
+        )
+    if splits is None:
+        splits = split_rows(table, settings)
+        n_train = min(len(split.train) for split in splits)
+        n_labelled = len(splits[0].train) + len(splits[0].test)
+        if too_few := shortage(n_train, n_labelled, settings.alpha):
+            raise InputError(too_few)
+    return [_prepare_split(table, settings, split) for split in splits]
+
+
+def _gather(prepared: Prepared, progress: Progress) -> Evidence:
+    plan, target, (_, train, test) = prepared.plan, prepared.target, prepared.features()
+    roles = plan.roles(train, target, prepared.groups)
+    rivals = TASKS[prepared.settings.task].rival_tasks(
+        train, target, test, plan.seed, roles.bundles
     )
-    return kind(table, settings, [(prepared.split, evidence)])
+    results = run_all([*rivals, *plan.tasks(train, target, roles, test)], plan.n_jobs, progress)
+    stack = plan.assemble(train, target, roles, results[len(rivals) :])
+    return Evidence(
+        folds=roles.folds,
+        ranked=np.flatnonzero(roles.ranked),
+        out_of_fold=stack.out_of_fold,
+        test=stack.outputs(test),
+        fold_predictions=stack.fold_predictions,
+        cqr=results[0] if rivals else None,
+    )
+
+
+def run(table: Table, settings: Settings, progress: Progress | None = None) -> Analysis:
+    turns, fits = prepare(table, settings), []
+    for turn, prepared in enumerate(turns):
+        name = f"Turn {turn + 1} of {len(turns)}" if settings.every_row else ""
+        fits.append((prepared.split, _gather(prepared, part_of(progress, turn, len(turns), name))))
+    return TASKS[settings.task](table, settings, fits)
+
+
+def refit_first(analysis: Analysis, progress: Progress | None) -> tuple[Prepared, Stack]:
+    """The stack of the first trial, whose models an analysis does not keep."""
+    trial = analysis.trials[0]
+    (prepared,) = prepare(analysis.table, analysis.settings, [trial.split])
+    train, out_of_fold = prepared.features()[1], trial.evidence.out_of_fold
+    return prepared, prepared.plan.refit(
+        train, prepared.target, prepared.groups, out_of_fold, progress
+    )

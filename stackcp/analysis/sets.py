@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split
 from stackcp.analysis.trial import LearnerErrors, Rows, Trial
 from stackcp.arrays import Floats, Indices, Mask
-from stackcp.conformal.rivals import aps_scores, lac_scores, split_sets
+from stackcp.conformal.rivals import aps_scores, commonest_labels, lac_scores, split_sets
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.second_level import SetLevel
 from stackcp.data.table import Table, kind_of
@@ -38,7 +39,12 @@ class SetTrial(Trial):
         super().__init__(table, settings, split, evidence)
         self.classes, self._codes = class_codes(self.y_train, len(self.y_train))
         self._probabilities = evidence.out_of_fold.by_learner(len(self.classes))
-        self.level = SetLevel(evidence.out_of_fold, self._codes, self.classes, settings.by_class)
+        self.level = SetLevel(
+            evidence.out_of_fold.take(evidence.ranked),
+            self._codes[evidence.ranked],
+            self.classes,
+            settings.by_class,
+        )
         self._judgement = self.level.judge(evidence.test)
         self.predictions = self.level.likeliest(self._judgement)
 
@@ -59,6 +65,14 @@ class SetTrial(Trial):
         if method == "stacked":
             _, sets, cautions = self.level.decide(self._judgement, alpha)
             return sets[rows], cautions
+        if method == "pooled":
+            return self.level.answer(replace(self.evidence.test.take(rows), strata=None), alpha)[1:]
+        if method == "baseline":
+            sizes = np.bincount(self._codes[self.evidence.ranked])
+            # To cover each class without a model takes every label.
+            return self.everything(rows) & (
+                commonest_labels(sizes, alpha) | self.settings.by_class
+            ), []
         held, rng = self.evidence.folds == 0, np.random.default_rng(self.settings.seed)
         new = BaseOutputs(self.evidence.fold_predictions[0]).by_learner(len(self.classes))
         calibration, test = (
@@ -131,7 +145,7 @@ class SetAnalysis(Analysis):
 
     def _mark(self, regions: Mask, y: np.ndarray, alpha: float) -> Marks:
         codes, sizes = self.codes(y), regions.sum(axis=1).astype(float)
-        return Marks(regions[np.arange(len(regions)), codes] & (codes >= 0), sizes, sizes)
+        return Marks(regions[np.arange(len(regions)), codes] & (codes >= 0), sizes, None)
 
     def _figures(self, regions: Mask, marks: Marks, alpha: float) -> dict[str, float]:
         empty, single = size_shares(marks.sizes)[:2].tolist()

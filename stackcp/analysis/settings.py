@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +14,13 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.data.profile import profiles
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
-from stackcp.models.folds import group_name_cautions
 from stackcp.models.learners import EFFORTS, effort_named
+from stackcp.models.stack import StackPlan
 
+FEW_ROWS = 300  # below this, one test split says too little
 _MOST_NUMERIC_LABELS = 10
+_WIDEST_COUNT = 50  # between the quartiles; beyond it, whole-number limits change nothing
+_CODE_NAMES = re.compile(r"class|label|species|type|kind|categor|cluster|group|code|segment", re.I)
 _TARGET_NAMES = (
     "target",
     "y",
@@ -48,6 +52,10 @@ class Settings:
     time: str | None = None
     task: str = "regression"
     by_class: bool = False
+    cover_each: str | None = None
+    whole_numbers: bool = False
+    every_row: bool = False  # whether every row takes a turn in the test
+    dismissed: tuple[str, ...] = ()  # columns that the user says are neither time nor groups
 
     @property
     def bounds(self) -> Bounds:
@@ -55,7 +63,12 @@ class Settings:
 
     @property
     def scale(self) -> TargetScale:
-        return TargetScale(self.log_target, self.bounds)
+        return TargetScale(self.log_target, self.bounds, self.whole_numbers)
+
+    def plan(self) -> StackPlan:
+        return StackPlan.of(
+            self.learners, self.effort, self.n_folds, self.seed, cover_each=self.cover_each
+        )
 
     def changed(self, **changes: Any) -> "Settings":
         return dataclasses.replace(self, **changes)
@@ -65,8 +78,12 @@ class Settings:
         return self.changed(effort=effort, learners=preset.learners, n_folds=preset.n_folds)
 
     def fit_differences(self, other: "Settings") -> list[str]:
-        """The fields that differ, except alpha, which needs no new fit."""
-        names = [field.name for field in dataclasses.fields(self) if field.name != "alpha"]
+        """The fields that differ, except those that need no new fit."""
+        names = [
+            field.name
+            for field in dataclasses.fields(self)
+            if field.name not in ("alpha", "dismissed")
+        ]
         return [name for name in names if getattr(self, name) != getattr(other, name)]
 
 
@@ -104,19 +121,35 @@ def default_settings(table: Table, target: str | None = None) -> Settings:
     return Settings(target, tuple(fit or others), task=likely_task(table.frame[target]))
 
 
-def with_group(table: Table, settings: Settings, group: str | None) -> Settings:
-    """The group column stops being a predictor, and the one before it comes back."""
-    usual = default_settings(table, settings.target).predictors
-    used = {*settings.predictors, *({settings.group} & set(usual))} - {group}
-    return settings.changed(
-        group=group, predictors=tuple(name for name in table.frame if name in used)
-    )
+def dashboard_settings(table: Table, target: str | None = None) -> Settings:
+    """The defaults, improved in ways that would change the JSON that programs read."""
+    settings = default_settings(table, target)
+    values = table.frame[settings.target].dropna()
+    settings = settings.changed(every_row=len(values) < FEW_ROWS)
+    if kind_of(values) != "number" or values.nunique() < 3 or (values % 1 != 0).any():
+        return settings
+    if settings.task == "classification" and _CODE_NAMES.search(settings.target):
+        return settings
+    is_count = values.quantile(0.75) - values.quantile(0.25) <= _WIDEST_COUNT
+    return settings.changed(task="regression", whole_numbers=bool(is_count))
 
 
-def group_cautions(table: Table, settings: Settings) -> list[str]:
-    if not settings.group:
-        return []
-    return group_name_cautions(table.frame[list(settings.predictors)], table.frame[settings.group])
+def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
+    """With these changes, and the others that they call for."""
+    used: set[str | None] = set(settings.predictors)
+    changed = settings.changed(**changes)
+    if "group" in changes:
+        # The group column stops being a predictor, and the one before it comes back.
+        usual = default_settings(table, settings.target).predictors
+        used = (used | ({settings.group} & set(usual))) - {changed.group}
+        if changed.group == changed.cover_each:
+            changed = changed.changed(cover_each=None)
+    if changes.get("cover_each"):
+        used.add(changes["cover_each"])
+        changed = changed.changed(conformity="adaptive")
+    if changes.get("time"):
+        changed = changed.changed(every_row=False)
+    return changed.changed(predictors=tuple(name for name in table.frame if name in used))
 
 
 def left_out(table: Table, settings: Settings) -> list[str]:

@@ -1,6 +1,7 @@
 """Which rows train the models and which test them."""
 
 import math
+import weakref
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,11 @@ from stackcp.arrays import Indices
 from stackcp.conformal.ranks import conformal_rank, rows_needed, smallest_alpha
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
+from stackcp.models.copies import bundle, find_copies
 from stackcp.models.folds import check_seed, group_codes, nearest_cut
+from stackcp.models.leaf_means import deal
+
+TURNS = 5  # of a test in which every row takes one
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,36 @@ def labelled_rows(table: Table, settings: Settings) -> Indices:
     return np.flatnonzero(table.frame[settings.target].notna())
 
 
+def split_columns(settings: Settings) -> list[str]:
+    """The columns that the split depends on."""
+    roles = (*settings.predictors, settings.group, settings.time, settings.target)
+    return list(dict.fromkeys(filter(None, roles)))
+
+
+def _copies(frame: pd.DataFrame, target: str) -> Indices | None:
+    """For every row of the frame; one without a target is a copy of nothing."""
+    labelled = np.flatnonzero(frame[target].notna())
+    rows = frame.iloc[labelled]
+    found = find_copies(rows.drop(columns=target), rows[target].to_numpy())
+    if found is None:
+        return None
+    copies = np.arange(len(frame))
+    copies[labelled] = labelled[found]
+    return copies
+
+
+_known: weakref.WeakKeyDictionary[Table, tuple[list[str], Indices | None]]
+_known = weakref.WeakKeyDictionary()
+
+
+def table_copies(table: Table, settings: Settings) -> Indices | None:
+    """For each row, the position of its first copy. None if the table has no copies."""
+    columns = split_columns(settings)
+    if table not in _known or _known[table][0] != columns:
+        _known[table] = columns, _copies(table.frame[columns], settings.target)
+    return _known[table][1]
+
+
 def _lateness(frame: pd.DataFrame, time: str) -> pd.Series:
     if kind_of(frame[time]) == "category":
         raise InputError(f"The time column {time!r} must hold dates or numbers; choose another.")
@@ -38,44 +73,48 @@ def _lateness(frame: pd.DataFrame, time: str) -> pd.Series:
     return frame[time].rank(method="dense")
 
 
-def _split(
-    frame: pd.DataFrame, target: str, share: float, seed: int, group: str | None, time: str | None
-) -> Split:
+def _splits(frame: pd.DataFrame, settings: Settings, copies: Indices | None) -> list[Split]:
+    share, group, time = settings.test_share, settings.group, settings.time
     if not 0 < share < 1:
         raise InputError(f"The test share must be between 0 and 1, not {share:g}.")
-    rng = np.random.default_rng(check_seed(seed))
-    rows = rng.permutation(np.flatnonzero(frame[target].notna()))
+    rng = np.random.default_rng(check_seed(settings.seed))
+    rows = rng.permutation(np.flatnonzero(frame[settings.target].notna()))
     cut = max(1, round(share * len(rows)))
     if len(rows) - cut < 2:
         raise InputError(
-            f"{target!r} has a value in only {text.count(len(rows), 'row')}; "
+            f"{settings.target!r} has a value in only {text.count(len(rows), 'row')}; "
             "add rows or choose another target."
         )
-    if group or time:
-        # Rows with the same key stay on one side, and the lowest keys are tested.
-        labelled = frame.iloc[rows]
-        groups = group_codes(labelled[group], len(rows)) if group else np.arange(len(rows))
+    groups = group_codes(frame[group].iloc[rows], len(rows)) if group else None
+    bundles = bundle(groups, None if copies is None else copies[rows])
+    if settings.every_row:
         if time:
-            keys = -_lateness(labelled, time).groupby(groups).transform("min").to_numpy()
-        else:
-            keys = rng.permutation(groups.max() + 1)[groups]
-        order = np.argsort(keys, kind="stable")
-        rows, cut = rows[order], nearest_cut(keys[order], cut) or len(rows)
-        if len(rows) - cut < 2:
-            names = text.listing([repr(name) for name in (group, time) if name])
-            raise InputError(f"The rows cannot be split by {names}; choose a more varied column.")
-    return Split(np.sort(rows[cut:]), np.sort(rows[:cut]))
+            raise InputError(
+                "A test on the latest rows cannot also give every row a turn; choose one of them."
+            )
+        turns = deal(len(rows), TURNS, rng, bundles)
+        splits = [Split(*map(np.sort, (rows[turns != t], rows[turns == t]))) for t in set(turns)]
+    else:
+        if time or bundles is not None:
+            # Rows with the same key stay on one side, and the lowest keys are tested.
+            bundles = np.arange(len(rows)) if bundles is None else bundles
+            if time:
+                lateness = _lateness(frame.iloc[rows], time)
+                keys = -lateness.groupby(bundles).transform("min").to_numpy()
+            else:
+                keys = rng.permutation(bundles.max() + 1)[bundles]
+            order = np.argsort(keys, kind="stable")
+            rows, cut = rows[order], nearest_cut(keys[order], cut) or len(rows)
+        splits = [Split(np.sort(rows[cut:]), np.sort(rows[:cut]))]
+    if min(len(split.train) for split in splits) < 2:
+        names = text.listing([repr(name) for name in (group, time) if name]) or "their values"
+        raise InputError(f"The rows cannot be split by {names}; choose a more varied column.")
+    return splits
 
 
-def split_rows(table: Table, settings: Settings) -> Split:
-    return _split(
-        table.frame,
-        settings.target,
-        settings.test_share,
-        settings.seed,
-        settings.group,
-        settings.time,
-    )
+def split_rows(table: Table, settings: Settings) -> list[Split]:
+    """One split, or one for each turn. Copies of a row are always on the same side."""
+    return _splits(table.frame, settings, table_copies(table, settings))
 
 
 def split_table(
@@ -86,17 +125,24 @@ def split_table(
     seed: int = 0,
     group: str | None = None,
     time: str | None = None,
+    turn: int | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The training and test rows that the dashboard and `stackcp evaluate` use.
 
-    Rows without a target are in neither. Rows that share a value of the `group` column stay on
-    one side. With a `time` column, the test rows are the latest; with both, they are the groups
-    that began last.
+    Rows without a target are in neither. Copies of a row stay on one side, and so do rows that
+    share a value of the `group` column. With a `time` column, the test rows are the latest; with
+    both, they are the groups that began last. With a `turn` from 0 to 4, they are that fifth of a
+    test in which every row takes a turn.
     """
     for name in filter(None, (target, group, time)):
         if name not in frame:
             raise InputError(f"There is no column {name!r}; check its name.")
-    split = _split(frame, target, test_share, seed, group, time)
+    options = {"group": group, "time": time, "every_row": turn is not None}
+    settings = Settings(target, ()).changed(test_share=test_share, seed=seed, **options)
+    splits = _splits(frame, settings, _copies(frame, target))
+    if turn is not None and turn not in range(len(splits)):
+        raise InputError(f"turn must be from 0 to {len(splits) - 1}, not {turn!r}.")
+    split = splits[turn or 0]
     return frame.iloc[split.train], frame.iloc[split.test]
 
 

@@ -14,6 +14,7 @@ from stackcp.handover import tables
 from stackcp.handover.snippet import snippet, versions
 from stackcp.verdicts import wording
 from stackcp.verdicts.story import Labels, tell
+from stackcp.verdicts.table_checks import copy_notes
 from stackcp.verdicts.wording import words_for
 
 _CONFIG = {"displayModeBar": False, "responsive": True}
@@ -48,12 +49,16 @@ def render_report(analysis: Analysis, alpha: float, labels: Labels) -> str:
         rivalry=_embed(rivalry_chart(analysis, alpha, labels.unit)),
         sample=_embed(sample_chart(analysis, alpha)),
         figures=tables.comparison(analysis, [alpha]),
-        notes=[*analysis.table.notes, *wording.notes(analysis, alpha)],
+        notes=[
+            *analysis.table.notes,
+            *copy_notes(analysis.table, analysis.settings),
+            *wording.notes(analysis, alpha),
+        ],
         settings={"data": analysis.table.name}
         | {
             name.replace("_", " "): ", ".join(value) if isinstance(value, tuple) else value
             for name, value in settings.items()
-            if value is not None
+            if value not in (None, ())
         },
         versions=versions(),
         snippet=snippet(analysis, alpha),

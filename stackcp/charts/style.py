@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import plotly.graph_objects as go
 
@@ -10,6 +11,7 @@ COLOURS |= {"lac": COLOURS["cqr"], "aps": COLOURS["cv_plus"]}
 SYMBOLS = {"stacked": "circle", "cqr": "square", "split": "triangle-up", "cv_plus": "diamond"}
 SYMBOLS |= {"lac": SYMBOLS["cqr"], "aps": SYMBOLS["cv_plus"]}
 NEUTRAL = "#87909B"
+COLOURS["baseline"], SYMBOLS["baseline"] = NEUTRAL, "circle-open"
 BAND = "rgba(135, 144, 155, 0.22)"
 TRUTH = {"symbol": "circle", "size": 8, "color": "white", "line": {"color": "#1B2430", "width": 2}}
 MISS = {"symbol": "x", "size": 13, "color": "#D62246", "line": {"color": "white", "width": 1}}
@@ -52,9 +54,10 @@ def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
     )
 
 
-def name_places(figure: go.Figure, names: Sequence[str]) -> go.Figure:
+def name_places(figure: go.Figure, names: Sequence[str], endings: Sequence[str] = ()) -> go.Figure:
     """Labels down the side. Places are numbers, so that equal or numeric names stay apart."""
     labels = [literal(name if len(name) <= 28 else name[:27] + "…") for name in names]
+    labels = [label + ending for label, ending in zip_longest(labels, endings, fillvalue="")]
     return figure.update_yaxes(
         tickvals=list(range(len(names))),
         ticktext=labels,

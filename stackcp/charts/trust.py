@@ -59,7 +59,8 @@ def group_coverage_chart(
             hoverinfo="skip",
         )
     lowest = min(groups.low.min(), groups.filter(like="coverage").min().min())
-    return name_places(figure, list(groups.group)).update_xaxes(
+    counts = [f" ({text.count(rows, 'row')})" for rows in groups["rows"]]
+    return name_places(figure, list(groups.group), counts).update_xaxes(
         tickformat=".0%", range=[lowest - 0.03, 1.01]
     )
 

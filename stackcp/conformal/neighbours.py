@@ -1,6 +1,6 @@
 """Full conformal prediction on a k-nearest-neighbours meta-learner.
 
-A row's conformity is the share of its neighbours that have its label, plus the learners' mean
+A row's conformity is the share of its neighbours that have its label, plus the learners' blended
 probability of that label. Its neighbours are all other rows as near as the k-th, so a tie never
 depends on a row's position. Coordinates are whole numbers, which makes ties exact.
 """
@@ -13,6 +13,7 @@ from sklearn.neighbors import KDTree
 
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.ranks import exact_alpha
+from stackcp.conformal.rows import LabelViews
 
 RESOLUTION = 1024
 _PAIRS_AT_ONCE = 1_000_000
@@ -22,13 +23,16 @@ def neighbour_count(n: int) -> int:
     return max(1, min(round(n**0.5), n - 1))
 
 
-def coordinates(probabilities: Floats) -> Floats:
-    """Square roots of the mean probabilities (rows, learners, classes): the Hellinger distance."""
-    return np.round(np.sqrt(probabilities.mean(axis=1)) * RESOLUTION)
+def _distinct(views: LabelViews, *tags: Indices) -> tuple[Floats, Floats, Indices, Indices]:
+    """The different rows' places, roots of chances and tags; and which of them each row is."""
+    rounded = np.round(np.hstack([views.places, np.sqrt(views.chances)]) * RESOLUTION)
+    cells, rows = np.unique(np.column_stack([rounded, *tags]), axis=0, return_inverse=True)
+    places, roots = np.hsplit(cells[:, : rounded.shape[1]], 2)
+    return places, roots, cells[:, rounded.shape[1] :].T.astype(np.intp), rows.reshape(-1)
 
 
-def _conformity(votes: Floats, voters: Floats, coordinate: Floats) -> Floats:
-    return votes / voters + (coordinate / RESOLUTION) ** 2
+def _conformity(votes: Floats, voters: Floats, root: Floats) -> Floats:
+    return votes / voters + (root / RESOLUTION) ** 2
 
 
 def label_sets(p_values: Floats, alpha: float) -> Mask:
@@ -58,36 +62,38 @@ class Judgement(NamedTuple):
 
     support: Floats  # the meta-learner's own probabilities
     p_values: Floats
+    strata: Indices | None = None
 
 
 class NeighbourMetaLearner:
     """Equal rows are kept once, as a cell with a count, so repeats cost nothing."""
 
-    def __init__(self, probabilities: Floats, labels: Indices, by_class: bool = False) -> None:
-        self._by_class, self._n_classes = by_class, probabilities.shape[2]
+    def __init__(
+        self,
+        views: LabelViews,
+        labels: Indices,
+        by_class: bool = False,
+        strata: Indices | None = None,
+    ) -> None:
+        self._by_class, self._n_classes = by_class, views.chances.shape[1]
         self._k = neighbour_count(len(labels))
-        cells, counts = np.unique(
-            np.column_stack([coordinates(probabilities), labels]), axis=0, return_counts=True
-        )
-        self._points, self._labels, self._counts = (
-            cells[:, :-1],
-            cells[:, -1].astype(np.intp),
-            counts,
-        )
+        groups = np.zeros_like(labels) if strata is None else strata
+        self._points, roots, (self._labels, self._strata), cells = _distinct(views, labels, groups)
+        self._counts = np.bincount(cells)
         self._tree = KDTree(self._points)
-        self._own = self._points[np.arange(len(cells)), self._labels]
+        own = np.arange(len(roots)), self._labels
+        self._own = roots[own]
 
         self._radii = self._kth_distances(self._points, self._k + 1)  # a row is its own nearest
         inner, edge = self._votes(self._points, self._radii)
-        own = np.arange(len(cells)), self._labels
         inner[own] -= self._radii > 0
         edge[own] -= self._radii == 0
         self._inner = inner[own], inner.sum(axis=1)
         self._all = (inner + edge)[own], (inner + edge).sum(axis=1)
         self._scores = _conformity(*self._all, self._own)
-        guesses = _conformity(inner + edge, self._all[1][:, None], self._points).argmax(axis=1)
+        guesses = _conformity(inner + edge, self._all[1][:, None], roots).argmax(axis=1)
         # A row has no vote on itself, so this is an honest error rate.
-        self.error_rate = float(np.average(guesses != self._labels, weights=counts))
+        self.error_rate = float(np.average(guesses != self._labels, weights=self._counts))
 
     def _kth_distances(self, points: Floats, k: int) -> Floats:
         """The squared distance within which lie k training rows."""
@@ -110,27 +116,43 @@ class NeighbourMetaLearner:
             np.add.at(votes, slots, self._counts[cells].astype(float))
         return votes.reshape(shape)
 
-    def judge(self, probabilities: Floats) -> Judgement:
-        if not len(probabilities):
-            return Judgement(*np.empty((2, 0, self._n_classes)))
-        points, rows = np.unique(coordinates(probabilities), axis=0, return_inverse=True)
+    def judge(self, views: LabelViews, strata: Indices | None = None) -> Judgement:
+        if not len(views.chances):
+            return Judgement(views.chances, views.chances, strata)
+        tags = np.zeros(len(views.chances), np.intp) if strata is None else strata
+        points, roots, (groups,), rows = _distinct(views, tags)
         votes = self._votes(points, self._kth_distances(points, self._k)).sum(axis=0)
-        scores = _conformity(votes, votes.sum(axis=1, keepdims=True), points)
+        scores = _conformity(votes, votes.sum(axis=1, keepdims=True), roots)
 
-        # How many training rows conform no better than the candidate, before it disturbs any.
-        worse, totals = np.empty_like(scores), np.empty(self._n_classes)
-        for label in range(self._n_classes):
-            peers = np.flatnonzero(self._peers(self._labels, label))
-            peers = peers[np.argsort(self._scores[peers])]
-            running = np.r_[0, np.cumsum(self._counts[peers])]
-            worse[:, label] = running[
-                np.searchsorted(self._scores[peers], scores[:, label], "right")
-            ]
-            totals[label] = running[-1]
+        worse, totals = self._standing(points, scores, None)
+        p_values = (worse + 1) / (totals + 1)
+        if strata is not None:
+            worse, totals = self._standing(points, scores, groups)
+            # Below all of its group, a row can be ranked no further there. All rows then decide.
+            own = (worse + 1) / (totals + 1)
+            p_values = np.where(worse > 0, own, np.minimum(own, p_values))
+        return Judgement(scores[rows] / 2, p_values[rows], strata)
+
+    def _standing(
+        self, points: Floats, scores: Floats, groups: np.ndarray | None
+    ) -> tuple[Floats, Floats]:
+        """How many of a candidate's peers conform no better than it, and how many peers it has."""
+        worse, totals = np.empty_like(scores), np.empty_like(scores)
+        for group in [None] if groups is None else np.unique(groups):
+            new = slice(None) if group is None else groups == group
+            cells = np.argsort(self._scores)
+            cells = cells if group is None else cells[self._strata[cells] == group]
+            for label in range(self._n_classes):
+                peers = cells[self._peers(self._labels[cells], label)]
+                running = np.r_[0, np.cumsum(self._counts[peers])]
+                below = np.searchsorted(self._scores[peers], scores[new, label], "right")
+                worse[new, label], totals[new, label] = running[below], running[-1]
         for pairs in _pairs(self._points, self._radii, points, KDTree(points)):
+            if groups is not None:
+                same = self._strata[pairs.centres] == groups[pairs.others]
+                pairs = _Pairs(*(part[same] for part in pairs))
             self._correct(worse, scores, pairs)
-        rows = rows.reshape(-1)
-        return Judgement(scores[rows] / 2, ((worse + 1) / (totals + 1))[rows])
+        return worse, totals
 
     def _peers(self, labels: Indices, label: int) -> Mask:
         return labels == label if self._by_class else np.ones(len(labels), dtype=bool)

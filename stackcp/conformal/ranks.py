@@ -28,6 +28,11 @@ def conformal_rank(n: int, alpha: float) -> int:
     return math.ceil((1 - exact_alpha(alpha)) * (n + 1))
 
 
+def allowed_misses(n: int, alpha: float) -> int:
+    """How many of n + 1 rows may be rejected: ⌊α(n + 1)⌋."""
+    return n + 1 - conformal_rank(n, alpha)
+
+
 def rows_needed(alpha: float) -> int:
     """The fewest scores that give a finite threshold."""
     return math.ceil(1 / exact_alpha(alpha)) - 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.ranks import (
+    allowed_misses,
     conformal_rank,
     conformal_threshold,
     exact_alpha,
@@ -16,32 +17,71 @@ from stackcp.conformal.ranks import (
 _BISECTIONS = 44
 
 
-def quantile_depths(quantiles: Floats, y: Floats) -> Indices:
-    """For each row, the last j at which y is between its j-th quantiles from either end."""
-    inside = (quantiles <= y[:, None]) & (y[:, None] <= quantiles[:, ::-1])
-    return np.maximum(inside[:, : quantiles.shape[1] // 2].sum(axis=1) - 1, 0)
+def _depths(rising: Floats, y: Floats) -> Floats:
+    """How far along its rising quantiles each y lies. Below the first, its distance, negated."""
+    passed, rows = (rising <= y[:, None]).sum(axis=1), np.arange(len(y))
+    above = passed.clip(1, rising.shape[1] - 1)
+    low, high = rising[rows, above - 1], rising[rows, above]
+    way = np.divide(y - low, high - low, out=np.ones(len(y)), where=high > low)
+    return np.where(passed == 0, y - rising[:, 0], above - 1 + np.minimum(way, 1))
+
+
+def _at_depth(rising: Floats, depth: float) -> Floats:
+    if depth < 0:
+        return rising[:, 0] + depth
+    step = min(int(depth), rising.shape[1] - 2)
+    return rising[:, step] + (depth - step) * (rising[:, step + 1] - rising[:, step])
+
+
+def _halves(quantiles: Floats) -> tuple[Floats, Floats]:
+    """From each end to the median; the upper half is negated, so that both rise."""
+    half = quantiles.shape[1] // 2 + 1
+    return quantiles[:, :half], -quantiles[:, : -half - 1 : -1]
 
 
 @dataclass(frozen=True)
 class QuantileCalibration:
-    """What CQR needs for any alpha. Quantiles are grids (rows, levels), evenly spaced."""
+    """What CQR needs for any alpha. Quantiles are grids (rows, levels), evenly spaced.
+
+    A row's bands between matching quantiles nest, and past the outermost they grow by a margin.
+    Calibration picks one of these bands, so the intervals nest too.
+    """
 
     quantiles: Floats  # of the calibration rows
     y: Floats
-    depths: Indices  # of out-of-bag training rows
+    depths: Indices | None = None  # only in files of format version 1
 
     def limits(self, new: Floats, alpha: float) -> Floats:
-        # A forest's nominal 90% band often covers far more. Like CQR's authors, start from the
-        # levels whose band covers 1 − α of the training rows.
-        depth = np.sort(self.depths)[int(exact_alpha(alpha) * len(self.depths))]
+        if self.depths is not None:
+            return self._version_1_limits(new, alpha, self.depths)
+        lower, upper = _halves(self.quantiles)
+        depths = np.minimum(_depths(lower, self.y), _depths(upper, -self.y))
+        depth = -conformal_threshold(-depths, alpha)
+        return np.column_stack([_at_depth(half, depth) for half in _halves(new)]) * [1, -1]
+
+    def _version_1_limits(self, new: Floats, alpha: float, depths: Indices) -> Floats:
+        """A margin round the band that held 1 − α of the training rows. These may not nest."""
+        depth = np.sort(depths)[int(exact_alpha(alpha) * len(depths))]
         low, high = self.quantiles[:, depth], self.quantiles[:, -1 - depth]
         margin = conformal_threshold(np.maximum(low - self.y, self.y - high), alpha)
         low, high = new[:, depth], new[:, -1 - depth]
-        # A negative margin can pass the middle of a narrow band, which then shrinks to that point.
         middle = (low + high) / 2
         return np.column_stack(
             [np.minimum(low - margin, middle), np.maximum(high + margin, middle)]
         )
+
+
+def own_quantiles(y: Floats, alpha: float) -> Floats:
+    """The interval of no model: the training targets, less as many at each end as may miss."""
+    outside = max(allowed_misses(len(y), alpha) // 2, 1)
+    return np.sort(y)[[outside - 1, -outside]]
+
+
+def commonest_labels(sizes: Indices, alpha: float) -> Mask:
+    """The set of no model: the fewest labels that hold 1 − α of the training rows."""
+    order = np.argsort(-sizes, kind="stable")
+    before = np.cumsum(sizes[order]) - sizes[order]
+    return (before < conformal_rank(int(sizes.sum()), alpha))[np.argsort(order)]
 
 
 def split_limits(errors: Floats, predictions: Floats, alpha: float) -> Floats:

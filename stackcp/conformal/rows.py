@@ -6,6 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from stackcp.arrays import Floats, Indices, Mask
+from stackcp.conformal.shapes import Shapes
+
+
+@dataclass(frozen=True)
+class LabelViews:
+    """Both are (rows, classes)."""
+
+    chances: Floats  # the learners' blended probabilities
+    places: Floats  # the points among which neighbours are found
+
+    @classmethod
+    def of(cls, chances: Floats) -> "LabelViews":
+        """Square roots of probabilities give the Hellinger distance."""
+        return cls(chances, np.sqrt(chances))
+
+    def take(self, rows: Indices | Mask | slice) -> "LabelViews":
+        return LabelViews(self.chances[rows], self.places[rows])
 
 
 @dataclass(frozen=True)
@@ -19,12 +36,21 @@ class BaseOutputs:
 
     predictions: Floats
     hints: Floats | None = None
+    shapes: Shapes | None = None  # from the middle level, for numbers
+    views: LabelViews | None = None  # and for labels
+    strata: Indices | None = None  # the groups to cover one by one; -1 for a new one
 
     def __len__(self) -> int:
         return len(self.predictions)
 
     def take(self, rows: Indices | Mask | slice) -> "BaseOutputs":
-        return BaseOutputs(self.predictions[rows], None if self.hints is None else self.hints[rows])
+        return BaseOutputs(
+            self.predictions[rows],
+            None if self.hints is None else self.hints[rows],
+            None if self.shapes is None else self.shapes.take(rows),
+            None if self.views is None else self.views.take(rows),
+            None if self.strata is None else self.strata[rows],
+        )
 
     def by_learner(self, n_classes: int) -> Floats:
         """Class probabilities as (rows, learners, classes)."""
@@ -34,6 +60,7 @@ class BaseOutputs:
 
     @staticmethod
     def join(parts: Sequence["BaseOutputs"]) -> "BaseOutputs":
+        """Of parts that have not been through the middle level."""
         hints = [part.hints for part in parts if part.hints is not None]
         return BaseOutputs(
             np.vstack([part.predictions for part in parts]), np.vstack(hints) if hints else None

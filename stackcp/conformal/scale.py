@@ -28,6 +28,7 @@ class TargetScale:
 
     log: bool = False
     bounds: Bounds | None = None
+    whole: bool = False  # whether the target is always a whole number
 
     def with_caps(self, y: Floats, conformity: str) -> "TargetScale":
         """Caps of the training target stand in for bounds that the user has not given."""
@@ -39,6 +40,11 @@ class TargetScale:
 
     def forward(self, y: Floats) -> Floats:
         check_bounds(self.bounds, y)
+        if self.whole and (y % 1 != 0).any():
+            raise InputError(
+                f"Whole-number limits need a target of whole numbers, and it holds "
+                f"{y[y % 1 != 0][0]:g}; turn them off."
+            )
         if self.log and (y <= 0).any():
             raise InputError(
                 f"The log scale needs a target above zero, and {(y <= 0).sum():,} values are "
@@ -49,3 +55,14 @@ class TargetScale:
     def backward(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return clip_to_bounds(np.exp(values) if self.log else values, self.bounds)
+
+    def limits(self, limits: Floats) -> Floats:
+        """`backward` for intervals. Rounding inward keeps every whole number that they held."""
+        limits = self.backward(limits)
+        if not self.whole:
+            return limits
+        # The slack keeps a limit that lies on a whole number but for rounding.
+        low, high = np.ceil(limits[:, 0] - 1e-9), np.floor(limits[:, 1] + 1e-9)
+        between = low > high
+        low[between] = high[between] = limits[between].mean(axis=1).round()
+        return np.column_stack([low, high]) + 0.0  # no negative zero

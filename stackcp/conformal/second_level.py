@@ -3,17 +3,29 @@
 The estimators, the dashboard's analyses and the lessons all go through these two classes.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from stackcp.arrays import Floats, Indices
+from stackcp import text
+from stackcp.arrays import Floats, Indices, Mask
+from stackcp.conformal.blend import nonnegative_fit, robust_blend
 from stackcp.conformal.linear import LinearMetaLearner
 from stackcp.conformal.neighbours import Judgement, NeighbourMetaLearner, label_sets
-from stackcp.conformal.ranks import rare_class_cautions, too_few_rows, unbounded_limits
-from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.ranks import (
+    allowed_misses,
+    rare_class_cautions,
+    rows_needed,
+    too_few_rows,
+    unbounded_limits,
+)
+from stackcp.conformal.rows import BaseOutputs, LabelViews
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.spread import Spread, conformal_spread
+from stackcp.conformal.tails import TailMetaLearner
+
+_LEAKED_SHARE = 0.2  # of the squared error
 
 
 class Answer(NamedTuple):
@@ -24,32 +36,118 @@ class Answer(NamedTuple):
     cautions: list[str]
 
 
+def _group_cautions(known: Indices | None, new: Indices | None, alpha: float) -> list[str]:
+    if known is None or new is None:
+        return []
+    groups, sizes = np.unique(known, return_counts=True)
+    if not (rows := int((~np.isin(new, groups[sizes >= rows_needed(alpha)])).sum())):
+        return []
+    return [
+        f"{text.count(rows, 'row is', 'rows are')} in a group that is new, or has fewer than the "
+        f"{rows_needed(alpha):,} training rows that {text.level(alpha)} needs. Such a row is "
+        "ranked with all rows, and its group has no promise of its own. Merge small groups."
+    ]
+
+
 class IntervalLevel:
-    """`y` and all answers are in the target's unit; the outputs are on the models' scale."""
+    """`y` and all answers are in the target's unit; the outputs are on the models' scale.
+
+    Outputs with shapes get the default score. Without them, `conformity` names one of the two
+    that need base predictions alone.
+    """
 
     def __init__(
         self, outputs: BaseOutputs, y: Floats, conformity: str, scale: TargetScale
     ) -> None:
         self.n, self.scale = len(y), scale.with_caps(y, conformity)
-        self._meta_learner = LinearMetaLearner(outputs, scale.forward(y), conformity)
+        self._outputs, self._target = outputs, scale.forward(y)
+        self._meta_learner = (
+            LinearMetaLearner(outputs, self._target, conformity)
+            if outputs.shapes is None
+            else TailMetaLearner(outputs, self._target)
+        )
 
-    @property
+    @functools.cached_property
     def weights(self) -> Floats:
-        return self._meta_learner.weights
+        """Of each learner in the blend."""
+        if isinstance(self._meta_learner, LinearMetaLearner):
+            return self._meta_learner.weights
+        assert self._outputs.shapes
+        units = self._outputs.shapes.units
+        return robust_blend(self._outputs.predictions, self._target, units).weights
+
+    def worst_tenth(self) -> Mask:
+        """The training rows that fit least, by a score that needs no shapes."""
+        assert isinstance(self._meta_learner, LinearMetaLearner)
+        fits = self._meta_learner.fits
+        with np.errstate(divide="ignore", invalid="ignore"):
+            scores = np.nan_to_num(np.abs(fits.residuals) / fits.scales)
+        return scores > np.quantile(scores, 0.9, method="higher")
+
+    @functools.cached_property
+    def _leak_cautions(self) -> list[str]:
+        """An out-of-fold mean falls as its row's target rises, and least squares can exploit it."""
+        if isinstance(self._meta_learner, TailMetaLearner) or self.weights.sum() >= 0:
+            return []
+        predictions, y = self._outputs.predictions, self._target
+        honest = y - nonnegative_fit(predictions, y, np.ones(self.n))(predictions)
+        found = y - self._meta_learner.predict(self._outputs)
+        if found @ found >= (1 - _LEAKED_SHARE) * (honest @ honest):
+            return []
+        return [
+            f"The blend's weights add up to {text.number(self.weights.sum())}: with many folds "
+            "and little signal, an out-of-fold prediction gives its row's target away, and "
+            "intervals can be far too narrow. Use fewer folds, or the adaptive score."
+        ]
 
     def predict(self, outputs: BaseOutputs) -> Floats:
         return self.scale.backward(self._meta_learner.predict(outputs))
 
     def answer(self, outputs: BaseOutputs, alpha: float) -> Answer:
+        predictions = self._meta_learner.predict(outputs)
         if too_few := too_few_rows(self.n, alpha):
             limits, cautions = unbounded_limits(len(outputs)), [too_few]
-        else:
+        elif isinstance(self._meta_learner, LinearMetaLearner):
             limits, cautions = self._meta_learner.solve(outputs, alpha)
-        return Answer(self.predict(outputs), self.scale.backward(limits), cautions)
+            cautions += self._leak_cautions
+        else:
+            limits = self._tail_limits(self._meta_learner, outputs, alpha)
+            # A mean can lie outside a narrow interval of skewed errors. Error bars need it inside.
+            limits = _hull(limits, np.column_stack([predictions, predictions]))
+            cautions = _group_cautions(self._outputs.strata, outputs.strata, alpha)
+        return Answer(self.scale.backward(predictions), self.scale.limits(limits), cautions)
+
+    def _tail_limits(self, learner: TailMetaLearner, outputs: BaseOutputs, alpha: float) -> Floats:
+        def among(peers: Indices, rows: Indices, misses: int) -> Floats:
+            return learner.limits(outputs.take(rows), (misses / 2, misses / 2), peers)
+
+        known, everyone = self._outputs.strata, np.arange(self.n)
+        if known is None or outputs.strata is None:
+            return among(everyone, np.arange(len(outputs)), allowed_misses(self.n, alpha))
+        limits = np.empty((len(outputs), 2))
+        for group in np.unique(outputs.strata):
+            peers, rows = np.flatnonzero(known == group), np.flatnonzero(outputs.strata == group)
+            if misses := allowed_misses(len(peers), alpha):
+                limits[rows] = among(peers, rows, misses)
+                continue
+            limits[rows] = among(everyone, rows, allowed_misses(self.n, alpha))
+            if len(peers):  # at least the group's own widest interval, so that intervals nest
+                limits[rows] = _hull(limits[rows], among(peers, rows, 1))
+        return limits
 
     def spread(self, row: BaseOutputs) -> Spread:
-        spread = conformal_spread(self._meta_learner, row)
-        return spread._replace(limits=self.scale.backward(spread.limits))
+        def limits(alpha: float) -> Floats:
+            return self.answer(row, alpha).regions
+
+        residuals = self._target - self._meta_learner.predict(self._outputs)
+        both_tails = isinstance(self._meta_learner, TailMetaLearner)
+        return conformal_spread(limits, residuals, both_tails)
+
+
+def _hull(first: Floats, second: Floats) -> Floats:
+    return np.column_stack(
+        [np.minimum(first[:, 0], second[:, 0]), np.maximum(first[:, 1], second[:, 1])]
+    )
 
 
 class SetLevel:
@@ -60,7 +158,13 @@ class SetLevel:
     ) -> None:
         self.n, self.classes, self._by_class = len(codes), classes, by_class
         self._class_sizes = np.bincount(codes, minlength=len(classes))
-        self._meta_learner = NeighbourMetaLearner(outputs.by_learner(len(classes)), codes, by_class)
+        self._strata = outputs.strata
+        self._meta_learner = NeighbourMetaLearner(
+            self._views(outputs), codes, by_class, outputs.strata
+        )
+
+    def _views(self, outputs: BaseOutputs) -> LabelViews:
+        return outputs.views or LabelViews.of(outputs.by_learner(len(self.classes)).mean(axis=1))
 
     @property
     def error_rate(self) -> float:
@@ -68,17 +172,17 @@ class SetLevel:
 
     def judge(self, outputs: BaseOutputs) -> Judgement:
         """The costly step, which is the same for every alpha."""
-        return self._meta_learner.judge(outputs.by_learner(len(self.classes)))
+        return self._meta_learner.judge(self._views(outputs), outputs.strata)
 
     def likeliest(self, judgement: Judgement) -> np.ndarray:
         return self.classes[judgement.support.argmax(axis=1)]
 
     def decide(self, judgement: Judgement, alpha: float) -> Answer:
-        cautions = []
+        cautions = _group_cautions(self._strata, judgement.strata, alpha)
         if too_few := too_few_rows(self.n, alpha, result="Every set holds every label"):
             cautions = [too_few]
         elif self._by_class:
-            cautions = rare_class_cautions(self.classes, self._class_sizes, alpha)
+            cautions += rare_class_cautions(self.classes, self._class_sizes, alpha)
         return Answer(self.likeliest(judgement), label_sets(judgement.p_values, alpha), cautions)
 
     def answer(self, outputs: BaseOutputs, alpha: float) -> Answer:

@@ -1,13 +1,12 @@
 """One row's intervals across levels, and the chances that can be read from them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from stackcp.arrays import Floats
-from stackcp.conformal.linear import LinearMetaLearner
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.conformal.rows import BaseOutputs
 
 ALPHAS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
@@ -34,13 +33,13 @@ class Spread(NamedTuple):
         return float(np.interp(threshold, values[bounded], chances[bounded])), "about"
 
 
-def conformal_spread(meta_learner: LinearMetaLearner, row: BaseOutputs) -> Spread:
-    fits = meta_learner.fits
-    alphas = [alpha for alpha in ALPHAS if conformal_rank(fits.n, alpha) <= fits.n]
-    limits = np.vstack([meta_learner.solve(row, alpha)[0] for alpha in alphas])
-    # An interval says how often it misses, but not on which side. The training rows do.
-    scores = meta_learner.refit(row, meta_learner.predict(row)[0]).scores[:-1]
-    is_above = fits.residuals[np.argsort(scores, kind="stable")] > 0
-    misses = [is_above[conformal_rank(fits.n, alpha) :] for alpha in alphas]
-    shares = [(missed.sum() + 1) / (len(missed) + 2) for missed in misses]
-    return Spread(np.array(alphas), limits, np.array(shares))
+def conformal_spread(
+    limits: Callable[[float], Floats], residuals: Floats, both_tails: bool
+) -> Spread:
+    n = len(residuals)
+    alphas = [alpha for alpha in ALPHAS if conformal_rank(n, alpha) <= n]
+    # Unless each tail is calibrated, the training rows must say on which side the misses are.
+    is_above = residuals[np.argsort(np.abs(residuals), kind="stable")] > 0
+    misses = [is_above[conformal_rank(n, alpha) :] for alpha in alphas]
+    shares = [0.5 if both_tails else (missed.sum() + 1) / (len(missed) + 2) for missed in misses]
+    return Spread(np.array(alphas), np.vstack([*map(limits, alphas)]), np.array(shares))

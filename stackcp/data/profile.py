@@ -110,9 +110,4 @@ def data_warnings(table: Table, target: str, predictors: tuple[str, ...]) -> lis
             "not be read. Write them as plain numbers: if they are the largest or the smallest, "
             "the model knows nothing of that end, and the test cannot show it."
         )
-    if repeats := int(labelled.duplicated().sum()):
-        found.append(
-            f"{text.count(repeats, 'row repeats', 'rows repeat')} an earlier row. All are kept. "
-            "If they are copies of one case, remove them: they make the test too easy."
-        )
     return found

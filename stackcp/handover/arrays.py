@@ -7,15 +7,35 @@ import numpy as np
 from stackcp.analysis.evidence import Evidence, QuantileEvidence
 from stackcp.analysis.split import Split
 from stackcp.conformal.rivals import QuantileCalibration
-from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.rows import BaseOutputs, LabelViews
+from stackcp.conformal.shapes import Shapes
 
 
 def _named_outputs(name: str, outputs: BaseOutputs) -> dict[str, np.ndarray | None]:
-    return {name: outputs.predictions, f"{name}_hints": outputs.hints}
+    named = {name: outputs.predictions, f"{name}_hints": outputs.hints}
+    if shapes := outputs.shapes:
+        named[f"{name}_shapes"] = np.column_stack([shapes.centres, shapes.units, shapes.knots])
+    if views := outputs.views:
+        named |= {f"{name}_chances": views.chances, f"{name}_places": views.places}
+    return named | {f"{name}_strata": outputs.strata}
+
+
+def _shapes(columns: np.ndarray) -> Shapes:
+    shapes = Shapes(columns[:, 0], columns[:, 1], columns[:, 2:])
+    if (shapes.units <= 0).any() or (np.diff(shapes.knots) <= 0).any():
+        raise ValueError("a row's errors have an impossible shape")
+    return shapes
 
 
 def _outputs(name: str, arrays: Mapping[str, np.ndarray]) -> BaseOutputs:
-    return BaseOutputs(arrays[name], arrays.get(f"{name}_hints"))
+    shapes, chances = arrays.get(f"{name}_shapes"), arrays.get(f"{name}_chances")
+    return BaseOutputs(
+        predictions=arrays[name],
+        hints=arrays.get(f"{name}_hints"),
+        shapes=None if shapes is None else _shapes(shapes),
+        views=None if chances is None else LabelViews(chances, arrays[f"{name}_places"]),
+        strata=arrays.get(f"{name}_strata"),
+    )
 
 
 def to_arrays(split: Split, evidence: Evidence) -> dict[str, np.ndarray]:
@@ -23,6 +43,7 @@ def to_arrays(split: Split, evidence: Evidence) -> dict[str, np.ndarray]:
         "train_rows": split.train,
         "test_rows": split.test,
         "folds": evidence.folds,
+        "ranked": evidence.ranked if len(evidence.ranked) < len(evidence.folds) else None,
         "fold_predictions": evidence.fold_predictions,
         **_named_outputs("out_of_fold", evidence.out_of_fold),
         **_named_outputs("test", evidence.test),
@@ -41,11 +62,12 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence]:
     cqr = None
     if "cqr_test" in arrays:
         calibration = QuantileCalibration(
-            arrays["cqr_quantiles"], arrays["cqr_y"], arrays["cqr_depths"]
+            arrays["cqr_quantiles"], arrays["cqr_y"], arrays.get("cqr_depths")
         )
         cqr = QuantileEvidence(calibration, arrays["cqr_test"])
     evidence = Evidence(
         folds=arrays["folds"],
+        ranked=arrays.get("ranked", np.arange(len(arrays["folds"]))),
         out_of_fold=_outputs("out_of_fold", arrays),
         test=_outputs("test", arrays),
         fold_predictions=arrays["fold_predictions"],

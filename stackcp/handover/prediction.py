@@ -7,7 +7,7 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import prepare
+from stackcp.analysis.run import refit_first
 from stackcp.analysis.split import labelled_rows, shortage
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
@@ -117,15 +117,15 @@ class Predictor:
                 f"where the promise does not hold. The first is new row {flagged.index[0] + 1:,}: "
                 f"{flagged.iloc[0]}."
             )
+        else:
+            cautions += self.model.range_cautions(new.frame)
         return Predictions(with_columns(new.as_written(), added), odd, cautions)
 
 
 def _refit_differs(analysis: Analysis, progress: Progress | None) -> bool:
-    trial = analysis.trials[0]
-    prepared = prepare(analysis.table, analysis.settings, trial.split)
-    train, test = prepared.features()
-    again = prepared.plan.refit(train, prepared.target, progress)(test).predictions
-    saved = trial.evidence.test.predictions
+    prepared, stack = refit_first(analysis, progress)
+    again = stack.outputs(prepared.features()[2]).predictions
+    saved = analysis.trials[0].evidence.test.predictions
     return again.shape != saved.shape or bool(np.abs(again - saved).max() > 1e-6 * np.ptp(saved))
 
 
@@ -138,8 +138,7 @@ def fit_predictor(
     if reopened and _refit_differs(analysis, progress):
         notes.append(
             "Refitting from the saved seed does not give exactly the saved model, probably because "
-            "a library has changed. The coverage target still holds."
+            "stackcp or a library has changed. The coverage target still holds."
         )
-    plan = prepare(analysis.table, settings, analysis.trials[0].split).plan
     groups = analysis.table.frame[settings.group].iloc[rows] if settings.group else None
-    return Predictor(analysis.fit_model(rows, plan, groups, progress), notes)
+    return Predictor(analysis.fit_model(rows, settings.plan(), groups, progress), notes)

@@ -15,6 +15,7 @@ import pandas as pd
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import TASKS, prepare
 from stackcp.analysis.settings import Settings
+from stackcp.analysis.split import TURNS
 from stackcp.data import limits
 from stackcp.data.archives import measure_members
 from stackcp.data.options import ReadOptions
@@ -26,7 +27,7 @@ from stackcp.handover.snippet import versions
 from stackcp.handover.tables import records
 from stackcp.verdicts.story import Labels
 
-VERSION = 1
+VERSION = 2
 CONTAINS_DATA = "The file contains your whole table: share it only with those who may see the data."
 _MANIFEST = "stackcp.json"
 _MOST_MANIFEST_BYTES = 2**26
@@ -49,6 +50,10 @@ def _npy(array: np.ndarray) -> bytes:
     return buffer.getvalue()
 
 
+def _folder(turn: int) -> str:
+    return f"turn-{turn}/" if turn else "arrays/"
+
+
 def pack(analysis: Analysis, alpha: float, labels: Labels) -> bytes:
     table, settings = analysis.table, dataclasses.asdict(analysis.settings.changed(alpha=alpha))
     for name in ("lower_bound", "upper_bound"):  # strict JSON has no infinity
@@ -69,12 +74,16 @@ def pack(analysis: Analysis, alpha: float, labels: Labels) -> bytes:
         "findings": analysis.findings,
     }
     respelt = [(name, *cell) for name, cells in table.written.items() for cell in cells.items()]
-    arrays = to_arrays(analysis.trials[0].split, analysis.trials[0].evidence)
+    arrays = {
+        f"{_folder(turn)}{name}.npy": array
+        for turn, trial in enumerate(analysis.trials)
+        for name, array in to_arrays(trial.split, trial.evidence).items()
+    }
     members = {
         _MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode(),
         "table.parquet": _parquet(table.frame),
         "written.parquet": _parquet(pd.DataFrame(respelt, columns=["column", "row", "text"])),
-        **{f"arrays/{name}.npy": _npy(array) for name, array in arrays.items()},
+        **{name: _npy(array) for name, array in arrays.items()},
     }
     if sum(map(len, members.values())) > limits.MOST_UNPACKED_BYTES:
         raise InputError(
@@ -130,24 +139,31 @@ def _analysis(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
         options=ReadOptions(**about["options"]),
         example=about["example"],
     )
-    lists = {name: tuple(given[name]) for name in ("predictors", "learners")}
+    lists = {
+        name: tuple(given[name])
+        for name in ("predictors", "learners", "dismissed")
+        if name in given
+    }
     bounds = {
         name: float(given[name])
         for name in ("lower_bound", "upper_bound")
         if given[name] is not None
     }
     settings = Settings(**{**given, **lists, **bounds})
-    arrays = {
-        name.removeprefix("arrays/").removesuffix(".npy"): _array(archive.read(name))
-        for name in archive.namelist()
-        if name.startswith("arrays/")
-    }
-    split, evidence = from_arrays(arrays)
+    fits = []
+    for turn in range(TURNS):
+        arrays = {
+            name.removeprefix(_folder(turn)).removesuffix(".npy"): _array(archive.read(name))
+            for name in archive.namelist()
+            if name.startswith(_folder(turn))
+        }
+        if arrays or not turn:
+            fits.append(from_arrays(arrays))
     try:
-        prepare(table, settings, split)
+        prepare(table, settings, [split for split, _ in fits])
     except InputError as error:
         raise ValueError("its settings do not fit its table") from error
-    analysis = TASKS[settings.task](table, settings, [(split, evidence)])
+    analysis = TASKS[settings.task](table, settings, fits)
     analysis.findings = dict(manifest["findings"])
     return analysis
 

@@ -1,16 +1,21 @@
 """A short program that repeats a run. The user's text enters it only through `repr`."""
 
+import textwrap
 from importlib import metadata
 from typing import Any
 
 from stackcp import __version__
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.settings import Settings
+from stackcp.analysis.split import split_columns
 from stackcp.verdicts.wording import words_for
 
 _LIBRARIES = ("numpy", "pandas", "scikit-learn", "catboost", "quantile-forest")
 _ESTIMATORS = {
-    "regression": ("StackedConformalRegressor", ("conformity", "bounds", "log_target")),
+    "regression": (
+        "StackedConformalRegressor",
+        ("conformity", "bounds", "log_target", "whole_numbers"),
+    ),
     "classification": ("StackedConformalClassifier", ("by_class",)),
 }
 
@@ -26,7 +31,9 @@ def _keywords(arguments: dict[str, Any]) -> str:
 def _estimator(settings: Settings) -> tuple[str, dict[str, Any]]:
     """The public estimator that fits what the run fitted, and its arguments."""
     name, own = _ESTIMATORS[settings.task]
-    arguments = {each: getattr(settings, each) for each in ("n_folds", "effort", *own)}
+    arguments = {
+        each: getattr(settings, each) for each in ("n_folds", "effort", *own, "cover_each")
+    }
     return name, {"learners": list(settings.learners), **arguments, "random_state": settings.seed}
 
 
@@ -50,14 +57,27 @@ def snippet(analysis: Analysis, alpha: float) -> str:
     groups = f", groups=train[{settings.group!r}]" if settings.group else ""
     region = words_for(analysis).region
     infinity = "from math import inf\n" * ("inf" in repr(arguments))
+    turn = ", turn=turn" * settings.every_row
+    trial = f"""\
+train, test = split_table(frame, target, {split}{turn})
+model = {estimator}({_keywords(arguments)})
+model.fit(train[columns], train[target]{groups})
+"""
+    answer = f"model.predict_{region}(test[columns], alpha={alpha!r})"
+    if settings.every_row:
+        body = textwrap.indent(f"{trial}{region}s.append({answer})\n", "    ")
+        trial = f"{region}s = []\nfor turn in range({len(analysis.trials)}):\n{body}"
+    else:
+        trial += f"{region}s = {answer}\n"
+    also = [
+        name
+        for name in split_columns(settings)
+        if name not in (*settings.predictors, settings.target)
+    ]
     return f"""\
 {infinity}from stackcp import {estimator}, {reader}, split_table
 
-frame = {reader}({source}).frame
 target = {settings.target!r}
 columns = {list(settings.predictors)!r}
-train, test = split_table(frame, target, {split})
-model = {estimator}({_keywords(arguments)})
-model.fit(train[columns], train[target]{groups})
-{region}s = model.predict_{region}(test[columns], alpha={alpha!r})
-"""
+frame = {reader}({source}).frame[[*columns, {"".join(f"{name!r}, " for name in also)}target]]
+{trial}"""

@@ -1,6 +1,6 @@
 """Results as tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,25 +13,27 @@ from stackcp.verdicts.wording import words_for
 PAPER_ALPHAS = (0.2, 0.15, 0.1)
 
 
-def records(analysis: Analysis, alphas: Iterable[float]) -> list[dict[str, Any]]:
+def records(
+    analysis: Analysis, alphas: Iterable[float], methods: Sequence[str] = ()
+) -> list[dict[str, Any]]:
     return [
         {"method": method, "alpha": alpha}
         | {name: finite(value) for name, value in analysis.outcome(method, alpha).figures.items()}
         for alpha in alphas
-        for method in analysis.methods
+        for method in methods or analysis.methods
     ]
 
 
 def comparison(analysis: Analysis, alphas: Iterable[float]) -> pd.DataFrame:
     """The paper's Table 1, written out for reading."""
     return pd.DataFrame(
-        {"Target": text.level(alpha), "Method": label}
+        {"Target": text.level(alpha), "Method": analysis.name_of(method)}
         | {
             title: write(analysis.outcome(method, alpha).figures[name])
             for name, (title, write) in words_for(analysis).figures.items()
         }
         for alpha in alphas
-        for method, label in analysis.methods.items()
+        for method in (*analysis.methods, "baseline")
     )
 
 
@@ -50,4 +52,4 @@ def held_out_rows(analysis: Analysis, alpha: float) -> pd.DataFrame:
         outcome = analysis.outcome(method, alpha)
         columns = {**analysis.region_columns(outcome.regions), "covered": outcome.covered}
         added |= {prefix + name: values for name, values in columns.items()}
-    return with_columns(analysis.table.as_written().iloc[analysis.tested], added)
+    return with_columns(analysis.table.as_written().iloc[analysis.tested], added).sort_index()

@@ -2,7 +2,7 @@
 
 GLOSSARY = {
     "Base learner": "One of the models in the stack. Each makes its own prediction, and the "
-    "meta-learner blends them. A forest among them also tells intervals where to be wide.",
+    "meta-learner blends them.",
     "Calibration rows": "Rows kept out of training to measure a model's errors. Split conformal "
     "and CQR need them; a stack does not.",
     "Conformal prediction": "Turning any model's errors on known rows into ranges, or sets of "
@@ -34,6 +34,9 @@ GLOSSARY = {
     "p-value is above α. It is not the chance that the label is right.",
     "Coverage by class": "Meets the coverage target within every class, so that rare ones are not "
     "neglected. Sets grow. It is also called Mondrian conformal prediction.",
+    "Coverage by group": "Ranks a row among training rows of its own category, or band of a "
+    "number, so that each group meets the target. A group that is new or too small is ranked with "
+    "all rows.",
     "LAC and APS": "Two split conformal methods for labels. LAC keeps each label that is probable "
     "enough. APS keeps the likeliest labels until their probabilities add up to enough.",
     "Size": "How many labels a set holds. At equal coverage, fewer is better.",
@@ -42,5 +45,7 @@ GLOSSARY = {
     "Stability": "How little a learner's predictions move when a few training rows change.",
     "Stack": "Several base learners with a meta-learner on top.",
     "Test rows": "Rows that no model sees until it is judged on them.",
+    "Turns": "A test for small tables. Five fits each leave out another fifth of the rows, so "
+    "that every row is tested once, by a model that never saw it.",
     "Width": "An interval's upper limit less its lower limit. At equal coverage, less is better.",
 }

@@ -9,9 +9,11 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal import metrics
-from stackcp.conformal.linear import LinearMetaLearner
 from stackcp.conformal.ranks import rows_needed, unbounded_limits
 from stackcp.conformal.rivals import split_limits
+from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.scale import TargetScale
+from stackcp.conformal.second_level import IntervalLevel
 from stackcp.lessons.samples import GRID, Band, Sample, wavy
 from stackcp.models.folds import assign_folds
 from stackcp.models.parallel import Progress
@@ -26,6 +28,10 @@ def _fit(sample: Sample) -> Stack:
     return StackPlan.of(learners, "quick", FOLDS, 0, 1).fit(sample.features(), sample.y)
 
 
+def _second_level(outputs: BaseOutputs, y: Floats) -> IntervalLevel:
+    return IntervalLevel(outputs, y, "adaptive", TargetScale())
+
+
 class Matrix(NamedTuple):
     sample: Sample
     folds: Indices
@@ -38,7 +44,7 @@ class Matrix(NamedTuple):
 def out_of_fold_matrix() -> Matrix:
     sample = wavy(12, np.random.default_rng(0))
     outputs = _fit(sample).out_of_fold
-    meta_learner = LinearMetaLearner(outputs, sample.y, "adaptive")
+    meta_learner = _second_level(outputs, sample.y)
     folds = assign_folds(sample.features(), sample.y, FOLDS, 0)
     return Matrix(
         sample, folds, outputs.predictions, meta_learner.predict(outputs), meta_learner.weights
@@ -51,9 +57,9 @@ def honest_or_not(in_sample: bool) -> Band:
     train, new = wavy(400, rng), wavy(2_000, rng)
     stack = _fit(train)
     second_level = stack.outputs(train.features()) if in_sample else stack.out_of_fold
-    meta_learner = LinearMetaLearner(second_level, train.y, "adaptive")
+    meta_learner = _second_level(second_level, train.y)
     curve, limits = (
-        meta_learner.solve(stack.outputs(rows.features()), ALPHA)[0]
+        meta_learner.answer(stack.outputs(rows.features()), ALPHA).regions
         for rows in (Sample(GRID, GRID), new)
     )
     return Band(GRID, curve, new, limits)
@@ -69,15 +75,15 @@ class SmallSamples(NamedTuple):
 def _race(rows: int, rng: np.random.Generator) -> Floats:
     train, new = wavy(rows, rng), wavy(40, rng)
     stack = _fit(train)
-    meta_learner = LinearMetaLearner(stack.out_of_fold, train.y, "adaptive")
-    stacked = meta_learner.solve(stack.outputs(new.features()), ALPHA)[0]
+    meta_learner = _second_level(stack.out_of_fold, train.y)
+    stacked = meta_learner.answer(stack.outputs(new.features()), ALPHA).regions
 
     # Split conformal builds the same stack on half of the rows, and calibrates on the rest.
     half, rest = (Sample(train.x[part], train.y[part]) for part in np.split(np.arange(rows), 2))
     split = unbounded_limits(len(new.y))
     if len(rest.y) >= rows_needed(ALPHA):
         stack = _fit(half)
-        blend = LinearMetaLearner(stack.out_of_fold, half.y, "adaptive")
+        blend = _second_level(stack.out_of_fold, half.y)
         held, fresh = (blend.predict(stack.outputs(part.features())) for part in (rest, new))
         split = split_limits(np.abs(rest.y - held), fresh, ALPHA)
     return np.array(

@@ -9,11 +9,14 @@ from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import run
 from stackcp.analysis.settings import Settings
 from stackcp.arrays import Floats
+from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import IntervalLevel
 from stackcp.data.table import Table
 from stackcp.lessons.samples import GRID, Band, Sample, trend, wavy
-from stackcp.models.regressor import StackedConformalRegressor
+from stackcp.models.features import as_frame
+from stackcp.models.model import Model, fit_intervals
+from stackcp.models.stack import StackPlan
 
 METHODS = ("Constant width", "The paper's score", "Adaptive score", "CQR")
 ZONES = 5
@@ -36,7 +39,8 @@ def uneven_band(method: str, alpha: float) -> Band:
     analysis = _noisy_middle()
     if method == "The paper's score":
         trial = analysis.trials[0]
-        level = IntervalLevel(trial.evidence.out_of_fold, trial.y_train, "paper", TargetScale())
+        base = BaseOutputs(trial.evidence.out_of_fold.predictions)
+        level = IntervalLevel(base, trial.y_train, "paper", TargetScale())
         limits = level.answer(trial.evidence.test, alpha).regions
     else:
         name = {"Constant width": "split", "Adaptive score": "stacked", "CQR": "cqr"}[method]
@@ -55,9 +59,10 @@ def zone_coverage(band: Band) -> Floats:
 
 
 @cache
-def _before_the_drift() -> StackedConformalRegressor:
+def _before_the_drift() -> Model[IntervalLevel]:
     train = wavy(600, np.random.default_rng(0))
-    return StackedConformalRegressor(["knn"], n_jobs=1).fit(train.X, train.y)
+    plan = StackPlan.of(["knn"], "quick", None, 0, 1)
+    return fit_intervals(as_frame(train.X), train.y, plan, "adaptive", TargetScale())
 
 
 @cache
@@ -70,7 +75,7 @@ def drifted(kind: str, shift: float) -> Band:
         kind, noise
     )
     grid = GRID * (1.5 if kind == "Inputs move" else 1)
-    limits = _before_the_drift().predict_interval(np.r_[grid, x][:, None], DRIFT_ALPHA)
+    limits = _before_the_drift().answer(as_frame(np.r_[grid, x][:, None]), DRIFT_ALPHA).regions
     return Band(grid, limits[: len(grid)], Sample(x, trend(x) + noise), limits[len(grid) :])
 
 

@@ -1,6 +1,6 @@
 """Stacked conformal prediction for a target of labels."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -21,7 +21,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
     learners : list of str or estimators, optional
         The regressor's names (ridge is a penalized logistic regression here), or scikit-learn
         classifiers.
-    n_folds, random_state, effort, n_jobs
+    n_folds, random_state, effort, n_jobs, cover_each
         As in `StackedConformalRegressor`.
     by_class : bool
         Cover each class at the target rate (Mondrian), not just all rows on average.
@@ -49,6 +49,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         by_class: bool = False,
         effort: str = "quick",
         n_jobs: int | None = -1,
+        cover_each: Hashable | None = None,
     ) -> None:
         self.learners = learners
         self.n_folds = n_folds
@@ -56,12 +57,18 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         self.by_class = by_class
         self.effort = effort
         self.n_jobs = n_jobs
+        self.cover_each = cover_each
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Labels may be text, booleans or numbers."""
         frame = self._training_frame(X, groups)
         plan = StackPlan.of(
-            self.learners, self.effort, self.n_folds, self.random_state, self.n_jobs
+            self.learners,
+            self.effort,
+            self.n_folds,
+            self.random_state,
+            self.n_jobs,
+            self.cover_each,
         )
         self._model = fit_sets(frame, y, plan, self.by_class, groups)
         self.classes_ = self._model.level.classes
@@ -84,5 +91,5 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         """Which labels to keep, (m, classes), so that a share alpha of true ones is missed."""
         frame = self._new_frame(X)
         answer = self._model.answer(frame, alpha)
-        self._warn(answer.cautions)
+        self._warn([*answer.cautions, *self._model.range_cautions(frame)])
         return answer.regions

@@ -1,6 +1,5 @@
 """Conformalized quantile regression on a quantile forest: the paper's rival."""
 
-import math
 from numbers import Integral
 from typing import Any, Self
 
@@ -10,10 +9,12 @@ from sklearn.metrics import mean_pinball_loss
 
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.bounds import Bounds
-from stackcp.conformal.rivals import QuantileCalibration, quantile_depths
+from stackcp.conformal.rivals import QuantileCalibration
 from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.models.base import TableEstimator
+from stackcp.models.copies import bundle, canonical_copies, first_copies
+from stackcp.models.doubts import Ranges
 from stackcp.models.encoding import Encoder
 from stackcp.models.features import Features, Schema
 from stackcp.models.folds import check_seed, group_codes, nearest_cut, shuffled_rows
@@ -27,7 +28,6 @@ _TREES = 201
 _LEVELS = np.linspace(0, 1, _TREES).tolist()
 _LEAF_ROWS = (2, 5, 15, 40)
 _PILOT_TREES, _PILOT_ROWS = 30, 3_000
-_DEPTH_ROWS = 1_500
 _BATCH = 20_000
 
 
@@ -60,18 +60,6 @@ def _best_leaf_rows(matrix: Floats, y: Floats, seed: int, n_jobs: int | None) ->
     return min(_LEAF_ROWS, key=loss)
 
 
-def among_all_trees(depths: Indices) -> Indices:
-    """Out-of-bag depths, as the whole forest would give them.
-
-    A row is out of bag in 1/e of the trees, and the quantiles of fewer values lie closer together.
-    Calibration cannot remove the resulting excess of coverage where targets tie on a limit.
-    """
-    votes = _TREES / math.e
-    share_below = (1 + depths / (_TREES - 1) * (votes - 1)) / (votes + 1)
-    # Depth 0 also stands for the rows beyond every vote.
-    return np.where(depths > 0, np.rint(share_below * (_TREES + 1) - 1), 0).astype(np.intp)
-
-
 class QuantileForest:
     """The forest, fitted on the rows that calibration leaves, and its calibration quantiles."""
 
@@ -93,28 +81,14 @@ class QuantileForest:
         self._encoder = Encoder("compact")
         matrix = self._encoder.fit_transform(features.take(proper), standard)
         leaf_rows = _best_leaf_rows(matrix, standard, seed, n_jobs)
-        # On a large table it is quicker to keep the depth rows out than to find them out of bag.
-        is_large = len(proper) > MOST_ROWS_A_TREE + _DEPTH_ROWS
-        grown = slice(_DEPTH_ROWS * is_large, None)
         self._forest = _forest(_TREES, leaf_rows, seed, n_jobs)
-        self._forest.set_params(max_samples=MOST_ROWS_A_TREE if is_large else None)
-        self._forest.fit(matrix[grown], standard[grown])
+        self._forest.set_params(max_samples=min(len(proper), MOST_ROWS_A_TREE))
+        self._forest.fit(matrix, standard)
         # The forest answers in standardized values; looking up the originals keeps ties exact.
         self._standard_values, first = np.unique(standard, return_index=True)
         self._values = y[proper][first]
-        depths = self._depths(matrix[:_DEPTH_ROWS], standard[:_DEPTH_ROWS], not is_large)
         quantiles = self.quantiles(features.take(calibration))
-        self.calibration = QuantileCalibration(quantiles, y[calibration], depths)
-
-    def _depths(self, matrix: Floats, y: Floats, out_of_bag: bool) -> Indices:
-        if len(y) < 10:
-            return np.zeros(1, dtype=np.intp)
-        rows = list(range(len(y))) if out_of_bag else None
-        quantiles = self._forest.predict(
-            matrix, _LEVELS, "nearest", weighted_quantile=False, oob_score=out_of_bag, indices=rows
-        )
-        depths = quantile_depths(quantiles, y)
-        return among_all_trees(depths) if out_of_bag else depths
+        self.calibration = QuantileCalibration(quantiles, y[calibration])
 
     def quantiles(self, features: Features) -> Floats:
         """Each row's quantiles at the levels 0, 0.005, ..., 1."""
@@ -178,6 +152,10 @@ class CQRRegressor(RegressorMixin, TableEstimator):
             )
         seed = check_seed(self.random_state)
         codes = None if groups is None else group_codes(groups, len(target))
+        copies = canonical_copies(features, target)
+        distinct = np.flatnonzero(first_copies(copies, len(target)))
+        self._ranges: Ranges = Ranges(self._schema, features.take(distinct))
+        codes = bundle(codes, copies)
         self._model: QuantileForest = QuantileForest(
             features, target, int(size), seed, self.n_jobs, codes
         )
@@ -195,4 +173,5 @@ class CQRRegressor(RegressorMixin, TableEstimator):
     def predict_interval(self, X: Any, alpha: float = 0.1) -> Floats:
         """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
         quantiles = self._quantiles(X)
-        return self._scale.backward(self._model.calibration.limits(quantiles, alpha))
+        self._warn(self._ranges.cautions(self._schema.features(self._new_frame(X))))
+        return self._scale.limits(self._model.calibration.limits(quantiles, alpha))

@@ -16,6 +16,7 @@ from stackcp.errors import InputError
 from stackcp.text import label_text
 
 _MISSING, _UNSEEN = -1, -2
+_DATE_PARTS = 4
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
 
@@ -38,12 +39,15 @@ class Features:
     def raw(self) -> pd.DataFrame:
         return self.source.iloc[self.source_rows]
 
-    def canonical_order(self, y: np.ndarray) -> Indices:
-        """An order that looks random but depends on the rows' contents alone."""
+    def digests(self) -> np.ndarray:
+        """A number for each row that looks random, but depends on its contents alone."""
         cells = np.hstack([self.numbers, self.codes]) + 0.0  # adding zero turns -0.0 into 0.0
         cells[np.isnan(cells)] = np.inf
-        digests = pd.util.hash_pandas_object(pd.DataFrame(cells), index=False)
-        return np.lexsort([y, digests.to_numpy()])
+        return pd.util.hash_pandas_object(pd.DataFrame(cells), index=False).to_numpy()
+
+    def canonical_order(self, y: np.ndarray) -> Indices:
+        """An order that looks random, and is the same however the rows arrive."""
+        return np.lexsort([y, self.digests()])
 
 
 def as_frame(X: Any) -> pd.DataFrame:
@@ -146,6 +150,16 @@ class Schema:
                 labels = sorted(set(_labels(frame.iloc[:, position])[1]))
                 exact = {label: code for code, label in enumerate(labels)}
                 self._codes[position] = {_folded(label): exact[label] for label in labels} | exact
+
+    @property
+    def number_places(self) -> dict[Hashable, int]:
+        """Where each column of numbers or dates starts in `Features.numbers`."""
+        places, place = {}, 0
+        for name, kind in zip(self.columns, self._kinds, strict=True):
+            if kind != "category":
+                places[name] = place
+                place += _DATE_PARTS if kind == "date" else 1
+        return places
 
     def _code(self, position: int, label: str) -> int:
         codes = self._codes[position]

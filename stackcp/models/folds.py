@@ -62,14 +62,12 @@ def nearest_cut(keys: np.ndarray, wanted: int) -> int | None:
 def assign_folds(
     features: Features, y: np.ndarray, n_folds: int, seed: int, groups: Indices | None = None
 ) -> Indices:
-    check_folds(n_folds, len(y))
     order = shuffled_rows(features, y, seed, groups)
     folds = np.empty(len(y), dtype=np.intp)
     if groups is None:
         folds[order] = np.arange(len(y)) % n_folds
         return folds
     members = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)
-    check_folds(n_folds, len(members), "groups")
     emptiest = [(0, fold) for fold in range(n_folds)]
     for rows in members:
         size, fold = heapq.heappop(emptiest)

@@ -1,14 +1,19 @@
 """A stack with its second level: raw rows in, answers out."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeGuard, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from stackcp import text
 from stackcp.conformal.linear import check_conformity
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import Answer, IntervalLevel, SetLevel
+from stackcp.errors import InputError
+from stackcp.models.doubts import Ranges, paper_cautions, wild_cautions
 from stackcp.models.features import Schema
 from stackcp.models.labels import class_codes
 from stackcp.models.parallel import Progress
@@ -23,12 +28,17 @@ class Model(Generic[Level]):
     schema: Schema
     stack: Stack
     level: Level
+    ranges: Ranges
+    cautions: list[str]  # about the training rows
 
     def outputs(self, frame: pd.DataFrame) -> BaseOutputs:
         return self.stack.outputs(self.schema.features(frame))
 
     def answer(self, frame: pd.DataFrame, alpha: float) -> Answer:
         return self.level.answer(self.outputs(frame), alpha)
+
+    def range_cautions(self, frame: pd.DataFrame) -> list[str]:
+        return self.ranges.cautions(self.schema.features(frame))
 
 
 AnyModel = Model[IntervalLevel] | Model[SetLevel]
@@ -42,6 +52,29 @@ def gives_sets(model: AnyModel) -> TypeGuard[Model[SetLevel]]:
     return isinstance(model.level, SetLevel)
 
 
+def _check_cover_each(column: Any, frame: pd.DataFrame) -> None:
+    if column is not None and not (isinstance(column, Hashable) and column in frame.columns):
+        raise InputError(
+            f"To cover each group of {column!r}, it must be one of the predictors; choose from "
+            f"{text.listing([repr(name) for name in frame.columns])}."
+        )
+
+
+def interval_plan(plan: StackPlan, conformity: str, frame: pd.DataFrame) -> StackPlan:
+    check_conformity(conformity)
+    _check_cover_each(plan.cover_each, frame)
+    if conformity == "paper" and plan.cover_each is not None:
+        raise InputError(
+            "The paper's score ranks all rows together; to cover each group, use the adaptive one."
+        )
+    return replace(plan, guarded=conformity != "paper")
+
+
+def set_plan(plan: StackPlan, n_classes: int, frame: pd.DataFrame) -> StackPlan:
+    _check_cover_each(plan.cover_each, frame)
+    return replace(plan, guarded=True, n_classes=n_classes)
+
+
 def fit_intervals(
     frame: pd.DataFrame,
     y: Any,
@@ -51,11 +84,19 @@ def fit_intervals(
     groups: Any = None,
     progress: Progress | None = None,
 ) -> Model[IntervalLevel]:
-    check_conformity(conformity)
-    schema = Schema(frame)
+    plan, schema = interval_plan(plan, conformity, frame), Schema(frame)
     features, y = schema.features(frame), numeric_target(y, len(frame))
-    stack = plan.fit(features, scale.forward(y), groups, progress)
-    return Model(schema, stack, IntervalLevel(stack.out_of_fold, y, conformity, scale))
+    target = scale.forward(y)
+    stack = plan.fit(features, target, groups, progress)
+    ranked = stack.roles.ranked
+    level = IntervalLevel(stack.out_of_fold.take(ranked), y[ranked], conformity, scale)
+    if plan.guarded:
+        cautions = wild_cautions(features, y, ~stack.roles.sound, guarded=True)
+    else:
+        cautions = list(paper_cautions(features, y, target, level.worst_tenth()))
+    return Model(
+        schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), cautions
+    )
 
 
 def fit_sets(
@@ -68,5 +109,7 @@ def fit_sets(
 ) -> Model[SetLevel]:
     schema = Schema(frame)
     features, (classes, codes) = schema.features(frame), class_codes(y, len(frame))
-    stack = replace(plan, n_classes=len(classes)).fit(features, codes, groups, progress)
-    return Model(schema, stack, SetLevel(stack.out_of_fold, codes, classes, by_class))
+    stack = set_plan(plan, len(classes), frame).fit(features, codes, groups, progress)
+    ranked = stack.roles.ranked
+    level = SetLevel(stack.out_of_fold.take(ranked), codes[ranked], classes, by_class)
+    return Model(schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), [])

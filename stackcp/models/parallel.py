@@ -36,7 +36,7 @@ def part_of(progress: Progress | None, part: int, parts: int, name: str) -> Prog
 
 
 @contextmanager
-def _one_quiet_core() -> Iterator[None]:
+def one_quiet_core() -> Iterator[None]:
     with _thread_pools().limit(limits=1), warnings.catch_warnings():
         # A learner that stops at its budget is still a usable member of the stack.
         warnings.filterwarnings("ignore", category=ConvergenceWarning, module=".*neural_network")
@@ -72,7 +72,7 @@ def run_all(
             spent = sum(tasks[number].seconds for number in done)
             progress(spent, total, under_way[: effective_n_jobs(n_jobs)][-1])
 
-    with _one_quiet_core():
+    with one_quiet_core():
         report()
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered", batch_size=1)
         for number, result in parallel(delayed(_numbered)(*pair) for pair in enumerate(tasks)):

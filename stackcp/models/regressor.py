@@ -1,6 +1,6 @@
 """Stacked conformal prediction for a numeric target."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
 from sklearn.base import RegressorMixin
@@ -39,6 +39,10 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         Model the logarithm of a positive, skewed target. Results are in the target's own unit.
     n_jobs : int or None
         How many fits run at once; -1 uses every core. Results do not depend on it.
+    cover_each : column of X, optional
+        Meet the coverage target within each of its categories, or each band of its numbers.
+    whole_numbers : bool
+        Round limits inward, for counts and ratings. It loses no coverage.
 
     Examples
     --------
@@ -60,6 +64,8 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         bounds: Bounds | None = None,
         log_target: bool = False,
         n_jobs: int | None = -1,
+        cover_each: Hashable | None = None,
+        whole_numbers: bool = False,
     ) -> None:
         self.learners = learners
         self.n_folds = n_folds
@@ -69,15 +75,23 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         self.bounds = bounds
         self.log_target = log_target
         self.n_jobs = n_jobs
+        self.cover_each = cover_each
+        self.whole_numbers = whole_numbers
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Rows with one value of `groups` share a fold."""
         frame = self._training_frame(X, groups)
         plan = StackPlan.of(
-            self.learners, self.effort, self.n_folds, self.random_state, self.n_jobs
+            self.learners,
+            self.effort,
+            self.n_folds,
+            self.random_state,
+            self.n_jobs,
+            self.cover_each,
         )
-        scale = TargetScale(self.log_target, self.bounds)
+        scale = TargetScale(self.log_target, self.bounds, self.whole_numbers)
         self._model = fit_intervals(frame, y, plan, self.conformity, scale, groups)
+        self._warn(self._model.cautions)
         return self
 
     def predict(self, X: Any) -> Floats:
@@ -89,5 +103,5 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
         frame = self._new_frame(X)
         answer = self._model.answer(frame, alpha)
-        self._warn(answer.cautions)
+        self._warn([*answer.cautions, *self._model.range_cautions(frame)])
         return answer.regions

@@ -1,20 +1,25 @@
 """The paper's feasible stack: K shared folds, out-of-fold outputs, a refit on all rows."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from stackcp.arrays import Floats, Indices
+from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.rows import BaseOutputs
+from stackcp.models.copies import bundle, canonical_copies, first_copies
 from stackcp.models.costs import fit_seconds
 from stackcp.models.features import Features
 from stackcp.models.fitting import FittedLearner, fit_learner
 from stackcp.models.folds import assign_folds, check_folds, check_seed, group_codes
 from stackcp.models.learners import Effort, check_learners, effort_named, label_of
-from stackcp.models.parallel import Progress, Task, run_all
+from stackcp.models.middle import MiddleLevel
+from stackcp.models.middle_labels import LabelMiddleLevel
+from stackcp.models.parallel import Progress, Task, one_quiet_core, run_all
+from stackcp.models.strata import Strata
+from stackcp.models.wild import wild_rows
 
 
 def side_by_side(parts: Sequence[BaseOutputs]) -> BaseOutputs:
@@ -24,21 +29,44 @@ def side_by_side(parts: Sequence[BaseOutputs]) -> BaseOutputs:
     return BaseOutputs(predictions, np.mean(hints, axis=0) if hints else None)
 
 
-def _outputs(learners: list[FittedLearner], features: Features) -> BaseOutputs:
-    return side_by_side([learner.outputs(features) for learner in learners])
+def _with_strata(outputs: BaseOutputs, strata: Strata | None, features: Features) -> BaseOutputs:
+    return replace(outputs, strata=strata.codes(features.raw())) if strata else outputs
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What each training row does in a fit."""
+
+    folds: Indices
+    bundles: Indices | None  # rows that are always on the same side
+    sound: Mask  # the rows that learners learn from
+    ranked: Mask  # the rows that set the limits: copies count once
+
+    @classmethod
+    def plain(cls, folds: Indices, bundles: Indices | None = None) -> "Roles":
+        return cls(folds, bundles, np.ones(len(folds), bool), np.ones(len(folds), bool))
+
+    @property
+    def n_folds(self) -> int:
+        return int(self.folds.max()) + 1
 
 
 @dataclass(frozen=True)
 class Stack:
+    roles: Roles
     out_of_fold: BaseOutputs
     refits: list[FittedLearner]
+    middle: MiddleLevel | LabelMiddleLevel | None
+    strata: Strata | None
     # What each fold's learners predict for the `watched` rows: (folds, rows, outputs).
     fold_predictions: Floats
 
     def outputs(self, features: Features) -> BaseOutputs:
         if not len(features):
             return self.out_of_fold.take(np.arange(0))
-        return _outputs(self.refits, features)
+        base = side_by_side([learner.outputs(features) for learner in self.refits])
+        outputs = self.middle(features, base) if self.middle else base
+        return _with_strata(outputs, self.strata, features)
 
 
 class _FoldFit(NamedTuple):
@@ -54,6 +82,9 @@ class StackPlan:
     seed: int
     n_jobs: int | None = -1
     n_classes: int | None = None  # None for a numeric target
+    # The paper's stack has no middle level, and takes copies and wild targets as they come.
+    guarded: bool = False
+    cover_each: Hashable | None = None
 
     @classmethod
     def of(
@@ -63,11 +94,13 @@ class StackPlan:
         n_folds: Any,
         seed: Any,
         n_jobs: int | None = -1,
+        cover_each: Hashable | None = None,
     ) -> "StackPlan":
         """A checked plan. The effort supplies what is None."""
         preset = effort_named(effort)
         n_folds = check_folds(preset.n_folds if n_folds is None else n_folds)
-        return cls(check_learners(learners, preset), preset, n_folds, check_seed(seed), n_jobs)
+        learners, seed = check_learners(learners, preset), check_seed(seed)
+        return cls(learners, preset, n_folds, seed, n_jobs, cover_each=cover_each)
 
     def fit(
         self,
@@ -76,59 +109,108 @@ class StackPlan:
         groups: Any = None,
         progress: Progress | None = None,
     ) -> Stack:
-        codes = None if groups is None else group_codes(groups, len(y))
-        folds = assign_folds(features, y, self.n_folds, self.seed, codes)
-        return self.assemble(folds, run_all(self.tasks(features, y, folds), self.n_jobs, progress))
+        roles = self.roles(features, y, groups)
+        results = run_all(self.tasks(features, y, roles), self.n_jobs, progress)
+        return self.assemble(features, y, roles, results)
 
     def refit(
-        self, features: Features, y: np.ndarray, progress: Progress | None = None
-    ) -> Callable[[Features], BaseOutputs]:
-        """The learners on all rows, without the folds."""
-        tasks = self.tasks(features, y, np.zeros(len(y), dtype=np.intp))[:: self.n_folds + 1]
-        return partial(_outputs, run_all(tasks, self.n_jobs, progress))
+        self,
+        features: Features,
+        y: np.ndarray,
+        groups: Any,
+        out_of_fold: BaseOutputs,
+        progress: Progress | None = None,
+    ) -> Stack:
+        """The stack of an earlier fit, without repeating its folds."""
+        # A file of format version 1 has no middle level, and its last level expects none.
+        guarded = out_of_fold.shapes is not None or out_of_fold.views is not None
+        plan = replace(self, guarded=guarded)
+        roles = plan.roles(features, y, groups)
+        refits = run_all(
+            plan.tasks(features, y, roles)[:: roles.n_folds + 1], plan.n_jobs, progress
+        )
+        return plan._top(features, y, roles, out_of_fold, refits)
+
+    def roles(self, features: Features, y: np.ndarray, groups: Any = None) -> Roles:
+        check_folds(self.n_folds, len(y))
+        if groups is not None:
+            groups = group_codes(groups, len(y))
+            check_folds(self.n_folds, len(np.unique(groups)), "groups")
+        if not self.guarded:
+            return Roles.plain(assign_folds(features, y, self.n_folds, self.seed, groups), groups)
+        copies = canonical_copies(features, y)
+        bundles = bundle(groups, copies)
+        n_folds = self.n_folds if bundles is None else min(self.n_folds, len(np.unique(bundles)))
+        wild = np.zeros(len(y), bool) if self.n_classes else wild_rows(features, y, copies)
+        folds = assign_folds(features, y, n_folds, self.seed, bundles)
+        return Roles(folds, bundles, ~wild, first_copies(copies, len(y)))
 
     def tasks(
-        self, features: Features, y: Floats, folds: Indices, watched: Features | None = None
+        self, features: Features, y: Floats, roles: Roles, watched: Features | None = None
     ) -> list[Task]:
         """For each learner: the refit on all rows, then a fit without each fold."""
         shape = len(y), features.source.shape[1]
-        labels = {fold: f"fold {fold + 1} of {self.n_folds}" for fold in range(self.n_folds)}
+        labels = {fold: f"fold {fold + 1} of {roles.n_folds}" for fold in range(roles.n_folds)}
         return [
             Task(
                 f"{label_of(learner)}, {label}",
-                partial(self._fit_one, learner, fold, folds, features, y, watched),
+                partial(self._fit_one, learner, fold, roles, features, y, watched),
                 fit_seconds(learner, self.effort, *shape, self.n_classes),
             )
             for learner in self.learners
             for fold, label in [(None, "all training rows"), *labels.items()]
         ]
 
-    def assemble(self, folds: Indices, results: list[Any]) -> Stack:
+    def assemble(
+        self, features: Features, y: np.ndarray, roles: Roles, results: list[Any]
+    ) -> Stack:
         """The stack, from the results of its tasks."""
-        stride = self.n_folds + 1
+        stride = roles.n_folds + 1
         by_fold: list[list[_FoldFit]] = [results[fold::stride] for fold in range(1, stride)]
         joined = BaseOutputs.join([side_by_side([fit.held_out for fit in row]) for row in by_fold])
-        out_of_fold = joined.take(np.argsort(np.argsort(folds, kind="stable")))
+        out_of_fold = joined.take(np.argsort(np.argsort(roles.folds, kind="stable")))
         watched = np.array([np.hstack([fit.watched for fit in row]) for row in by_fold])
-        return Stack(out_of_fold, results[::stride], watched)
+        stack = self._top(features, y, roles, out_of_fold, results[::stride])
+        return replace(stack, fold_predictions=watched)
+
+    def _top(
+        self,
+        features: Features,
+        y: np.ndarray,
+        roles: Roles,
+        base: BaseOutputs,
+        refits: list[FittedLearner],
+    ) -> Stack:
+        middle: MiddleLevel | LabelMiddleLevel | None = None
+        with one_quiet_core():
+            if self.guarded and self.n_classes:
+                middle = LabelMiddleLevel(features, base, y, roles.folds, self.seed)
+            elif self.guarded:
+                middle = MiddleLevel(
+                    features, base, y, roles.bundles, roles.sound, self.seed, self.n_jobs
+                )
+        strata = None if self.cover_each is None else Strata(features.raw()[self.cover_each])
+        out_of_fold = _with_strata(middle.out_of_fold if middle else base, strata, features)
+        return Stack(roles, out_of_fold, refits, middle, strata, np.empty((roles.n_folds, 0, 0)))
 
     def _fit_one(
         self,
         learner: Any,
         fold: int | None,
-        folds: Indices,
+        roles: Roles,
         features: Features,
         y: Floats,
         watched: Features | None,
     ) -> FittedLearner | _FoldFit:
-        if fold is None:
-            return fit_learner(learner, self.effort, self.seed, features, y, self.n_classes)
-        kept = np.flatnonzero(folds != fold)
+        outside = roles.folds != fold
+        kept = np.flatnonzero(outside & roles.sound if roles.sound[outside].any() else outside)
         fitted = fit_learner(
             learner, self.effort, self.seed, features.take(kept), y[kept], self.n_classes
         )
+        if fold is None:
+            return fitted
         # The fold's model is dropped here: K forests would take K times the memory.
         return _FoldFit(
-            fitted.outputs(features.take(np.flatnonzero(folds == fold))),
+            fitted.outputs(features.take(np.flatnonzero(~outside))),
             np.empty((0, 1)) if watched is None else fitted.outputs(watched).predictions,
         )

@@ -15,7 +15,7 @@ from stackcp.errors import InputError
 from stackcp.models.features import Features
 from stackcp.models.folds import assign_folds
 from stackcp.models.parallel import run_all
-from stackcp.models.stack import StackPlan
+from stackcp.models.stack import Roles, Stack, StackPlan
 
 
 class Verdict(NamedTuple):
@@ -38,16 +38,21 @@ def symmetric_folds(plan: StackPlan, features: Features, y: Floats) -> Indices:
     return assign_folds(features, y, plan.n_folds, plan.seed)
 
 
+def _fit(plan: StackPlan, features: Features, y: Floats, folds: Indices) -> Stack:
+    roles = Roles.plain(folds)
+    results = run_all(plan.tasks(features, y, roles), plan.n_jobs)
+    return plan.assemble(features, y, roles, results)
+
+
 def symmetric_outputs(plan: StackPlan, features: Features, y: Floats) -> BaseOutputs:
     """Out-of-fold outputs of all n + 1 rows. They are exchangeable if the rows are."""
-    folds = symmetric_folds(plan, features, y)
-    return plan.assemble(folds, run_all(plan.tasks(features, y, folds), plan.n_jobs)).out_of_fold
+    return _fit(plan, features, y, symmetric_folds(plan, features, y)).out_of_fold
 
 
 def feasible_outputs(plan: StackPlan, features: Features, y: Floats) -> BaseOutputs:
     """The same folds without the last row, which a refit on all the others predicts."""
     folds, known = symmetric_folds(plan, features, y)[:-1], features.take(slice(-1))
-    stack = plan.assemble(folds, run_all(plan.tasks(known, y[:-1], folds), plan.n_jobs))
+    stack = _fit(plan, known, y[:-1], folds)
     return BaseOutputs.join([stack.out_of_fold, stack.outputs(features.take(slice(-1, None)))])
 
 

@@ -41,6 +41,11 @@ def numeric_target(y: Any, n_rows: int) -> Floats:
     return values
 
 
+def rounded(standard: Floats) -> Floats:
+    """Trees turn a difference in the last bit into another split, so this drops the last bits."""
+    return np.round(standard * 2**24) / 2**24
+
+
 class Standardizer:
     """Gives learners the very same numbers after the target is scaled, shifted or negated."""
 
@@ -51,8 +56,7 @@ class Standardizer:
         self.unit = -spread if skewed_left else spread
 
     def forward(self, y: Floats) -> Floats:
-        # Trees turn a difference in the last bit into another split, so drop the last bits.
-        return np.round((y - self.centre) / self.unit * 2**24) / 2**24
+        return rounded((y - self.centre) / self.unit)
 
     def backward(self, values: Floats) -> Floats:
         return self.centre + self.unit * values

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from stackcp.analysis.settings import left_out, with_group
-from stackcp.data.profile import data_warnings, profiles
+from stackcp.analysis.settings import left_out
+from stackcp.data.profile import profiles
 from stackcp.data.table import Table
-from stackcp.ui import widgets
+from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui.workspace import Workspace
 
 
@@ -32,7 +32,11 @@ def predictor_picker(workspace: Workspace, table: Table) -> None:
     others = table.frame.columns.drop(workspace.settings.target)
 
     def store() -> None:
-        workspace.change(predictors=tuple(others.drop(st.session_state.left_out, errors="ignore")))
+        used, covered = (
+            others.drop(st.session_state.left_out, errors="ignore"),
+            workspace.settings.cover_each,
+        )
+        workspace.change(predictors=tuple(used), cover_each=covered if covered in used else None)
 
     st.session_state.left_out = left_out(table, workspace.settings)
     st.multiselect(
@@ -43,11 +47,6 @@ def predictor_picker(workspace: Workspace, table: Table) -> None:
         placeholder="None: all are used",
         help="Take a column off this list to use it.",
     )
-
-
-def doubts(workspace: Workspace, table: Table) -> None:
-    key = table, workspace.settings.target, workspace.settings.predictors
-    widgets.warn(workspace.remembered("doubts", key, lambda: data_warnings(*key)))
 
 
 def overview(workspace: Workspace, table: Table) -> None:
@@ -78,16 +77,28 @@ def dependence_pickers(workspace: Workspace, table: Table) -> None:
     others = table.frame.columns.drop(workspace.settings.target)
     left, right = st.columns(2, gap="large")
 
-    def regroup() -> None:
-        workspace.settings = with_group(table, workspace.settings, st.session_state.setting_group)
-
-    key = workspace.bind("group")["key"]
-    left.selectbox("Group column", others, None, placeholder="None", key=key, on_change=regroup)
+    left.selectbox(
+        "Group column", others, None, placeholder="None", **workspace.bind("group", True)
+    )
     left.caption(
         "For several rows from one patient, shop or site. A group stays in one fold and on one "
         "side of the test split, so the test shows how new groups fare. The column itself is "
         "then left out of the predictors."
     )
     ordered = [name for name in others if profiles(table)[name].kind != "category"]
-    right.selectbox("Time column", ordered, None, placeholder="None", **workspace.bind("time"))
+    right.selectbox(
+        "Time column", ordered, None, placeholder="None", **workspace.bind("time", True)
+    )
     right.caption("The latest rows become the test, which shows how the model fares on its future.")
+
+
+def cover_each_picker(workspace: Workspace, table: Table) -> None:
+    settings = workspace.settings
+    st.selectbox(
+        "Cover each group of",
+        [name for name in table.frame if name in (*settings.predictors, settings.cover_each)],
+        None,
+        placeholder="No column: all rows on average",
+        help=GLOSSARY["Coverage by group"],
+        **workspace.bind("cover_each", True),
+    )

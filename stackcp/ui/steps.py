@@ -1,5 +1,6 @@
 """What a page shows while an earlier step is missing, running or out of date."""
 
+from collections.abc import Iterable
 from typing import NoReturn
 
 import streamlit as st
@@ -12,6 +13,7 @@ from stackcp.jobs.worker import Work
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import QUEUE, Workspace
+from stackcp.verdicts.cautions import Caution
 
 _SETTING_NAMES = {
     "predictors": "columns",
@@ -21,12 +23,28 @@ _SETTING_NAMES = {
     "group": "group column",
     "time": "time column",
     "log_target": "log scale",
+    "cover_each": "groups to cover",
+    "every_row": "kind of test",
 }
 
 
 def fit_and_show(workspace: Workspace) -> None:
     workspace.start_fit()
     st.switch_page(script("results"))
+
+
+def cautions(workspace: Workspace, found: Iterable[Caution]) -> None:
+    """Each with a button that applies its remedy and fits again."""
+    # Once the data has changed, a remedy may name a column that is gone.
+    table, analysis = workspace.table, workspace.analysis
+    current = table and analysis and table.digest == analysis.table.digest
+    for place, caution in enumerate(found):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(caution.sentence), icon=":material/warning:")
+            remedy = caution.remedy
+            if remedy and current and st.button(plain(remedy.action), key=f"{place} {remedy.flag}"):
+                workspace.adjust(**remedy.changes)
+                fit_and_show(workspace)
 
 
 def example_button(workspace: Workspace) -> None:

@@ -25,6 +25,11 @@ def _for_numbers(workspace: Workspace) -> None:
     st.toggle(
         "Log scale for the target", help=GLOSSARY["Log scale"], **workspace.bind("log_target")
     )
+    st.toggle(
+        "Whole-number limits",
+        help="For counts and ratings. Rounding inward loses no coverage.",
+        **workspace.bind("whole_numbers"),
+    )
 
 
 def _for_labels(workspace: Workspace) -> None:

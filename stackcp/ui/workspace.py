@@ -9,7 +9,7 @@ import streamlit as st
 
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
-from stackcp.analysis.settings import Settings, default_settings
+from stackcp.analysis.settings import Settings, adjusted, dashboard_settings, default_settings
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
@@ -52,7 +52,7 @@ class Workspace:
     _remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def use(self, table: Table, target: str | None = None) -> None:
-        self.table, self.settings = table, default_settings(table, target)
+        self.table, self.settings = table, dashboard_settings(table, target)
         self.upload = self.refused = None
 
     def read(self, upload: Upload) -> None:
@@ -91,14 +91,16 @@ class Workspace:
     def retarget(self, target: str) -> None:
         assert self.table is not None
         before = default_settings(self.table, self.settings.target).predictors
-        fresh = default_settings(self.table, target)
+        fresh = dashboard_settings(self.table, target)
         # Columns that the user dropped or brought back stay so.
         used = set(fresh.predictors) - (set(before) - set(self.settings.predictors)) | set(
             self.settings.predictors
         )
         predictors = tuple(name for name in self.table.frame if name in used and name != target)
         cleared = {
-            role: None for role in ("group", "time") if getattr(self.settings, role) == target
+            role: None
+            for role in ("group", "time", "cover_each")
+            if getattr(self.settings, role) == target
         }
         self.change(
             target=target,
@@ -107,11 +109,18 @@ class Workspace:
             lower_bound=None,
             upper_bound=None,
             log_target=False,
+            whole_numbers=fresh.whole_numbers,
+            every_row=fresh.every_row and not self.settings.time,
             **cleared,
         )
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)
+
+    def adjust(self, **changes: Any) -> None:
+        """With the other changes that these call for."""
+        assert self.table is not None
+        self.settings = adjusted(self.table, self.settings, **changes)
 
     def start(self, name: str, work: Work, shared_as: Hashable | None = None) -> None:
         """`name` is "fit", "predictor", or the key of a finding."""
@@ -160,13 +169,15 @@ class Workspace:
             elif self.analysis:
                 self.analysis.findings[name] = job.result
 
-    def bind(self, setting: str) -> dict[str, Any]:
+    def bind(self, setting: str, adjusts: bool = False) -> dict[str, Any]:
         """Arguments that tie a widget to a setting, which outlives the widget and its page."""
         key, value = f"setting_{setting}", getattr(self.settings, setting)
         st.session_state[key] = list(value) if isinstance(value, tuple) else value
 
         def store() -> None:
             chosen = st.session_state[key]
-            self.change(**{setting: tuple(chosen) if isinstance(chosen, list) else chosen})
+            (self.adjust if adjusts else self.change)(
+                **{setting: tuple(chosen) if isinstance(chosen, list) else chosen}
+            )
 
         return {"key": key, "on_change": store}

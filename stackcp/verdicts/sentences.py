@@ -1,50 +1,13 @@
 """The sentences that state a result. They are as plain about a loss as about a win."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from scipy import stats
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.arrays import Floats
+from stackcp.verdicts.contest import FEWEST_TEST_ROWS, Contest, Ratio, contest
+from stackcp.verdicts.groups import Weak
 from stackcp.verdicts.wording import words_for
-
-_RESAMPLES, _MOST_ROWS = 300, 5_000
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """Stacked over a rival, with a 95% interval from resampling the test rows in pairs."""
-
-    value: float
-    low: float
-    high: float
-
-    @property
-    def is_noise(self) -> bool:
-        return self.low <= 1 <= self.high or abs(self.value - 1) < 0.005
-
-
-def paired_ratio(ours: Floats, theirs: Floats, statistic: Callable[[Floats], Any]) -> Ratio | None:
-    """None where the statistic is zero or infinite."""
-    if not all(0 < statistic(values) < np.inf for values in (ours, theirs)):
-        return None
-    value, rows = float(statistic(ours) / statistic(theirs)), min(len(ours), _MOST_ROWS)
-    draws = np.random.default_rng(0).integers(len(ours), size=(_RESAMPLES, rows))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = [statistic(ours[drawn]) / statistic(theirs[drawn]) for drawn in draws]
-    ends = np.nanquantile(ratios, [0.025, 0.975], method="nearest")
-    # Resamples smaller than the test set spread further, by the root of the ratio of sizes.
-    low, high = value + (ends - value) * np.sqrt(rows / len(ours))
-    return Ratio(value, float(low), float(high))
-
-
-def size_ratio(analysis: Analysis, alpha: float) -> Ratio | None:
-    ours, theirs = (analysis.outcome(method, alpha).sizes for method in ("stacked", analysis.rival))
-    return paired_ratio(ours, theirs, analysis.typical)
 
 
 def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
@@ -55,74 +18,119 @@ def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
     return min(round(100 * covered.mean()), 100 if covered.all() else 99), 100
 
 
-def coverage_sentence(analysis: Analysis, alpha: float) -> str:
+def class_sentence(classes: list[Weak]) -> str:
+    """The worst of the neglected classes, if there are any."""
+    if not classes:
+        return ""
+    worst = classes[0]
+    return f"Where the truth was {worst.group!r}, only {worst.coverage:.0%} were covered."
+
+
+def coverage_sentence(analysis: Analysis, alpha: float, classes: list[Weak]) -> str:
     (hits, tries), words = tally(analysis, alpha), words_for(analysis)
-    return f"{hits} of {tries} {words.truth}s fell inside their {words.region}."
+    overall = f"{hits} of {tries} {words.truth}s fell inside their {words.region}."
+    return f"{overall} {class_sentence(classes)}".strip()
 
 
-def size_sentence(analysis: Analysis, alpha: float, region: str = "", rival: str = "") -> str:
-    ratio, words = size_ratio(analysis, alpha), words_for(analysis)
+def _gap(ratio: Ratio, lower: str, higher: str) -> str:
+    """Rounding claims neither a tie nor a size of zero."""
+    gap = max(abs(max(ratio.value, 0.01) - 1), 0.01)
+    return f"{gap:.0%} {lower if ratio.value < 1 else higher}"
+
+
+def rivalry_sentence(
+    analysis: Analysis, alpha: float, found: Contest, region: str = "", rival: str = ""
+) -> str:
+    words = words_for(analysis)
     region, rival = region or words.region, rival or analysis.methods[analysis.rival]
     if analysis.outcome("stacked", alpha).falls_short:
         return (
             f"The {text.level(alpha)} target was missed, so comparing {words.size}s would mislead."
         )
-    if ratio is None:
+    if found.too_small:
+        return f"The test is too small to compare {words.size}s with {rival}'s."
+    if found.size is None:
         ours, theirs = (
             text.number(analysis.typical_size(m, alpha)) for m in ("stacked", analysis.rival)
         )
         return f"The typical {words.size} is {ours}, and {rival}'s is {theirs}."
-    if ratio.is_noise:
-        return f"The typical {region} is about the same {words.size} as {rival}'s, within noise."
-    direction = words.smaller if ratio.value < 1 else words.larger
-    excuse = ", which missed the target" * analysis.outcome(analysis.rival, alpha).falls_short
-    # Rounding claims neither a tie nor a size of zero.
-    gap = max(abs(max(ratio.value, 0.01) - 1), 0.01)
-    return f"The typical {region} is {gap:.0%} {direction} than {rival}'s{excuse}."
+    size = f"about the same {words.size} as {rival}'s"
+    if found.size_lead:
+        size = f"{_gap(found.size, words.smaller, words.larger)} than {rival}'s"
+    opening = f"At equal coverage, the typical {region} is {size}"
+    if not (found.loss and found.goes_by_loss):
+        return opening + ("." if found.size_lead else ", within noise.")
+    loss = _gap(found.loss, "better", "worse")
+    if not found.size_lead:
+        return f"{opening}, but its {words.loss} is {loss}."
+    return f"The {words.loss} is {loss} than {rival}'s, which outweighs the {words.size}s."
 
 
-def cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[str]:
-    outcomes = {analysis.methods[method]: analysis.outcome(method, alpha) for method in methods}
-    found = [caution for outcome in outcomes.values() for caution in outcome.cautions]
-    if short := [
-        f"{name} covered {text.percent(outcome.coverage)}"
-        for name, outcome in outcomes.items()
-        if outcome.falls_short
-    ]:
-        found.append(
-            f"{text.listing(short)}, which is further below the {text.level(alpha)} target than "
-            "chance usually explains."
-        )
-    return found
+def gains_nothing(analysis: Analysis, alpha: float, found: Contest) -> bool:
+    judged = found.size is not None or found.loss is not None
+    return judged and found.lead <= 0 and not analysis.outcome("stacked", alpha).falls_short
+
+
+def gain_sentence(analysis: Analysis, alpha: float, found: Contest, region: str = "") -> str:
+    words = words_for(analysis)
+    region, baseline = region or words.region, f"using no model ({words.baseline})"
+    if gains_nothing(analysis, alpha, found):
+        result = "does worse than" if found.lead else "gains nothing clear over"
+        return f"The model {result} {baseline}; look for columns that say more of the target."
+    if found.too_small:
+        return f"The test is too small to tell what the model gains over {baseline}."
+    if found.lead > 0 and not analysis.outcome("stacked", alpha).falls_short:
+        if found.loss and found.goes_by_loss:
+            return f"The {words.loss} is {_gap(found.loss, 'better', '')} than from {baseline}."
+        assert found.size
+        gap = _gap(found.size, words.smaller, "")
+        return f"The typical {region} is {gap} than from {baseline}, at equal coverage."
+    alone = analysis.outcome("baseline", alpha)
+    size = text.number(analysis.typical_size("baseline", alpha))
+    return (
+        f"{baseline[0].upper()}{baseline[1:]} covered {text.percent(alone.coverage)}, with a "
+        f"{words.size} of {size}."
+    )
 
 
 def comparison_sentence(analysis: Analysis, alpha: float) -> str:
     """A method that misses the target wins nothing by being small."""
     words, names, opening = words_for(analysis), analysis.methods, f"At {text.level(alpha)},"
     sound = [method for method in names if not analysis.outcome(method, alpha).falls_short]
-    ranked = sorted(sound, key=lambda method: analysis.typical_size(method, alpha))
-    if not ranked:
+    if not sound:
         return f"{opening} every method missed the target."
-    if np.isinf(analysis.typical_size(ranked[0], alpha)):
+    sound = [method for method in sound if np.isfinite(analysis.typical_size(method, alpha))]
+    if not sound:
         return f"{opening} no method met the target with finite {words.region}s."
-    if len(ranked) == 1:
-        return f"{opening} only {names[ranked[0]]} met the target."
-    first, second = (analysis.outcome(method, alpha).sizes for method in ranked[:2])
-    ratio, fair = paired_ratio(first, second, analysis.typical), len(ranked) == len(names)
-    if ratio and ratio.is_noise:
-        return (
-            f"{opening} {names[ranked[0]]} and {names[ranked[1]]} tie on {words.size}: "
-            "the difference is within noise."
-        )
-    others = "the other methods" if fair else "the others that met the target"
-    return f"{opening} {names[ranked[0]]} has {words.smaller} {words.region}s than {others}."
+    if len(sound) == 1:
+        return f"{opening} only {names[sound[0]]} met the target with finite {words.region}s."
+
+    def merit(method: str) -> float:
+        losses = analysis.outcome(method, alpha).losses
+        return analysis.curve(method).size_at(1 - alpha) if losses is None else float(losses.mean())
+
+    best, *others = sorted(sound, key=merit)
+    contests = {other: contest(analysis, best, other, alpha) for other in others}
+    if contests[others[0]].too_small:
+        return f"{opening} the test is too small to rank the methods."
+    measure = f"best {words.loss}" if words.loss else f"smallest {words.region}s at equal coverage"
+    leads = {other: each.loss if words.loss else each.size for other, each in contests.items()}
+    if close := [names[other] for other, ratio in leads.items() if ratio and ratio.lead <= 0]:
+        return f"{opening} {text.listing([names[best], *close])} tie for the {measure}."
+    among = " of those that met the target" * (len(sound) < len(names))
+    return f"{opening} {names[best]} has the {measure}{among}."
 
 
 def guarantee(analysis: Analysis, alpha: float) -> list[str]:
     """What the coverage target promises, given how the rows were split."""
     settings, level = analysis.settings, text.level(alpha)
+    each = ["class"] * settings.by_class + [f"group of {settings.cover_each}"] * bool(
+        settings.cover_each
+    )
+    within = f" in each {text.listing(each)}" * bool(each)
     found = [
-        f"The {level} is an average over many cases: some kinds of case will be missed more often."
+        f"The {level} is an average over many cases{within}: some kinds of case will be missed "
+        "more often."
     ]
     if settings.time:
         found.append(
@@ -141,32 +149,33 @@ def guarantee(analysis: Analysis, alpha: float) -> list[str]:
     return found
 
 
-def noise_sentences(analysis: Analysis, alpha: float) -> list[str]:
+def noise_sentences(analysis: Analysis, alpha: float, found: Contest) -> list[str]:
     """Paired comparisons with the rival, on the same test rows."""
-    ours, theirs = (analysis.outcome(method, alpha) for method in ("stacked", analysis.rival))
-    ratios = {words_for(analysis).typical_size: size_ratio(analysis, alpha)}
-    if words_for(analysis).loss:
-        ratios[words_for(analysis).loss.capitalize()] = paired_ratio(
-            ours.losses, theirs.losses, np.mean
-        )
-    found = []
+    words = words_for(analysis)
+    if found.too_small:
+        rows = text.count(int(analysis.counted.sum()), "row")
+        return [f"The test is too small to tell: it has {rows}, and needs {FEWEST_TEST_ROWS}."]
+    matched = f"{words.typical_size} at equal coverage"
+    ratios = {matched: found.size} | ({words.loss.capitalize(): found.loss} if words.loss else {})
+    lines = []
     for name, ratio in ratios.items():
         if ratio is None:
-            found.append(f"{name}: it cannot be compared, as one side is zero or infinite.")
+            lines.append(f"{name}: it cannot be compared, as one side is zero or infinite.")
             continue
-        verdict = "clearly better" if ratio.value < 1 else "clearly worse"
-        if ratio.is_noise:
-            verdict = "within noise"
-        elif (
-            name == words_for(analysis).typical_size
-            and (ours if ratio.value < 1 else theirs).falls_short
-        ):
-            verdict = (
-                f"no fair match, as the {words_for(analysis).smaller} method missed the target"
-            )
-        span = f"{ratio.low - 1:+.0%} to {ratio.high - 1:+.0%}"
-        found.append(f"{name}: {ratio.value - 1:+.0%} (95% interval {span}), which is {verdict}.")
-    return [*found, "This counts the luck of the test rows. Other splits also count the fit's."]
+        verdict = ("clearly worse", "within noise", "clearly better")[ratio.lead + 1]
+        if name == matched and analysis.outcome("stacked", alpha).falls_short:
+            verdict = "no fair match, as the stack missed the target"
+        span = f"{ratio.low - 1:+.0%} to {ratio.high - 1:+.0%}".replace("+inf%", "any amount")
+        lines.append(f"{name}: {ratio.value - 1:+.0%} (95% interval {span}), which is {verdict}.")
+    return [*lines, "This counts the luck of the test rows. Other splits also count the fit's."]
+
+
+def cover_each_sentence(analysis: Analysis, alpha: float) -> str:
+    """What the promise for each group costs."""
+    words, column = words_for(analysis), analysis.settings.cover_each
+    own, pooled = (analysis.outcome(method, alpha).sizes.mean() for method in ("stacked", "pooled"))
+    cost = f"from {text.number(pooled)} to {text.number(own)}"
+    return f"Each group of {column} is ranked on its own, which takes the mean {words.size} {cost}."
 
 
 def repeats_sentence(analysis: Analysis) -> str:
@@ -176,15 +185,24 @@ def repeats_sentence(analysis: Analysis) -> str:
     opening = (
         f"Over {len(splits)} splits at {text.level(found['alpha'])}, coverage averaged {coverage}."
     )
-    sizes = [(split["stacked"]["size"], split[analysis.rival]["size"]) for split in splits]
+    sizes = [
+        [
+            split[method].get("matched", split[method]["size"])
+            for method in ("stacked", analysis.rival)
+        ]
+        for split in splits
+    ]
     if not all(ours and theirs for ours, theirs in sizes):
         return opening
     logs = np.log([ours / theirs for ours, theirs in sizes])
     # Splits share rows, so their spread understates the noise (Nadeau and Bengio's correction).
-    overlap = len(analysis.y_test) / analysis.n_train
+    overlap = len(analysis.trials[0].y_test) / analysis.n_train
     error = logs.std(ddof=1) * np.sqrt(1 / len(logs) + overlap) * stats.t.ppf(0.975, len(logs) - 1)
     verdict = "more than noise" if abs(logs.mean()) > error else "within noise"
+    theirs = text.percent(float(np.mean([split[analysis.rival]["coverage"] for split in splits])))
+    matched = "At equal coverage, " * all("matched" in split["stacked"] for split in splits)
     return (
-        f"{opening} Stacked was {words.smaller} than {rival} in {(logs < 0).sum()} of them. "
+        f"{opening} {rival}'s averaged {theirs}. {matched}Stacked was {words.smaller} in "
+        f"{(logs < 0).sum()} of them. "
         f"The mean difference, {np.expm1(logs.mean()):+.0%}, is {verdict}."
     )

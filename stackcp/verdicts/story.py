@@ -6,7 +6,8 @@ from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.data.examples import EXAMPLES
 from stackcp.verdicts import sentences, wording
-from stackcp.verdicts.groups import search_groups
+from stackcp.verdicts.groups import weak_classes
+from stackcp.verdicts.verdict import judge
 from stackcp.verdicts.wording import words_for
 
 
@@ -33,6 +34,7 @@ class Story:
     coverage: str
     promise: str
     size: str
+    gain: str
     comparison: str
     caveats: list[str]
 
@@ -40,7 +42,8 @@ class Story:
 def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
     settings, words, n_test = analysis.settings, words_for(analysis), len(analysis.y_test)
     hits, tries = sentences.tally(analysis, alpha)
-    weak = [sentence for _, sentence in search_groups(analysis, alpha).weak[:2]]
+    verdict = judge(analysis, alpha)
+    neglected = sentences.class_sentence(weak_classes(analysis, alpha))
     facts = text.count(len(settings.predictors), "other fact")
     outcome = analysis.outcome("stacked", alpha)
     shortfall = ", so this falls short by more than luck usually explains" * outcome.falls_short
@@ -51,13 +54,15 @@ def tell(analysis: Analysis, alpha: float, labels: Labels) -> Story:
             f"case, and tested this on {text.count(n_test, 'unseen case')}."
         ),
         hits=round(100 * hits / tries),
-        coverage=f"The {words.plain_region} was right {hits} times in {tries}.",
+        coverage=f"The {words.plain_region} was right {hits} times in {tries}. {neglected}".strip(),
         promise=f"The aim was {text.level(alpha)}{shortfall}.",
         size=wording.typical_sentence(analysis, alpha, labels.unit),
-        comparison=sentences.size_sentence(analysis, alpha, words.plain_region, "the usual method"),
+        gain=verdict.gain,
+        comparison=sentences.rivalry_sentence(
+            analysis, alpha, verdict.against_rival, words.plain_region, "the usual method"
+        ),
         caveats=[
             *sentences.guarantee(analysis, alpha),
-            *outcome.cautions,
-            *weak,
+            *(caution.sentence for caution in verdict.cautions if caution.sentence != verdict.gain),
         ],
     )

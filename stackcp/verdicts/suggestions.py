@@ -10,7 +10,7 @@ from pandas.api import types
 from stackcp.analysis.settings import Settings
 from stackcp.data.table import Table
 
-_SKEWED, _IMBALANCED = 1.5, 4
+_SKEWED, _IMBALANCED, _MOST_STEPS = 1.5, 4, 11
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,16 @@ def suggestions(table: Table, settings: Settings) -> list[Suggestion]:
     if near_zero and settings.lower_bound is None and not settings.log_target:
         reason = f"{name} is never negative here. If it cannot be, intervals can stop at zero."
         found.append(Suggestion(reason, "Stop at zero", {"lower_bound": 0.0}))
+    if settings.whole_numbers and y.nunique() <= _MOST_STEPS and settings.bounds == (None, None):
+        low, high = float(y.min()), float(y.max())
+        reason = f"{name} runs from {low:g} to {high:g} here. If it must, intervals can too."
+        return [
+            Suggestion(
+                reason,
+                f"Stay within {low:g} to {high:g}",
+                {"lower_bound": low, "upper_bound": high},
+            )
+        ]
     for top in (1.0, 100.0):
         if y.min() >= 0 and 0.95 * top <= y.max() <= top and settings.upper_bound is None:
             reason = f"{name} never passes {top:g} here. If it cannot, intervals can stop there."

@@ -26,6 +26,7 @@ class Words:
     loss: str
     error: str  # of a single learner
     rival: str
+    baseline: str
     comparison_note: str
     figures: dict[str, tuple[str, Callable[[float], str]]]  # each one's title and format
     size_unit: str = ""  # if it is not the target's
@@ -42,6 +43,7 @@ _WORDS = {
         larger="wider",
         loss="interval score",
         error="Root mean squared error",
+        baseline="the usual range of the training values",
         rival="CQR (conformalized quantile regression)",
         comparison_note="The interval score is the mean width plus a penalty for each miss; lower "
         "is better. Split conformal and CV+ use the stack's own learners.",
@@ -64,6 +66,7 @@ _WORDS = {
         loss="",
         error="Share of rows given the wrong label",
         size_unit="answers",
+        baseline="the commonest labels",
         rival="LAC (split conformal sets of the likeliest labels)",
         comparison_note="LAC and APS use the stack's own learners, and calibrate on one fold. LAC "
         "aims at small sets; APS spends larger ones on hard rows.",
@@ -98,7 +101,8 @@ def typical_sentence(analysis: Analysis, alpha: float, unit: str = "") -> str:
 
 def _interval_notes(analysis: IntervalAnalysis) -> list[str]:
     caps = analysis.trials[0].level.scale.bounds or (None, None)
-    return [
+    whole = ["Limits are rounded inward to whole numbers, which loses no coverage."]
+    return whole * analysis.settings.whole_numbers + [
         f"Intervals stop at {text.number(cap)}: many training values sit there, and none "
         "beyond. A bound of your own overrides this."
         for known, cap in zip(analysis.settings.bounds, caps, strict=True)

@@ -88,8 +88,8 @@ def upload(page, path):
     settle(page)
 
 
-def choose(page, label, option):
-    box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
+def choose(page, label, option, widget="stSelectbox"):
+    box = page.get_by_test_id(widget).filter(has_text=label).get_by_role("combobox")
     entry = page.get_by_role("option", name=option, exact=True)
     # The list closes again if the page is still scrolling to the box.
     for _ in range(5):
@@ -97,6 +97,7 @@ def choose(page, label, option):
             box.click()
             page.wait_for_timeout(500)
     entry.click()
+    page.keyboard.press("Escape")
     settle(page)
 
 

@@ -19,6 +19,7 @@ from stackcp.analysis.settings import default_settings, likely_task
 from stackcp.analysis.split import split_rows
 from stackcp.cli import main
 from stackcp.conformal.neighbours import NeighbourMetaLearner, label_sets
+from stackcp.conformal.rows import LabelViews
 from stackcp.data.table import Table
 from stackcp.handover import saving
 from stackcp.models.learners import LEARNERS
@@ -36,6 +37,10 @@ def second_level(rng, rows, shares, kinds=None):
     ).sum(axis=1)
 
 
+def viewed(probabilities):
+    return LabelViews.of(probabilities.mean(axis=1))
+
+
 @settings(max_examples=120)
 @given(
     seed=st.integers(0, 10**6),
@@ -44,27 +49,32 @@ def second_level(rng, rows, shares, kinds=None):
     kinds=st.sampled_from([None, 1, 3, 12]),
     on_a_lattice=st.booleans(),
     by_class=st.booleans(),
+    groups=st.sampled_from([None, 2, 9]),
+    blur=st.sampled_from([0, 0.1]),
 )
 def test_p_values_equal_a_refit_from_scratch_in_any_order(
-    seed, n, classes, kinds, on_a_lattice, by_class
+    seed, n, classes, kinds, on_a_lattice, by_class, groups, blur
 ):
     rng = np.random.default_rng(seed)
     probabilities, labels = second_level(rng, n + 4, [1 / classes] * classes, kinds)
     if on_a_lattice:  # different vectors at equal distances
         probabilities = (np.round(np.sqrt(probabilities[:, :1]) * 4) / 4) ** 2
-    expected = [
-        [
-            plain.neighbour_p_value(
-                probabilities[np.r_[:n, row]], np.r_[labels[:n], label], by_class
-            )
-            for label in range(classes)
-        ]
-        for row in range(n, n + 4)
-    ]
-    order = rng.permutation(n)
-    found = NeighbourMetaLearner(probabilities[order], labels[order], by_class).judge(
-        probabilities[n:]
-    )
+    views = viewed(probabilities)
+    views = LabelViews(views.chances, views.places + blur * rng.normal(size=views.places.shape))
+    strata = rng.integers(groups or 1, size=n + 4)
+
+    def p_value(row, label):
+        rows = np.r_[:n, row]
+        joined = views.take(rows)
+        return plain.neighbour_p_value(
+            joined.places, joined.chances, np.r_[labels[:n], label], by_class, strata[rows]
+        )
+
+    expected = [[p_value(row, label) for label in range(classes)] for row in range(n, n + 4)]
+    order, new = rng.permutation(n), slice(n, None)
+    found = NeighbourMetaLearner(
+        views.take(order), labels[order], by_class, strata[order] if groups else None
+    ).judge(views.take(new), strata[new] if groups else None)
     np.testing.assert_allclose(found.p_values, expected, rtol=1e-12)
 
 
@@ -75,8 +85,8 @@ def test_coverage_on_exchangeable_rows(n, kinds, by_class):
     for _ in range(250):
         probabilities, labels = second_level(rng, n + 80, [0.6, 0.3, 0.1], kinds)
         p_values = (
-            NeighbourMetaLearner(probabilities[:n], labels[:n], by_class)
-            .judge(probabilities[n:])
+            NeighbourMetaLearner(viewed(probabilities[:n]), labels[:n], by_class)
+            .judge(viewed(probabilities[n:]))
             .p_values
         )
         hits.append(label_sets(p_values, 0.1)[np.arange(80), labels[n:]])
@@ -91,7 +101,9 @@ def test_coverage_on_exchangeable_rows(n, kinds, by_class):
 def test_memory_holds_no_matrix_of_rows_by_rows():
     probabilities, labels = second_level(np.random.default_rng(0), 16_000, [1 / 3] * 3)
     tracemalloc.start()
-    NeighbourMetaLearner(probabilities[:12_000], labels[:12_000]).judge(probabilities[12_000:])
+    NeighbourMetaLearner(viewed(probabilities[:12_000]), labels[:12_000]).judge(
+        viewed(probabilities[12_000:])
+    )
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 12_000 * 4_000 / 2
@@ -153,7 +165,7 @@ def test_an_unseen_label_and_empty_sets_are_counted_and_explained():
     X, y = blobs([150, 150])
     frame = X.assign(kind=np.array(["a", "b"])[y])
     chosen = default_settings(Table(frame)).changed(learners=("ridge",))
-    frame.loc[split_rows(Table(frame), chosen).test[0], "kind"] = "c"
+    frame.loc[split_rows(Table(frame), chosen)[0].test[0], "kind"] = "c"
     analysis = run(Table(frame), chosen)
     outcome = analysis.outcome("stacked", 0.3)
     assert not outcome.covered[0]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stackcp import CQRRegressor, InputError, StackedConformalRegressor
+from stackcp import CQRRegressor, InputError, StackcpWarning, StackedConformalRegressor
 from stackcp.analysis.settings import default_settings, left_out_notes
 from stackcp.data.profile import data_warnings
 from stackcp.data.table import Table
@@ -41,7 +41,8 @@ def awkward(rows):
 def test_every_column_type_with_missing_cells(model):
     frame = awkward(80)
     model.fit(frame[:55], y[:55])
-    assert np.isfinite(model.predict_interval(frame[55:].assign(once="unseen"), 0.3)).all()
+    with pytest.warns(StackcpWarning, match="beyond the training range of column 0, 'date'"):
+        assert np.isfinite(model.predict_interval(frame[55:].assign(once="unseen"), 0.3)).all()
     assert np.isfinite(model.predict(frame[:1].mask(np.ones((1, 10), bool)))).all()
 
 
@@ -115,13 +116,10 @@ def test_unfit_columns_are_left_out_with_their_reasons():
     ]
 
 
-def test_giveaways_and_repeated_rows_are_pointed_out():
+def test_giveaways_are_pointed_out():
     frame = houses(200)
     assert data_warnings(Table(frame), "price", ("area", "district", "age")) == []
     frame = frame.assign(tax=np.log(frame.price), band=pd.qcut(frame.price, 20).astype(str))
-    tax, band, repeats = data_warnings(
-        Table(pd.concat([frame, frame[:5]], ignore_index=True)), "price", ("area", "tax", "band")
-    )
+    tax, band = data_warnings(Table(frame), "price", ("area", "tax", "band"))
     assert tax.startswith("'tax' almost gives 'price' away")
     assert band.startswith("'band'")
-    assert repeats.startswith("5 rows repeat")

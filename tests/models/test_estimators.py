@@ -20,7 +20,6 @@ from stackcp import (
     StackedConformalRegressor,
 )
 from stackcp.conformal.metrics import covers, widths
-from stackcp.conformal.rivals import QuantileCalibration
 from stackcp.models.cqr import calibration_rows
 from stackcp.models.features import Schema
 from stackcp.models.fitting import fit_learner
@@ -156,6 +155,7 @@ def test_bounds_and_the_log_scale(model):
         model.fit(X, y - y.mean())
 
 
+@pytest.mark.filterwarnings("ignore:The errors vary")
 def test_intervals_stop_where_the_target_piles_up_unless_a_bound_says_otherwise():
     def highest(**options):
         model = StackedConformalRegressor(["ridge"], **options).fit(X, np.minimum(y, 190_000))
@@ -192,12 +192,6 @@ def test_bad_settings_are_named(options, message):
 
 def test_cqr_calibrates_on_about_as_many_rows_as_the_paper():
     assert [calibration_rows(14_303), calibration_rows(2_051)] == [2_000, 512]
-
-
-def test_cqr_limits_never_cross():
-    wide, narrow = np.tile([-9.0, 0, 9], (20, 1)), np.array([[-1.0, 0, 1]])
-    calibration = QuantileCalibration(wide, np.linspace(-2, 2, 20), np.zeros(5, dtype=int))
-    assert calibration.limits(np.vstack([wide[:1], narrow]), 0.05).tolist() == [[-2, 2], [0, 0]]
 
 
 @pytest.mark.slow

@@ -19,7 +19,7 @@ from stackcp.handover.prediction import fit_predictor, oddities, unlabelled_rows
 from stackcp.verdicts.story import Labels
 from tests.samples import HOSTILE, hostile_houses
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 TARGET, AREA, DISTRICT = "$5 to $9", "<b>x</b>", "![a](b)"
 
 
@@ -189,7 +189,7 @@ def test_there_is_a_version_1_fixture():
 
 
 def newer(members):
-    members["stackcp.json"] = b'{"version": 2}'
+    members["stackcp.json"] = b'{"version": 99}'
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,14 @@ import pandas as pd
 import pytest
 
 from stackcp import CQRRegressor, InputError, StackedConformalRegressor, text
-from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import default_settings
 from stackcp.charts.by_task import sample_chart
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
 from stackcp.handover import exports, tables
-from stackcp.verdicts import sentences
 from stackcp.verdicts.suggestions import suggestions
+from stackcp.verdicts.verdict import judge, method_cautions
 from tests.samples import houses
 
 TABLE = Table(houses(500))
@@ -45,7 +44,7 @@ def test_test_rows_have_no_say_in_the_intervals(analysis):
         np.testing.assert_array_equal(
             other.outcome(method, 0.1).regions, analysis.outcome(method, 0.1).regions
         )
-    assert "further below the 90% target" in sentences.cautions(other, ["stacked"], 0.1)[0]
+    assert "further below the 90% target" in method_cautions(other, ["stacked"], 0.1)[0].sentence
 
 
 def test_progress_names_learners_and_folds():
@@ -66,25 +65,8 @@ def test_the_remedies_for_too_few_rows_work(analysis):
     prepare(few, SETTINGS.changed(alpha=0.067))
     prepare(Table(houses(29)), SETTINGS.changed(alpha=0.05))
     assert "needs at least 99 calibration rows" in analysis.outcome("cqr", 0.01).cautions[0]
-    assert "CQR's is ∞" in sentences.size_sentence(analysis, 0.01)
+    assert "CQR's is ∞" in judge(analysis, 0.01).rivalry
     assert tables.records(analysis, [0.01])[1]["width_median"] is None
-
-
-@pytest.mark.parametrize(
-    ("factor", "words"), [(0.8, "20% narrower"), (1.25, "25% wider"), (1.01, "within noise")]
-)
-def test_the_size_sentence_is_as_plain_about_a_loss(factor, words):
-    class Fixed:
-        settings, methods, rival = SETTINGS, IntervalAnalysis.methods, "cqr"
-        typical = staticmethod(np.median)
-
-        def outcome(self, method, alpha):
-            sizes = np.linspace(1, 2, 200)
-            return pd.Series(
-                {"sizes": sizes[::-1] if method == "cqr" else sizes * factor, "falls_short": False}
-            )
-
-    assert words in sentences.size_sentence(Fixed(), 0.1)
 
 
 def test_the_chart_marks_each_miss(analysis):

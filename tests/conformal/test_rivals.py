@@ -10,14 +10,15 @@ from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.model_selection import PredefinedSplit
 
 from stackcp.conformal.rivals import (
+    QuantileCalibration,
     aps_scores,
+    commonest_labels,
     cv_plus_limits,
     lac_scores,
-    quantile_depths,
+    own_quantiles,
     split_limits,
     split_sets,
 )
-from stackcp.models.cqr import among_all_trees
 
 rng = np.random.default_rng(0)
 X, X_NEW = rng.normal(size=(203, 8)), rng.normal(size=(50, 8))
@@ -70,14 +71,26 @@ def test_label_sets_match_mapie(score):
     np.testing.assert_array_equal(split_sets(calibration, labels[held], new, 0.2), expected)
 
 
-def test_out_of_bag_depths_cover_as_the_whole_forest_does():
-    rng = np.random.default_rng(0)
-    truth, votes = rng.normal(size=10_000), rng.normal(size=(10_000, 201))
-    whole, out_of_bag = (
-        quantile_depths(np.quantile(some, np.linspace(0, 1, 201), axis=1).T, truth)
-        for some in (votes, votes[:, :74])
-    )
-    for depth in (5, 10, 20):
-        coverage = np.mean(whole >= depth)
-        assert np.mean(out_of_bag >= depth) < coverage - 0.01
-        assert np.mean(among_all_trees(out_of_bag) >= depth) == pytest.approx(coverage, abs=0.006)
+def forest_quantiles(rng, rows, ties):
+    votes = rng.normal(size=(rows, 201)) * rng.uniform(0.2, 1.5, (rows, 1))
+    truth = rng.normal(size=rows)
+    return (np.sort(votes).round(), truth.round()) if ties else (np.sort(votes), truth)
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_cqr_intervals_nest_and_hold_the_right_number_of_calibration_rows(ties):
+    quantiles, truth = forest_quantiles(np.random.default_rng(0), 199, ties)
+    calibration, alphas = QuantileCalibration(quantiles, truth), np.arange(1, 90) / 100
+    limits = np.array([calibration.limits(quantiles, alpha) for alpha in alphas])
+    assert (np.diff(limits[..., 0], axis=0) >= 0).all()
+    assert (np.diff(limits[..., 1], axis=0) <= 0).all()
+    assert (limits[..., 0] <= limits[..., 1]).all()
+    held = ((limits[..., 0] - 1e-9 <= truth) & (truth <= limits[..., 1] + 1e-9)).sum(axis=1)
+    wanted = np.round((1 - alphas) * 200)
+    assert (held >= wanted).all() if ties else (held == wanted).all()
+
+
+def test_the_baselines_by_hand():
+    assert own_quantiles(np.arange(1.0, 40), 0.1).tolist() == [2, 38]
+    assert commonest_labels(np.array([5, 70, 24]), 0.1).tolist() == [False, True, True]
+    assert commonest_labels(np.array([96, 3]), 0.1).tolist() == [True, False]
