@@ -54,6 +54,29 @@ for suggestion in suggestions(table, settings):
         st.button(suggestion.action, on_click=workspace.change, kwargs=suggestion.changes)
 
 
+widgets.warn(group_cautions(table, settings))
+
+try:
+    turns = prepare(table, settings)
+except InputError as error:
+    st.error(plain(error))
+else:
+    if st.button("Fit the model", type="primary", icon=":material/play_arrow:"):
+        steps.fit_and_show(workspace)
+    split = turns[0].split
+    test = f"is tested on {len(split.test):,} others"
+    if settings.every_row:
+        test = f"does so {len(turns)} times, so that every row is tested once"
+    elif settings.time:
+        test = f"is tested on the latest {len(split.test):,} by {settings.time}"
+    elif settings.group:
+        test += f", with other values of {settings.group}"
+    expected = text.duration(run_seconds(turns))
+    st.caption(
+        plain(f"It learns from {len(split.train):,} rows, and {test}. Expect roughly {expected}.")
+    )
+
+
 def apply_effort() -> None:
     workspace.settings = workspace.settings.with_effort(st.session_state.setting_effort)
 
@@ -92,25 +115,3 @@ with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)
 with st.expander("A promise for each group", expanded=bool(settings.cover_each)):
     columns.cover_each_picker(workspace, table)
-widgets.warn(group_cautions(table, settings))
-
-try:
-    turns = prepare(table, settings)
-except InputError as error:
-    st.error(plain(error))
-    st.stop()
-
-if st.button("Fit the model", type="primary", icon=":material/play_arrow:"):
-    steps.fit_and_show(workspace)
-split = turns[0].split
-test = f"is tested on {len(split.test):,} others"
-if settings.every_row:
-    test = f"does so {len(turns)} times, so that every row is tested once"
-elif settings.time:
-    test = f"is tested on the latest {len(split.test):,} by {settings.time}"
-elif settings.group:
-    test += f", with other values of {settings.group}"
-expected = text.duration(run_seconds(turns))
-st.caption(
-    plain(f"It learns from {len(split.train):,} rows, and {test}. Expect roughly {expected}.")
-)

@@ -61,7 +61,7 @@ def paper_interval(Z, y, z_new, alpha):
     return limits
 
 
-def neighbour_p_value(places, chances, labels, by_class, strata):
+def neighbour_p_value(places, chances, vote, labels, by_class, strata):
     """The last row's p-value, with every row's neighbours found from scratch."""
     n = len(labels) - 1
     k = max(1, min(round(n**0.5), n - 1))
@@ -70,7 +70,9 @@ def neighbour_p_value(places, chances, labels, by_class, strata):
     np.fill_diagonal(distances, np.inf)
     near = distances <= np.sort(distances, axis=1)[:, [k - 1]]
     votes = (near & (labels == labels[:, None])).sum(axis=1) / near.sum(axis=1)
-    scores = votes + (np.round(np.sqrt(chances[np.arange(n + 1), labels]) * 1024) / 1024) ** 2
+    scores = (
+        vote * votes + (np.round(np.sqrt(chances[np.arange(n + 1), labels]) * 1024) / 1024) ** 2
+    )
     peers = labels == labels[-1] if by_class else np.ones(n + 1, bool)
     pooled, own = (scores[each] <= scores[-1] for each in (peers, peers & (strata == strata[-1])))
     return own.mean() if own.sum() > 1 else min(own.mean(), pooled.mean())

@@ -52,11 +52,11 @@ def coverage_chart(analysis: Analysis, alpha: float) -> go.Figure:
 def trade_off_chart(analysis: Analysis, alpha: float) -> go.Figure:
     """Typical size against the coverage that was achieved, whatever the target."""
     figure = new_figure("Achieved coverage", words_for(analysis).typical_size, 440)
-    lowest, highest = max(1 - alpha - 0.25, 0), 0.0
+    lowest = max(1 - alpha - 0.25, 0)
+    sizes = [finite(analysis.typical_size(method, alpha)) or 0 for method in analysis.methods]
+    highest = 2.2 * max(sizes)
     for method in (*analysis.methods, "baseline"):
         curve, name = analysis.curve(method), analysis.name_of(method)
-        near = curve.alphas >= alpha / 5
-        highest = max(highest, curve.typical_sizes[near].max(initial=0))
         lowest = min(lowest, analysis.outcome(method, alpha).coverage - 0.05)
         figure.add_scatter(
             name=name,
@@ -79,4 +79,4 @@ def trade_off_chart(analysis: Analysis, alpha: float) -> go.Figure:
         )
     figure.add_vline(1 - alpha, line={"color": NEUTRAL, "dash": "dot", "width": 1})
     figure.update_xaxes(tickformat=".0%", range=[lowest, 1.005])
-    return figure.update_yaxes(range=[0, 1.05 * highest or 1])
+    return figure.update_yaxes(range=[0, highest or 1])

@@ -31,10 +31,6 @@ def _distinct(views: LabelViews, *tags: Indices) -> tuple[Floats, Floats, Indice
     return places, roots, cells[:, rounded.shape[1] :].T.astype(np.intp), rows.reshape(-1)
 
 
-def _conformity(votes: Floats, voters: Floats, root: Floats) -> Floats:
-    return votes / voters + (root / RESOLUTION) ** 2
-
-
 def label_sets(p_values: Floats, alpha: float) -> Mask:
     return p_values > float(exact_alpha(alpha))
 
@@ -76,7 +72,7 @@ class NeighbourMetaLearner:
         strata: Indices | None = None,
     ) -> None:
         self._by_class, self._n_classes = by_class, views.chances.shape[1]
-        self._k = neighbour_count(len(labels))
+        self._k, self._vote = neighbour_count(len(labels)), views.vote
         groups = np.zeros_like(labels) if strata is None else strata
         self._points, roots, (self._labels, self._strata), cells = _distinct(views, labels, groups)
         self._counts = np.bincount(cells)
@@ -90,10 +86,13 @@ class NeighbourMetaLearner:
         edge[own] -= self._radii == 0
         self._inner = inner[own], inner.sum(axis=1)
         self._all = (inner + edge)[own], (inner + edge).sum(axis=1)
-        self._scores = _conformity(*self._all, self._own)
-        guesses = _conformity(inner + edge, self._all[1][:, None], roots).argmax(axis=1)
+        self._scores = self._conformity(*self._all, self._own)
+        guesses = self._conformity(inner + edge, self._all[1][:, None], roots).argmax(axis=1)
         # A row has no vote on itself, so this is an honest error rate.
         self.error_rate = float(np.average(guesses != self._labels, weights=self._counts))
+
+    def _conformity(self, votes: Floats, voters: Floats, root: Floats) -> Floats:
+        return self._vote * votes / voters + (root / RESOLUTION) ** 2
 
     def _kth_distances(self, points: Floats, k: int) -> Floats:
         """The squared distance within which lie k training rows."""
@@ -122,7 +121,7 @@ class NeighbourMetaLearner:
         tags = np.zeros(len(views.chances), np.intp) if strata is None else strata
         points, roots, (groups,), rows = _distinct(views, tags)
         votes = self._votes(points, self._kth_distances(points, self._k)).sum(axis=0)
-        scores = _conformity(votes, votes.sum(axis=1, keepdims=True), roots)
+        scores = self._conformity(votes, votes.sum(axis=1, keepdims=True), roots)
 
         worse, totals = self._standing(points, scores, None)
         p_values = (worse + 1) / (totals + 1)
@@ -131,7 +130,7 @@ class NeighbourMetaLearner:
             # Below all of its group, a row can be ranked no further there. All rows then decide.
             own = (worse + 1) / (totals + 1)
             p_values = np.where(worse > 0, own, np.minimum(own, p_values))
-        return Judgement(scores[rows] / 2, p_values[rows], strata)
+        return Judgement(scores[rows] / (1 + self._vote), p_values[rows], strata)
 
     def _standing(
         self, points: Floats, scores: Floats, groups: np.ndarray | None
@@ -167,7 +166,7 @@ class NeighbourMetaLearner:
             for inner, whole in zip(self._inner, self._all, strict=True)
         )
         joined, opposed = (
-            _conformity(votes + vote, voters + 1, self._own[cells]) for vote in (1, 0)
+            self._conformity(votes + vote, voters + 1, self._own[cells]) for vote in (1, 0)
         )
         labels, before, counts = self._labels[cells], self._scores[cells], self._counts[cells]
         for label in range(self._n_classes):

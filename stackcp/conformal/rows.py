@@ -11,10 +11,11 @@ from stackcp.conformal.shapes import Shapes
 
 @dataclass(frozen=True)
 class LabelViews:
-    """Both are (rows, classes)."""
+    """Both arrays are (rows, classes)."""
 
     chances: Floats  # the learners' blended probabilities
     places: Floats  # the points among which neighbours are found
+    vote: float = 1.0  # the weight of the neighbours' vote, beside a row's own chance
 
     @classmethod
     def of(cls, chances: Floats) -> "LabelViews":
@@ -22,7 +23,7 @@ class LabelViews:
         return cls(chances, np.sqrt(chances))
 
     def take(self, rows: Indices | Mask | slice) -> "LabelViews":
-        return LabelViews(self.chances[rows], self.places[rows])
+        return LabelViews(self.chances[rows], self.places[rows], self.vote)
 
 
 @dataclass(frozen=True)

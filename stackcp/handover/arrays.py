@@ -17,6 +17,7 @@ def _named_outputs(name: str, outputs: BaseOutputs) -> dict[str, np.ndarray | No
         named[f"{name}_shapes"] = np.column_stack([shapes.centres, shapes.units, shapes.knots])
     if views := outputs.views:
         named |= {f"{name}_chances": views.chances, f"{name}_places": views.places}
+        named["vote"] = np.array([views.vote])
     return named | {f"{name}_strata": outputs.strata}
 
 
@@ -29,11 +30,14 @@ def _shapes(columns: np.ndarray) -> Shapes:
 
 def _outputs(name: str, arrays: Mapping[str, np.ndarray]) -> BaseOutputs:
     shapes, chances = arrays.get(f"{name}_shapes"), arrays.get(f"{name}_chances")
+    views = None
+    if chances is not None:
+        views = LabelViews(chances, arrays[f"{name}_places"], float(arrays["vote"][0]))
     return BaseOutputs(
         predictions=arrays[name],
         hints=arrays.get(f"{name}_hints"),
         shapes=None if shapes is None else _shapes(shapes),
-        views=None if chances is None else LabelViews(chances, arrays[f"{name}_places"]),
+        views=views,
         strata=arrays.get(f"{name}_strata"),
     )
 

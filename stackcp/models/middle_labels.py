@@ -11,7 +11,8 @@ from stackcp.conformal.rows import BaseOutputs, LabelViews
 from stackcp.models.features import Features
 
 # With many folds, a probability's last digits give its row's label away to a vote of neighbours.
-# That trace is at most about 1/k among k voters, so noise of this size over k hides it.
+# That trace is at most about 1/k among k voters, so noise of this size over k hides it. A vote
+# that needs much noise is worth little, and fades.
 _BLUR = 0.7
 
 
@@ -21,7 +22,8 @@ class LabelMiddleLevel:
     ) -> None:
         self._n_classes, voters = int(y.max()) + 1, neighbour_count(len(y))
         # With few folds, each holds too many neighbours for one row's trace to show.
-        self._blur = _BLUR / voters * min(1, (folds.max() + 1) / voters) ** 2
+        exposure = min(1.0, (int(folds.max()) + 1) / voters) ** 2
+        self._blur, self._vote = _BLUR / voters * exposure, 1 - exposure
         rng = np.random.default_rng(seed)
         self._salts = rng.integers(2**64, size=self._n_classes, dtype=np.uint64) | np.uint64(1)
         noise = rng.normal(size=(len(y), self._n_classes))
@@ -34,4 +36,5 @@ class LabelMiddleLevel:
 
     def _viewed(self, outputs: BaseOutputs, noise: Floats) -> BaseOutputs:
         views = LabelViews.of(outputs.by_learner(self._n_classes).mean(axis=1))
-        return replace(outputs, views=replace(views, places=views.places + self._blur * noise))
+        places = views.places + self._blur * noise
+        return replace(outputs, views=LabelViews(views.chances, places, self._vote))

@@ -96,7 +96,10 @@ def could_name_units(column: pd.Series) -> bool:
         # "store" and "store_id" name shops; "store_size" and "customers" measure them.
         last = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", column.name.strip())[-1].lower()
         numbered = last in ("no", "nr", "num", "number", "code") and bool(words & _UNITS)
-        return (last in _UNITS or numbered) and bool((present % 1 == 0).all())
+        # Whatever its name: 1, 1, 1, 2, 2, 3, ..., in blocks.
+        in_blocks = (present.diff() != 0).sum() == units == present.max() - present.min() + 1
+        counts_blocks = in_blocks and units >= 2 * _FEWEST_UNITS and not could_be_time(column)
+        return (last in _UNITS or numbered or counts_blocks) and bool((present % 1 == 0).all())
     values = pd.Series(present.unique()).astype(str)
     coded = values.map(_CODE.fullmatch).notna().all()
     return bool(words & _UNITS) or coded or units >= _MANY_UNITS

@@ -23,7 +23,8 @@ def class_sentence(classes: list[Weak]) -> str:
     if not classes:
         return ""
     worst = classes[0]
-    return f"Where the truth was {worst.group!r}, only {worst.coverage:.0%} were covered."
+    share = f"only {max(worst.coverage, 0.01):.0%}" if worst.coverage else "none"
+    return f"Where the truth was {worst.group!r}, {share} were covered."
 
 
 def coverage_sentence(analysis: Analysis, alpha: float, classes: list[Weak]) -> str:
@@ -57,6 +58,10 @@ def rivalry_sentence(
     size = f"about the same {words.size} as {rival}'s"
     if found.size_lead:
         size = f"{_gap(found.size, words.smaller, words.larger)} than {rival}'s"
+    if found.size_lead < 0 and (analysis.settings.by_class or analysis.settings.cover_each):
+        size += ", which promise nothing for each " + (
+            "class" if analysis.settings.by_class else "group"
+        )
     opening = f"At equal coverage, the typical {region} is {size}"
     if not (found.loss and found.goes_by_loss):
         return opening + ("." if found.size_lead else ", within noise.")

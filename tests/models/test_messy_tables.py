@@ -128,7 +128,7 @@ def test_copies_are_found_among_discrete_columns_if_the_target_is_measured():
 
 @quiet
 @pytest.mark.slow
-@pytest.mark.parametrize(("rows", "n_folds"), [(19, 19), (30, 2), (30, 10), (30, 30), (70, 70)])
+@pytest.mark.parametrize(("rows", "n_folds"), [(19, 19), (30, 2), (30, 4), (30, 30), (70, 70)])
 @pytest.mark.parametrize("discrete", [False, True])
 def test_any_number_of_folds_covers_without_a_signal(rows, n_folds, discrete):
     intervals, sets = [], []

@@ -60,14 +60,20 @@ def test_p_values_equal_a_refit_from_scratch_in_any_order(
     if on_a_lattice:  # different vectors at equal distances
         probabilities = (np.round(np.sqrt(probabilities[:, :1]) * 4) / 4) ** 2
     views = viewed(probabilities)
-    views = LabelViews(views.chances, views.places + blur * rng.normal(size=views.places.shape))
+    places = views.places + blur * rng.normal(size=views.places.shape)
+    views = LabelViews(views.chances, places, 1 - 5 * blur)
     strata = rng.integers(groups or 1, size=n + 4)
 
     def p_value(row, label):
         rows = np.r_[:n, row]
         joined = views.take(rows)
         return plain.neighbour_p_value(
-            joined.places, joined.chances, np.r_[labels[:n], label], by_class, strata[rows]
+            joined.places,
+            joined.chances,
+            joined.vote,
+            np.r_[labels[:n], label],
+            by_class,
+            strata[rows],
         )
 
     expected = [[p_value(row, label) for label in range(classes)] for row in range(n, n + 4)]

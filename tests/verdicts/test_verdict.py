@@ -93,8 +93,8 @@ def test_a_neglected_class_is_in_the_headline_with_its_remedy(evaluate):
     frame["fraud"] = np.where(rng.uniform(size=2000) < 1 / (1 + np.exp(4 - frame.a)), "yes", "no")
     found = analyse(frame, "fraud")
     verdict = judge(found, 0.1)
-    assert "Where the truth was 'yes', only 0% were covered" in verdict.coverage
-    assert "only 0% were covered" in tell(found, 0.1, Labels()).coverage
+    assert "Where the truth was 'yes', none were covered" in verdict.coverage
+    assert "none were covered" in tell(found, 0.1, Labels()).coverage
     mended = analyse(frame, "fraud", **verdict.of_groups[0].remedy.changes)
     assert "Where" not in judge(mended, 0.1).coverage
     assert any("fraud is yes" in c and "--by-class" in c for c in evaluate(frame)["cautions"])
@@ -204,7 +204,8 @@ def test_drift_is_noticed_beneath_large_differences_between_rows():
 
 
 @pytest.mark.parametrize(
-    ("name", "write"), [("patient_id", int), ("Shop", "shop {}".format), ("who", "P{:03}".format)]
+    ("name", "write"),
+    [("patient_id", int), ("Shop", "shop {}".format), ("chick", int), ("who", "P{:03}".format)],
 )
 def test_repeated_patients_or_shops_are_noticed(name, write, evaluate):
     rng = np.random.default_rng(0)
