@@ -1,9 +1,11 @@
 """Label sets at 90% against MAPIE's split LAC on CatBoost: seven tables, five splits each.
 
-python -m benchmarks.classification [--log FILE]
+python -m benchmarks.classification [--effort thorough] [--splits N] [--log FILE]
 """
 
 import argparse
+import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +17,13 @@ from scipy.stats import gmean
 
 from benchmarks import tables
 from benchmarks.peers import calibration_split, encoded
-from benchmarks.report import collect, show
-from stackcp import StackedConformalClassifier, text
+from benchmarks.report import SPLITS, collect, show
+from stackcp import StackcpWarning, StackedConformalClassifier, text
 from stackcp.arrays import Indices, Mask
 
 
-def stacked(X: pd.DataFrame, y: Indices, new: pd.DataFrame, seed: int) -> Mask:
-    return StackedConformalClassifier(random_state=seed).fit(X, y).predict_set(new)
+def stacked(X: pd.DataFrame, y: Indices, new: pd.DataFrame, seed: int, effort: str) -> Mask:
+    return StackedConformalClassifier(effort=effort, random_state=seed).fit(X, y).predict_set(new)
 
 
 def mapie_lac(X: pd.DataFrame, y: Indices, new: pd.DataFrame, seed: int) -> Mask:
@@ -32,7 +34,11 @@ def mapie_lac(X: pd.DataFrame, y: Indices, new: pd.DataFrame, seed: int) -> Mask
     return peer.conformalize(calibration, y[held]).predict_set(test)[1][:, :, 0]
 
 
-METHODS = {"stackcp": stacked, "LAC": mapie_lac}
+METHODS = {
+    "quick": partial(stacked, effort="quick"),
+    "thorough": partial(stacked, effort="thorough"),
+    "LAC": mapie_lac,
+}
 
 
 def measure(name: str, seed: int, method: str) -> list[dict[str, Any]]:
@@ -50,9 +56,14 @@ def measure(name: str, seed: int, method: str) -> list[dict[str, Any]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--log", type=Path, help="keep each measurement here, and resume from it")
-    records = collect(measure, list(tables.LABELLED), list(METHODS), parser.parse_args().log)
+    parser.add_argument("--effort", choices=["quick", "thorough"], default="quick")
+    parser.add_argument("--splits", type=int, default=SPLITS)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", StackcpWarning)
+    methods = [options.effort, "LAC"]
+    records = collect(measure, list(tables.LABELLED), methods, options.log, options.splits)
     means = records.groupby(["method", "table"], sort=False).mean()
-    ours, theirs = means.loc["stackcp"], means.loc["LAC"]
+    ours, theirs = means.loc[options.effort], means.loc["LAC"]
     ratios = ours["size"] / theirs["size"]
     table = {
         "Table": ours.index,

@@ -53,11 +53,16 @@ def widths(name: str, table: Table, settings: Settings) -> None:
 
 def timing(name: str, table: Table, settings: Settings) -> None:
     seconds = {}
-    for label, method in (("stackcp", peers.stacked), ("MAPIE CV+", peers.mapie_cv_plus)):
+    for label, method in (
+        ("stackcp", peers.stacked),
+        ("thorough", peers.thorough),
+        ("MAPIE CV+", peers.mapie_cv_plus),
+    ):
         started = time.perf_counter()
         _fit(method, table, settings)
         seconds[label] = time.perf_counter() - started
     seconds["Ratio"] = seconds["stackcp"] / seconds["MAPIE CV+"]
+    seconds["Ratio, thorough"] = seconds["thorough"] / seconds["MAPIE CV+"]
     show(f"{name}, seconds to fit and predict", pd.DataFrame([seconds]).round(2))
 
 

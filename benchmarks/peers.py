@@ -4,7 +4,10 @@ Peers get stackcp's own encoding of categories and missing cells, and its caps a
 extremes, so that neither counts in stackcp's favour.
 """
 
+import subprocess
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -43,13 +46,20 @@ def default_catboost(seed: int) -> CatBoostRegressor:
     return CatBoostRegressor(random_state=seed, verbose=0, allow_writing_files=False)
 
 
+def thorough(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
+    model = StackedConformalRegressor(effort="thorough", random_state=seed)
+    return model.fit(X, y).predict_interval(new)
+
+
 def stacked(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> Floats:
     return StackedConformalRegressor(random_state=seed).fit(X, y).predict_interval(new)
 
 
-def both_scores(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) -> tuple[Floats, Floats]:
+def both_scores(
+    X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int, effort: str
+) -> tuple[Floats, Floats]:
     """The default intervals, and those of the paper's score on the very same stack."""
-    model = StackedConformalRegressor(random_state=seed).fit(X, y)
+    model = StackedConformalRegressor(effort=effort, random_state=seed).fit(X, y)
     Z, Z_new = model._model.stack.out_of_fold, model._model.outputs(new)
     # The paper's 1 and ε suit dollars, so every target gets the spread of a house price.
     unit = y.std() / 100_000
@@ -102,6 +112,15 @@ def crepes_catboost(X: pd.DataFrame, y: Floats, new: pd.DataFrame, seed: int) ->
     model.fit(training, y[proper])
     model.calibrate(calibration, y[held], de=difficulty)
     return model.predict_int(test, confidence=0.9)
+
+
+def autogluon(X: pd.DataFrame, y: Floats, new: pd.DataFrame, python: str, seconds: float) -> Floats:
+    script = Path(__file__).with_name("autogluon_peer.py")
+    with tempfile.TemporaryDirectory() as folder:
+        X.assign(target=y).to_csv(Path(folder, "train.csv"), index=False)
+        new.to_csv(Path(folder, "new.csv"), index=False)
+        subprocess.run([python, "-P", script, folder, str(seconds)], check=True)
+        return np.sort(pd.read_csv(Path(folder, "limits.csv")).to_numpy(), axis=1)
 
 
 PEERS: dict[str, Method] = {

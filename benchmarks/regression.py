@@ -1,29 +1,29 @@
-"""Intervals at 90% against peers: twelve tables, five splits each.
+"""Intervals at 90% against peers: twelve tables, or six fresh ones.
 
-python -m benchmarks.regression [--tables NAME ...] [--log FILE]
+python -m benchmarks.regression [--fresh] [--effort thorough] [--splits N] [--log FILE]
+    [--autogluon PYTHON]    # the interpreter of an environment that has AutoGluon
 """
 
 import argparse
 import logging
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import cpu_count
 from scipy.stats import gmean
 
 from benchmarks import tables
-from benchmarks.peers import PEERS, both_scores
-from benchmarks.report import collect, show
+from benchmarks.peers import PEERS, autogluon, both_scores
+from benchmarks.report import SPLITS, collect, show
 from stackcp import StackcpWarning, text
 from stackcp.arrays import Floats
 from stackcp.conformal import metrics
 from stackcp.conformal.scale import TargetScale
-
-OURS = ("stackcp", "paper's score")
-METHODS = (*OURS, *PEERS)
 
 
 def worst_fifth(limits: Floats, y: Floats) -> float:
@@ -32,15 +32,24 @@ def worst_fifth(limits: Floats, y: Floats) -> float:
     return min(float(metrics.covers(limits, y)[group].mean()) for group in groups)
 
 
-def measure(name: str, seed: int, method: str) -> list[dict[str, Any]]:
+def own_methods(effort: str) -> tuple[str, str]:
+    return ("stackcp", "paper's score") if effort == "quick" else (effort, f"paper's, {effort}")
+
+
+def measure(options: argparse.Namespace, name: str, seed: int, method: str) -> list[dict[str, Any]]:
     X, y = tables.load(name)
     train, test = tables.split(name, len(y), seed)
-    problem = X.iloc[train], y[train], X.iloc[test], seed
+    problem, ours = (X.iloc[train], y[train], X.iloc[test]), own_methods(options.effort)
     started = time.process_time()
-    if method in OURS:
-        found = dict(zip(OURS, both_scores(*problem), strict=True))
+    if method in ours:
+        found = dict(zip(ours, both_scores(*problem, seed, options.effort), strict=True))
+    elif method == "AutoGluon":
+        # As long as our own fit would take if it kept three quarters of the cores busy.
+        own = collect(partial(measure, options), [name], ours[:1], options.log, seed + 1)
+        seconds = own.seconds.iloc[-1] / (0.75 * cpu_count())
+        found = {method: autogluon(*problem, options.autogluon, seconds)}
     else:
-        found = {method: PEERS[method](*problem)}
+        found = {method: PEERS[method](*problem, seed)}
     shared = {"table": name, "seed": seed, "seconds": time.process_time() - started}
     scale = TargetScale().with_caps(y[train], "adaptive")
     return [
@@ -62,7 +71,7 @@ def figures(limits: Floats, y: Floats) -> dict[str, float]:
 def summarize(records: pd.DataFrame) -> None:
     means = records.drop(columns="seed").groupby(["table", "method"], sort=False).mean()
     for chose, title in ((True, "Tables that chose the defaults"), (False, "The other tables")):
-        names = [n for n in records.table.unique() if tables.TABLES[n].chose_defaults == chose]
+        names = [n for n in records.table.unique() if tables.SOURCES[n].chose_defaults == chose]
         if not names:
             continue
         rows, ratios = [], []
@@ -84,8 +93,10 @@ def summarize(records: pd.DataFrame) -> None:
         show(f"{title}: geometric mean {gmean(ratios):.3f}", pd.DataFrame(rows))
         show(f"{title}, by method", by_method(means.loc[names]))
     scores = means.score.unstack()
+    others = scores.columns.drop("stackcp")
     overall, apart = (
-        gmean(scores["stackcp"] / scores[list(peers)].min(axis=1)) for peers in (METHODS[1:], PEERS)
+        gmean(scores["stackcp"] / scores[list(peers)].min(axis=1))
+        for peers in (others, set(others) - {"paper's score"})
     )
     coverage = text.percent(means.coverage.xs("stackcp", level="method").mean())
     print(f"\nAll tables: coverage {coverage}, geometric mean {overall:.3f}.")
@@ -94,7 +105,7 @@ def summarize(records: pd.DataFrame) -> None:
 
 def by_method(means: pd.DataFrame) -> pd.DataFrame:
     ours, rows = means.xs("stackcp", level="method"), []
-    for method in METHODS:
+    for method in means.index.unique("method"):
         theirs = means.xs(method, level="method")
         rows.append(
             {
@@ -111,13 +122,23 @@ def by_method(means: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tables", nargs="+", choices=tables.TABLES, default=list(tables.TABLES))
+    parser.add_argument("--tables", nargs="+", choices=[*tables.TABLES, *tables.FRESH])
+    parser.add_argument("--fresh", action="store_true")
+    parser.add_argument("--effort", choices=["quick", "thorough"], default="quick")
+    parser.add_argument("--splits", type=int, default=SPLITS)
+    parser.add_argument("--autogluon", metavar="PYTHON")
     parser.add_argument("--log", type=Path, help="keep each measurement here, and resume from it")
     options = parser.parse_args()
+    if options.autogluon and not options.log:
+        parser.error("AutoGluon's time comes from the log; give --log too")
     warnings.simplefilter("ignore", StackcpWarning)
     logging.disable(logging.INFO)
 
-    summarize(collect(measure, options.tables, METHODS, options.log))
+    names = options.tables or list(tables.FRESH if options.fresh else tables.TABLES)
+    ours = own_methods(options.effort)
+    methods = [*ours, *PEERS, *["AutoGluon"] * bool(options.autogluon)]
+    records = collect(partial(measure, options), names, methods, options.log, options.splits)
+    summarize(records.replace(dict(zip(ours, own_methods("quick"), strict=True))))
 
 
 if __name__ == "__main__":

@@ -16,6 +16,11 @@ from benchmarks.report import show
 from stackcp import conformal_intervals
 from stackcp.arrays import Floats
 from stackcp.conformal.ranks import conformal_rank
+from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.scale import TargetScale
+from stackcp.conformal.second_level import IntervalLevel
+from stackcp.models.features import Schema
+from stackcp.models.middle import MiddleLevel
 
 
 def plain_loop(Z: Floats, y: Floats, Z_new: Floats, alpha: float) -> Floats:
@@ -61,8 +66,21 @@ def main() -> None:
     np.testing.assert_allclose(conformal_intervals(*problem, "paper"), expected, atol=0.02, rtol=0)
 
     rows = [("Plain loop", f"{loop:.1f}", "1")]
-    for conformity in ("paper", "adaptive"):
-        solve = partial(conformal_intervals, *problem, conformity)
+    Z, y, Z_new, alpha = problem
+    # The default last level, fed by a middle level that sees the base predictions alone.
+    schema = Schema(train[learners])
+    features, everyone = schema.features(train), np.ones(len(y), dtype=bool)
+    middle = MiddleLevel(features, BaseOutputs(Z), y, None, everyone, 60, 0, -1)
+    new = middle(schema.features(test), BaseOutputs(Z_new))
+
+    def default() -> None:
+        IntervalLevel(middle.out_of_fold, y, "adaptive", TargetScale()).answer(new, alpha)
+
+    for conformity, solve in {
+        "the paper's score": partial(conformal_intervals, *problem, "paper"),
+        "conformal_intervals": partial(conformal_intervals, *problem),
+        "the default score": default,
+    }.items():
         seconds = float(np.median(timeit.repeat(solve, number=1, repeat=9)))
         rows.append((f"stackcp, {conformity}", f"{seconds:.3f}", f"{loop / seconds:,.0f}"))
     show(

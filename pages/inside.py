@@ -8,7 +8,7 @@ from stackcp.analysis.drivers import drivers
 from stackcp.charts.style import COLOURS, NEUTRAL
 from stackcp.charts.trust import bar_chart
 from stackcp.models.learners import label_of
-from stackcp.ui import steps, widgets
+from stackcp.ui import contributions, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts.wording import words_for
@@ -35,14 +35,12 @@ with left:
     widgets.chart(bar_chart([*names, "The stack"], errors.tolist(), measure, colours), "Errors")
 with right:
     st.subheader("Weight in the blend", anchor=False)
-    if weights is None:
-        st.write(
-            "The meta-learner has no weights: it asks what became of rows with similar answers."
-        )
-    else:
-        labels = [f"{weight:.2f}" for weight in weights]
-        widgets.chart(bar_chart(names, weights.tolist(), "Weight", labels=labels), "Weights")
-        st.caption("Similar learners can trade weight freely.")
+    labels = [f"{weight:.2f}" for weight in weights]
+    widgets.chart(bar_chart(names, weights.tolist(), "Weight", labels=labels), "Weights")
+    st.caption("Similar learners can trade weight freely.")
+
+if len(names) > 1:
+    contributions.show(workspace, analysis)
 
 st.subheader("Which columns matter?", anchor=False)
 found = analysis.findings.get("drivers")

@@ -86,7 +86,11 @@ with st.expander("Advanced"):
     left.radio(
         "Effort",
         list(EFFORTS),
-        format_func={"quick": "Quick", "paper": "The paper's (much slower)"}.__getitem__,
+        format_func={
+            "quick": "Quick",
+            "thorough": "Thorough (slower)",
+            "paper": "The paper's (slowest)",
+        }.__getitem__,
         help=GLOSSARY["Effort"],
         key=workspace.bind("effort")["key"],
         on_change=apply_effort,

@@ -2,13 +2,13 @@ from functools import partial
 
 import streamlit as st
 
-from stackcp.handover.prediction import check_level, fit_predictor
+from stackcp.handover.prediction import Request, check_level, fit_predictor
 from stackcp.ui import new_rows, steps, what_if, widgets
 from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Predict")
-title, slider = st.columns(2, gap="large", vertical_alignment="center")
+title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
 title.title("Predict")
 
 predictor = workspace.predictor
@@ -21,6 +21,17 @@ if predictor is None:
 with slider:
     alpha = widgets.coverage_slider(workspace)
 check_level(analysis, alpha)
+request = Request(alpha, allow_empty=analysis.settings.allow_empty)
+if (analysis.settings.task, analysis.settings.conformity) == ("regression", "adaptive"):
+    names = {"both": "A range", "upper": "At most", "lower": "At least"}
+    sides.radio(
+        "Limits",
+        list(names),
+        format_func=names.__getitem__,
+        horizontal=True,
+        **workspace.bind("side"),
+    )
+    request = Request(alpha, workspace.settings.side)
 st.caption(predictor.notes[0])
 widgets.warn(predictor.notes[1:])
 
@@ -28,10 +39,11 @@ table, one_case = st.tabs(["New rows", "What if?"], key="predict_tab", on_change
 if table.open:
     with table:
         if new := new_rows.source(workspace, analysis):
-            new_rows.predictions(workspace, analysis, predictor, new, alpha)
+            request = new_rows.with_extras(analysis, request)
+            new_rows.predictions(workspace, analysis, predictor, new, request)
 else:
     form, answer = one_case.columns(2, gap="large")
     with form:
         case = what_if.case_form(analysis)
     with answer:
-        what_if.answer(analysis, predictor, case, alpha, workspace.labels.unit)
+        what_if.answer(analysis, predictor, case, request, workspace.labels.unit)

@@ -46,7 +46,7 @@ with save:
     st.write(f"Upload it later to carry on. {saving.CONTAINS_DATA}")
     widgets.download(
         "Save the analysis",
-        lambda: saving.pack(analysis, alpha, labels),
+        lambda: saving.pack(analysis, alpha, labels, workspace.settings.side),
         "analysis.stackcp",
         icon=":material/save:",
     )

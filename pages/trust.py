@@ -4,7 +4,7 @@ import streamlit as st
 
 from stackcp.analysis.repeats import repeated_splits
 from stackcp.charts import trust
-from stackcp.ui import steps, widgets
+from stackcp.ui import chances, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import groups, sentences
@@ -66,6 +66,8 @@ else:
     )
     work = partial(repeated_splits, analysis, alpha, splits)
     steps.job_button(workspace, "repeats", "Repeat on other splits", work)
+
+chances.check(analysis)
 
 st.subheader("What is promised?", anchor=False)
 widgets.bullets(sentences.guarantee(analysis, alpha))

@@ -4,10 +4,12 @@ import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from stackcp import __version__
 from stackcp.errors import InputError
+
+_SIDES = ["both", "upper", "lower"]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -74,14 +76,15 @@ def _parser() -> argparse.ArgumentParser:
         "--learners",
         nargs="+",
         metavar="NAME",
-        help="random_forest, extra_trees, catboost, gradient_boosting, ridge, knn, neural_network",
+        help="random_forest, extra_trees, catboost, gradient_boosting, ridge, kernel, knn, "
+        "neural_network",
     )
     add("--use", nargs="+", default=[], metavar="COLUMN", help="bring back left-out columns")
     add("--drop", nargs="+", default=[], metavar="COLUMN", help="leave columns out")
-    add("--folds", type=int, metavar="K", help="default: 5, or 10 with --effort paper")
+    add("--folds", type=int, metavar="K", help="default: 5, or 10 with more effort")
     add("--seed", type=int, default=0, metavar="S")
     add("--test-share", type=float, default=0.3, metavar="SHARE", help="default: 0.3")
-    add("--effort", choices=["quick", "paper"], default="quick")
+    add("--effort", choices=["quick", "thorough", "paper"], default="quick")
     add("--conformity", choices=["adaptive", "paper"], default="adaptive", help="the score")
     add("--lower-bound", type=float, metavar="VALUE", help="the target is never below this")
     add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
@@ -89,6 +92,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print JSON alone on standard output")
     add("--task", choices=["regression", "classification"], help="default: found from the target")
     add("--by-class", action="store_true", help="for labels: cover each class (Mondrian)")
+    add("--side", choices=_SIDES, default="both", help="test one limit alone")
+    add("--no-empty-sets", action="store_true", help="for labels: keep at least the best one")
     add("--cover-each", metavar="COLUMN", help="cover each of its categories, or bands")
     add("--whole-numbers", action="store_true", help="round limits inward, for counts and ratings")
     add("--every-row", action="store_true", help="for small tables: test every row, in five turns")
@@ -105,6 +110,12 @@ def _parser() -> argparse.ArgumentParser:
     add("saved", metavar="SAVED.stackcp")
     add("file", metavar="NEW_FILE")
     add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
+    add("--side", choices=_SIDES, help="one limit alone; default: as saved")
+    several: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend", "default": []}
+    add("--quantiles", metavar="LEVEL", help="add these, such as 0.1 0.5 0.9", **several)
+    add("--chance-above", metavar="VALUE", help="add the chance of passing each", **several)
+    add("--chances", action="store_true", help="for labels: add the chance of each")
+    add("--no-empty-sets", action="store_true", help="for labels: keep at least the best one")
     add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")
     return parser
 

@@ -15,6 +15,7 @@ from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import (
     Settings,
+    check_side_of,
     default_settings,
     left_out_notes,
     require_column,
@@ -26,10 +27,10 @@ from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.handover import exports, saving, tables
-from stackcp.handover.prediction import check_new_rows, fit_predictor, read_new_rows
+from stackcp.handover.prediction import Request, check_new_rows, fit_predictor, read_new_rows
 from stackcp.jobs.cluster import on_cluster
 from stackcp.models.parallel import Progress
-from stackcp.verdicts import sentences, table_checks, wording
+from stackcp.verdicts import one_sided, sentences, table_checks, wording
 from stackcp.verdicts.story import Labels
 from stackcp.verdicts.verdict import judge, method_cautions
 
@@ -65,10 +66,11 @@ def _settings(table: Table, options: Namespace) -> Settings:
     numeric = (
         options.log_target
         or options.whole_numbers
+        or options.side != "both"
         or options.conformity != "adaptive"
         or (options.lower_bound, options.upper_bound) != (None, None)
     )
-    if numeric if task == "classification" else options.by_class:
+    if numeric if task == "classification" else options.by_class or options.no_empty_sets:
         raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
     used = {*preset.predictors} - {options.group} | {*options.use, options.cover_each}
     used -= {*options.drop, preset.target}
@@ -89,6 +91,8 @@ def _settings(table: Table, options: Namespace) -> Settings:
         cover_each=options.cover_each,
         whole_numbers=options.whole_numbers,
         every_row=options.every_row,
+        side=options.side,
+        allow_empty=not options.no_empty_sets,
     )
 
 
@@ -105,11 +109,15 @@ def _print_results(analysis: Analysis, alphas: list[float]) -> None:
     alpha, verdict = alphas[0], judge(analysis, alphas[0])
     turns = f", in {len(analysis.trials)} turns" * analysis.settings.every_row
     print(f"Trained on {analysis.n_train:,} rows, tested on {len(analysis.y_test):,}{turns}.")
-    print(verdict.coverage, verdict.rivalry)
-    print(verdict.gain)
-    if analysis.settings.cover_each:
+    side = analysis.settings.side
+    if side == "both":
+        print(verdict.coverage, verdict.rivalry)
+        print(verdict.gain)
+    else:
+        print(*one_sided.sentences(analysis, alpha, side))
+    if analysis.settings.cover_each and side == "both":
         print(sentences.cover_each_sentence(analysis, alpha))
-    print(f"\n{tables.comparison(analysis, alphas).to_string(index=False)}\n")
+    print(f"\n{tables.comparison(analysis, alphas, side).to_string(index=False)}\n")
     print(*sentences.guarantee(analysis, alpha), sep="\n")
 
 
@@ -118,6 +126,7 @@ def evaluate(options: Namespace) -> None:
     table, alphas = read_bytes(*_source(options)), options.alpha or [0.1]
     alpha, labels = alphas[0], Labels(options.title, options.unit)
     settings = _settings(table, options).changed(alpha=alpha)
+    check_side_of(settings)
     for each in alphas:
         prepare(table, settings.changed(alpha=each))
     is_numeric = kind_of(table.frame[settings.target]) == "number"
@@ -140,13 +149,15 @@ def evaluate(options: Namespace) -> None:
             method for method in analysis.methods if method not in ("stacked", analysis.rival)
         ]
         found = [*judge(analysis, each).cautions, *method_cautions(analysis, others, each)]
+        if settings.side != "both":
+            found = method_cautions(analysis, analysis.methods, each, settings.side)
         level = f"At {text.level(each)}: " * (len(alphas) > 1)
         cautions |= {level + one.with_flag: None for one in found if one.with_flag not in early}
     _say(*wording.notes(analysis, alpha), *(each for each in cautions if each not in early))
     if options.json:
         document = {
-            "results": tables.records(analysis, alphas),
-            "baseline": tables.records(analysis, alphas, ["baseline"]),
+            "results": tables.records(analysis, alphas, side=settings.side),
+            "baseline": tables.records(analysis, alphas, ["baseline"], settings.side),
             "cautions": list(cautions),
         }
         print(json.dumps(document, allow_nan=False))
@@ -157,7 +168,7 @@ def evaluate(options: Namespace) -> None:
         _say(f"Saved {options.save}. {saving.CONTAINS_DATA}")
     if options.report:
         exports.write_atomically(options.report, render_report(analysis, alpha, labels).encode())
-        _say(f"Wrote {options.report}.")
+        _say(f"Wrote {options.report}." + " It shows both limits." * (settings.side != "both"))
 
 
 def predict(options: Namespace) -> None:
@@ -165,11 +176,19 @@ def predict(options: Namespace) -> None:
     saved = saving.unpack(file_content(options.saved, limits.check_unpacked_size))
     analysis = saved.analysis
     new = read_new_rows(analysis, *_source(options))
-    check_new_rows(analysis, new, options.alpha)
+    request = Request(
+        options.alpha,
+        options.side or analysis.settings.side,
+        tuple(options.quantiles),
+        tuple(options.chance_above),
+        analysis.settings.allow_empty and not options.no_empty_sets,
+        options.chances,
+    )
+    check_new_rows(analysis, new, request)
     _say(*saved.notes, *new.notes)
     with on_cluster(options.scheduler), _progress_bar() as progress:
         predictor = fit_predictor(analysis, True, progress)
-    found = predictor.predict(analysis, new, options.alpha)
+    found = predictor.predict(analysis, new, request)
     _say(*predictor.notes, *found.cautions)
     as_excel = options.output.suffix.lower() == ".xlsx"
     exports.write_atomically(
@@ -178,4 +197,5 @@ def predict(options: Namespace) -> None:
     if not as_excel and exports.has_formulas(found.rows):
         _say(exports.CSV_NOTE)
     rows = text.count(len(found.rows), "row")
-    _say(f"Wrote {rows} to {options.output}, at {text.level(options.alpha)} coverage.")
+    side = f", with {request.side} limits alone" * (request.side != "both")
+    _say(f"Wrote {rows} to {options.output}, at {text.level(options.alpha)} coverage{side}.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from numbers import Real
 
 
@@ -25,6 +26,20 @@ def percent(share: float) -> str:
 def level(alpha: float) -> str:
     """The coverage target of an alpha: 90% for 0.1."""
     return f"{100 * (1 - alpha):.10g}%"
+
+
+def chance(share: float) -> str:
+    """An estimate is never certain."""
+    return (
+        "at most 1%" if share < 0.01 else "at least 99%" if share > 0.99 else f"about {share:.0%}"
+    )
+
+
+def how_often(alpha: float) -> str:
+    """The coverage target in whole numbers: 9 times in 10."""
+    share = 1 - Fraction(str(alpha)).limit_denominator(10_000)
+    tries = next((n for n in (10, 20, 100, 1_000) if not n % share.denominator), share.denominator)
+    return f"{count(int(share * tries), 'time')} in {tries:,}"
 
 
 def count(amount: int, noun: str, plural: str | None = None) -> str:

@@ -8,15 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from stackcp.analysis.evidence import Evidence, QuantileEvidence
-from stackcp.analysis.results import Analysis, Marks
+from stackcp.analysis.results import Analysis, Marks, Outcome
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split
-from stackcp.analysis.trial import LearnerErrors, Rows, Trial
+from stackcp.analysis.trial import ALL, LearnerErrors, Rows, Trial
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal import metrics
 from stackcp.conformal.blend import robust_blend
+from stackcp.conformal.bounds import clip_to_bounds
 from stackcp.conformal.linear import LinearMetaLearner, check_conformity
-from stackcp.conformal.ranks import unbounded_limits
+from stackcp.conformal.ranks import allowed_misses, check_side, unbounded_limits
 from stackcp.conformal.rivals import cv_plus_limits, own_quantiles, split_limits
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.second_level import IntervalLevel
@@ -71,24 +72,25 @@ class IntervalTrial(Trial):
     def everything(self, rows: Rows) -> Floats:
         return self.level.scale.backward(unbounded_limits(len(self.y_test[rows])))
 
-    def regions(self, method: str, alpha: float, rows: Rows) -> tuple[Floats, list[str]]:
-        if method == "stacked":
-            return self.level.answer(self.evidence.test.take(rows), alpha)[1:]
-        if method == "pooled":
-            return self.level.answer(
-                dataclasses.replace(self.evidence.test.take(rows), strata=None), alpha
-            )[1:]
+    def regions(
+        self, method: str, alpha: float, rows: Rows, side: str = "both"
+    ) -> tuple[Floats, list[str]]:
+        test = self.evidence.test.take(rows)
+        if method in ("stacked", "pooled"):
+            test = test if method == "stacked" else dataclasses.replace(test, strata=None)
+            return self.level.answer(test, alpha, side)[1:]
         if method == "baseline":
-            ends = own_quantiles(self.y_train[self.evidence.ranked], alpha)
-            return np.tile(ends, (len(self.y_test[rows]), 1)), []
+            ends = own_quantiles(self.y_train[self.evidence.ranked], alpha, side)
+            ends = clip_to_bounds(ends, self.level.scale.bounds)
+            return np.tile(ends, (len(test), 1)), []
         if method == "cqr":
-            limits = self._cqr.calibration.limits(self._cqr.test[rows], alpha)
+            limits = self._cqr.calibration.limits(self._cqr.test[rows], alpha, side)
         else:
             (errors, predictions), folds = self._fold_models, self.evidence.folds
             if method == "split":
-                limits = split_limits(errors[folds == 0], predictions[0, rows], alpha)
+                limits = split_limits(errors[folds == 0], predictions[0, rows], alpha, side)
             else:
-                limits = cv_plus_limits(errors, folds, predictions[:, rows], alpha)
+                limits = cv_plus_limits(errors, folds, predictions[:, rows], alpha, side)
         return self.level.scale.limits(limits), []
 
     @functools.cached_property
@@ -99,7 +101,7 @@ class IntervalTrial(Trial):
         for fold, test in enumerate(self.evidence.fold_predictions):
             held = folds == fold
             blend = _blend(out_of_fold.take(~held), self._target[~held])
-            errors[held] = np.abs(self._target[held] - blend(out_of_fold.predictions[held]))
+            errors[held] = self._target[held] - blend(out_of_fold.predictions[held])
             predictions.append(blend(test))
         return errors, np.array(predictions)
 
@@ -154,6 +156,28 @@ class IntervalAnalysis(Analysis):
     @staticmethod
     def typical(sizes: Floats) -> Any:
         return np.median(sizes)
+
+    def on_side(self, method: str, alpha: float, side: str) -> Outcome:
+        """For one limit, the losses are quantile scores, and so is the figure "interval_score"."""
+        check_side(side)
+        both = self.outcome(method, alpha)
+        if side == "both":
+            return both
+        limits, cautions = both.regions, both.cautions
+        if allowed_misses(self.n_scores(method), alpha):
+            answers = [trial.regions(method, alpha, ALL, side) for trial in self.trials]
+            limits, cautions = np.concatenate([each for each, _ in answers]), answers[0][1]
+        losses = metrics.quantile_scores(limits, self.y_test, alpha, side)
+        marks = self._mark(limits, self.y_test, alpha)._replace(losses=losses)
+        figures = self._figures(limits, marks, alpha) | {"interval_score": float(losses.mean())}
+        return Outcome(limits, *marks, figures, both.band, cautions)
+
+    def chances_above(self, threshold: float) -> Floats:
+        """For each test row."""
+        value = np.array([threshold])
+        return (
+            1 - np.vstack([each.level.cdf(each.evidence.test, value) for each in self.trials])[:, 0]
+        )
 
     def _mark(self, regions: Floats, y: Floats, alpha: float) -> Marks:
         losses = metrics.interval_scores(regions, y, alpha)

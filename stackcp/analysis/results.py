@@ -134,6 +134,10 @@ class Analysis(ABC):
             self._outcomes.pop(stale, None)
         return outcome
 
+    def on_side(self, method: str, alpha: float, side: str) -> Outcome:
+        """Only intervals have sides."""
+        return self.outcome(method, alpha)
+
     def name_of(self, method: str) -> str:
         return {**self.methods, "baseline": "No model", "pooled": "Stacked"}[method]
 

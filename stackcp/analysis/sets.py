@@ -14,6 +14,7 @@ from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split
 from stackcp.analysis.trial import LearnerErrors, Rows, Trial
 from stackcp.arrays import Floats, Indices, Mask
+from stackcp.conformal.neighbours import never_empty
 from stackcp.conformal.rivals import aps_scores, commonest_labels, lac_scores, split_sets
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.second_level import SetLevel
@@ -63,10 +64,11 @@ class SetTrial(Trial):
 
     def regions(self, method: str, alpha: float, rows: Rows) -> tuple[Mask, list[str]]:
         if method == "stacked":
-            _, sets, cautions = self.level.decide(self._judgement, alpha)
+            _, sets, cautions = self.level.decide(self._judgement, alpha, self.settings.allow_empty)
             return sets[rows], cautions
         if method == "pooled":
-            return self.level.answer(replace(self.evidence.test.take(rows), strata=None), alpha)[1:]
+            pooled = replace(self.evidence.test.take(rows), strata=None)
+            return self.level.answer(pooled, alpha, self.settings.allow_empty)[1:]
         if method == "baseline":
             sizes = np.bincount(self._codes[self.evidence.ranked])
             # To cover each class without a model takes every label.
@@ -79,16 +81,20 @@ class SetTrial(Trial):
             lac_scores(mean) if method == "lac" else aps_scores(mean, rng.uniform(size=len(mean)))
             for mean in (self._probabilities[held].mean(axis=1), new.mean(axis=1))
         )
-        return split_sets(calibration, self._codes[held], test[rows], alpha), []
+        sets = split_sets(calibration, self._codes[held], test[rows], alpha)
+        return sets if self.settings.allow_empty else never_empty(sets, -test[rows]), []
+
+    def chances(self) -> Floats:
+        return self.level.chances(self._judgement)
 
     def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
         judgement = self.level.judge(outputs)
-        sets = self.level.decide(judgement, alpha).regions
+        sets = self.level.decide(judgement, alpha, self.settings.allow_empty).regions
         return judgement.support, sets.sum(axis=1).astype(float)
 
     def learner_errors(self) -> LearnerErrors:
         wrong = (self._probabilities.argmax(axis=2) != self._codes[:, None]).mean(axis=0)
-        return LearnerErrors(np.r_[wrong, self.level.error_rate], None)
+        return LearnerErrors(np.r_[wrong, self.level.error_rate], self.level.weights)
 
 
 class SetAnalysis(Analysis):
@@ -101,6 +107,11 @@ class SetAnalysis(Analysis):
     def classes(self) -> np.ndarray:
         """The labels that any trial learned."""
         return np.unique(np.concatenate([trial.classes for trial in self.trials]))
+
+    @functools.cached_property
+    def chances(self) -> Floats:
+        """Each test row's probability of each class."""
+        return self._join([trial.chances() for trial in self.trials])
 
     def codes(self, labels: np.ndarray) -> Indices:
         """Places among the classes; -1 for a label that no training row has."""
@@ -137,8 +148,8 @@ class SetAnalysis(Analysis):
     def typical(sizes: Floats) -> Any:
         return np.mean(sizes)
 
-    def _join(self, regions: list[Mask]) -> Mask:
-        widened = [np.zeros((len(sets), len(self.classes)), dtype=bool) for sets in regions]
+    def _join(self, regions: list[np.ndarray]) -> np.ndarray:
+        widened = [np.zeros((len(sets), len(self.classes)), dtype=sets.dtype) for sets in regions]
         for trial, sets, wide in zip(self.trials, regions, widened, strict=True):
             wide[:, self.codes(trial.classes)] = sets
         return np.concatenate(widened)

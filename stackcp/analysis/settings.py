@@ -10,6 +10,7 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.conformal.bounds import Bounds
+from stackcp.conformal.ranks import check_side
 from stackcp.conformal.scale import TargetScale
 from stackcp.data.profile import profiles
 from stackcp.data.table import Table, kind_of
@@ -55,6 +56,8 @@ class Settings:
     cover_each: str | None = None
     whole_numbers: bool = False
     every_row: bool = False  # whether every row takes a turn in the test
+    allow_empty: bool = True  # whether a set may hold no label
+    side: str = "both"  # of the limits for new rows
     dismissed: tuple[str, ...] = ()  # columns that the user says are neither time nor groups
 
     @property
@@ -82,7 +85,7 @@ class Settings:
         names = [
             field.name
             for field in dataclasses.fields(self)
-            if field.name not in ("alpha", "dismissed")
+            if field.name not in ("alpha", "side", "dismissed")
         ]
         return [name for name in names if getattr(self, name) != getattr(other, name)]
 
@@ -93,6 +96,12 @@ def require_column(table: Table, name: str) -> None:
         close = difflib.get_close_matches(name, columns, n=1)
         remedy = f"did you mean {close[0]!r}?" if close else f"choose from {text.listing(columns)}."
         raise InputError(f"{table.name} has no column {name!r}; {remedy}")
+
+
+def check_side_of(settings: Settings) -> None:
+    check_side(settings.side)
+    if settings.side != "both" and settings.conformity == "paper":
+        raise InputError("The paper's score gives two limits; for one, use the adaptive score.")
 
 
 def likely_target(table: Table) -> str:
@@ -125,7 +134,7 @@ def dashboard_settings(table: Table, target: str | None = None) -> Settings:
     """The defaults, improved in ways that would change the JSON that programs read."""
     settings = default_settings(table, target)
     values = table.frame[settings.target].dropna()
-    settings = settings.changed(every_row=len(values) < FEW_ROWS)
+    settings = settings.changed(every_row=len(values) < FEW_ROWS, allow_empty=False)
     if kind_of(values) != "number" or values.nunique() < 3 or (values % 1 != 0).any():
         return settings
     if settings.task == "classification" and _CODE_NAMES.search(settings.target):

@@ -18,7 +18,7 @@ ALL = slice(None)
 
 class LearnerErrors(NamedTuple):
     errors: Floats  # each learner's out-of-fold error, then the stack's
-    weights: Floats | None
+    weights: Floats
 
 
 class Trial(ABC):

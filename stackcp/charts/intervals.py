@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
+from stackcp.arrays import Floats
 from stackcp.charts.sample import sample_rows, sample_title
 from stackcp.charts.style import COLOURS, MISS, NEUTRAL, TRUTH, new_figure
-from stackcp.conformal.spread import Spread
 
 
 def interval_chart(
@@ -88,20 +88,33 @@ def width_chart(analysis: Analysis, alpha: float) -> go.Figure:
     return figure.update_layout(showlegend=False, yaxis_rangemode="tozero")
 
 
-def fan_chart(spread: Spread, prediction: float, threshold: float, target: str) -> go.Figure:
-    """One case's intervals, from the widest to the narrowest."""
-    figure = new_figure(target, "Coverage", 260)
-    shown = np.isfinite(spread.limits).all(axis=1)
-    (low, high), levels = spread.limits[shown].T, 1 - spread.alphas[shown]
-    figure.add_scatter(
-        name="Interval",
-        x=np.r_[low, prediction, high[::-1]],
-        y=np.r_[levels, 0, levels[::-1]],
-        fill="toself",
-        mode="lines",
-        line_color=COLOURS["stacked"],
-        hovertemplate="%{x:,.4~r} at %{y:.0%}<extra></extra>",
-    )
-    line = {"color": NEUTRAL, "dash": "dash", "width": 3}
-    figure.add_scatter(name="Threshold", x=[threshold] * 2, y=[0, 1], mode="lines", line=line)
-    return figure.update_yaxes(tickformat=".0%")
+DOT_LEVELS = (np.arange(20) + 0.5) / 20
+
+
+def dot_chart(quantiles: Floats, threshold: float, target: str) -> go.Figure:
+    """A quantile dotplot: equally likely outcomes of one case, piled up by their value."""
+    figure, above = new_figure(target, "", 260), quantiles > threshold
+    step = (np.ptp(quantiles) or 1) / 9
+    piles = np.round((quantiles - quantiles.min()) / step) * 2 + above
+    _, pile, sizes = np.unique(piles, return_inverse=True, return_counts=True)
+    # A pile stands at its dots' mean, and has none from the other side of the threshold.
+    places = (np.bincount(pile, quantiles) / sizes)[pile]
+    heights = np.arange(len(pile)) - np.searchsorted(pile, pile)
+    rows = max(int(sizes.max()), 7)
+    for name, chosen, colour in (
+        ("At or below", ~above, NEUTRAL),
+        ("Above", above, COLOURS["stacked"]),
+    ):
+        figure.add_scatter(
+            name=f"{name} the threshold: {chosen.sum()} of {len(quantiles)}",
+            x=places[chosen],
+            y=heights[chosen],
+            mode="markers",
+            marker={"color": colour, "size": min(19, 160 / rows)},
+            hovertext=[text.number(value) for value in quantiles[chosen]],
+            hoverinfo="text",
+        )
+    if quantiles.min() - 3 * step <= threshold <= quantiles.max() + 3 * step:
+        figure.add_vline(threshold, line={"color": NEUTRAL, "dash": "dash"})
+    figure.update_yaxes(visible=False, range=[-0.7, rows], fixedrange=True)
+    return figure.update_layout(showlegend=True)

@@ -122,3 +122,28 @@ def repeats_chart(analysis: Analysis) -> go.Figure:
             marker=method_marker(method, 12),
         )
     return figure.update_layout(xaxis_tickformat=".1%", yaxis_rangemode="tozero")
+
+
+def reliability_chart(bands: pd.DataFrame) -> go.Figure:
+    figure = new_figure("Stated chance", "Share that came true", 340)
+    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
+    figure.add_scatter(x=[0, 1], y=[0, 1], mode="lines", line=line, hoverinfo="skip")
+    figure.add_bar(
+        x=bands.stated,
+        base=bands.low,
+        y=bands.high - bands.low,
+        width=0.035,
+        marker_color=BAND,
+        hoverinfo="skip",
+    )
+    for chosen, marker in ((~bands.off, method_marker("stacked", 11)), (bands.off, MISS)):
+        figure.add_scatter(
+            x=bands.stated[chosen],
+            y=bands.happened[chosen],
+            customdata=bands["rows"][chosen],
+            mode="markers",
+            marker=marker,
+            hovertemplate="Stated %{x:.0%}; %{y:.0%} of %{customdata:,} rows<extra></extra>",
+        )
+    axis = {"tickformat": ".0%", "range": [-0.03, 1.03]}
+    return figure.update_layout(showlegend=False, xaxis=axis, yaxis=axis, margin_t=10)

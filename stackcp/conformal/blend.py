@@ -1,14 +1,15 @@
-"""Linear fits with no negative slope, which single rows cannot steer."""
+"""Blends of the learners with no negative weight, which single rows cannot steer."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import nnls
 
-from stackcp.arrays import Floats
+from stackcp.arrays import Floats, Indices
 
 _HUBER = 2.0  # mean absolute residuals
 _ROUNDS = 3
+_EM_STEPS, _PRIOR_ROWS = 60, 2  # each learner starts with the credit for this many rows
 _TIE_BREAK = 1e-9  # a ridge that makes twins share their weight
 
 
@@ -48,3 +49,13 @@ def robust_blend(predictions: Floats, y: Floats, units: Floats | None = None) ->
         blend = nonnegative_fit(predictions, y, damping / units**2)
         residuals = y - blend(predictions)
     return blend
+
+
+def mixture_weights(probabilities: Floats, labels: Indices) -> Floats:
+    """The likeliest mixture of the learners' probabilities (rows, learners, classes), by EM."""
+    own = probabilities[np.arange(len(labels)), :, labels] + 1e-9
+    weights = np.full(own.shape[1], 1 / own.shape[1])
+    for _ in range(_EM_STEPS):
+        weights = weights * ((1 / (own @ weights)) @ own) + _PRIOR_ROWS
+        weights /= weights.sum()
+    return weights

@@ -16,6 +16,7 @@ from stackcp.conformal.fits import Fits, Rays
 from stackcp.conformal.ranks import conformal_rank, has_enough_rows, unbounded_limits
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.screening import screen, whole_window
+from stackcp.conformal.shapes import HEIGHTS, Shapes
 from stackcp.errors import InputError, StackcpWarning
 
 _MOST_BISECTIONS = 52  # a float has no more bits to find
@@ -46,6 +47,14 @@ class LinearMetaLearner:
 
     def predict(self, outputs: BaseOutputs) -> Floats:
         return self.fits.predict(outputs)
+
+    def fitted_shapes(self, outputs: BaseOutputs) -> Shapes:
+        """Each row's prediction and expected error. These scores know nothing of its shape."""
+        fits = self.fits
+        recipe = scores.recipe(outputs, fits.conformity, fits.n)
+        scales = fits.scale.locate(recipe.scale_columns, recipe.units)[0] @ fits.scale_coefficients
+        units = np.maximum(scales, scores.FLOOR) * recipe.units * fits.residual_unit
+        return Shapes(self.predict(outputs), units, np.tile(HEIGHTS, (len(outputs), 1)))
 
     def refit(self, row: BaseOutputs, y: float) -> Candidate:
         """What one row with this target does to the fit. Residuals are in each row's unit."""

@@ -65,3 +65,9 @@ def coverage_band(alpha: float, n_scores: int, n_test: int) -> tuple[float, floa
     below = np.cumsum(coverage_law(alpha, n_scores, n_test))
     low, high = np.searchsorted(below, [0.025, 0.975]) / n_test
     return float(low), float(high)
+
+
+def quantile_scores(limits: Floats, y: Floats, alpha: float, side: str) -> Floats:
+    """For one limit: the room that it leaves, or (1 − α)/α times the distance of a miss."""
+    room = limits[:, 1] - y if side == "upper" else y - limits[:, 0]
+    return np.where(room >= 0, room, -room * (1 - alpha) / alpha)

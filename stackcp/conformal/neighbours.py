@@ -35,6 +35,12 @@ def label_sets(p_values: Floats, alpha: float) -> Mask:
     return p_values > float(exact_alpha(alpha))
 
 
+def never_empty(sets: Mask, preference: Floats) -> Mask:
+    """An empty set gets the most preferred label."""
+    best = preference.argmax(axis=1)[:, None] == np.arange(sets.shape[1])
+    return sets | (best & ~sets.any(axis=1, keepdims=True))
+
+
 class _Pairs(NamedTuple):
     centres: Indices
     others: Indices
@@ -87,9 +93,10 @@ class NeighbourMetaLearner:
         self._inner = inner[own], inner.sum(axis=1)
         self._all = (inner + edge)[own], (inner + edge).sum(axis=1)
         self._scores = self._conformity(*self._all, self._own)
-        guesses = self._conformity(inner + edge, self._all[1][:, None], roots).argmax(axis=1)
-        # A row has no vote on itself, so this is an honest error rate.
-        self.error_rate = float(np.average(guesses != self._labels, weights=self._counts))
+        support = self._conformity(inner + edge, self._all[1][:, None], roots) / (1 + self._vote)
+        # A row has no vote on itself, so this is as honest as a new row's support.
+        self.training_support = support[cells]
+        self.error_rate = float(np.mean(self.training_support.argmax(axis=1) != labels))
 
     def _conformity(self, votes: Floats, voters: Floats, root: Floats) -> Floats:
         return self._vote * votes / voters + (root / RESOLUTION) ** 2

@@ -11,6 +11,8 @@ from stackcp import text
 from stackcp.arrays import Floats, Indices
 from stackcp.errors import InputError, StackcpWarning
 
+SIDES = ("both", "upper", "lower")
+
 
 def exact_alpha(alpha: float) -> Fraction:
     """The fraction that the user meant: 3/10 for both 0.3 and 1 - 0.7."""
@@ -26,6 +28,16 @@ def exact_alpha(alpha: float) -> Fraction:
 def conformal_rank(n: int, alpha: float) -> int:
     """Which of n sorted scores is the threshold, counted from 1. It may be n + 1."""
     return math.ceil((1 - exact_alpha(alpha)) * (n + 1))
+
+
+def check_side(side: str) -> None:
+    if not isinstance(side, str) or side not in SIDES:
+        raise InputError(f"There is no side {side!r}; choose 'both', 'upper' or 'lower'.")
+
+
+def on_side(limits: Floats, side: str) -> Floats:
+    """With the other end left open."""
+    return np.where([side == "upper", side == "lower"], [-np.inf, np.inf], limits)
 
 
 def allowed_misses(n: int, alpha: float) -> int:

@@ -11,6 +11,7 @@ from stackcp.conformal.ranks import (
     conformal_threshold,
     exact_alpha,
     has_enough_rows,
+    on_side,
     unbounded_limits,
 )
 
@@ -33,9 +34,9 @@ def _at_depth(rising: Floats, depth: float) -> Floats:
     return rising[:, step] + (depth - step) * (rising[:, step + 1] - rising[:, step])
 
 
-def _halves(quantiles: Floats) -> tuple[Floats, Floats]:
-    """From each end to the median; the upper half is negated, so that both rise."""
-    half = quantiles.shape[1] // 2 + 1
+def _halves(quantiles: Floats, side: str) -> tuple[Floats, Floats]:
+    """From each end to the median, or for one limit to the other end. Both are made to rise."""
+    half = quantiles.shape[1] // 2 + 1 if side == "both" else quantiles.shape[1]
     return quantiles[:, :half], -quantiles[:, : -half - 1 : -1]
 
 
@@ -51,13 +52,15 @@ class QuantileCalibration:
     y: Floats
     depths: Indices | None = None  # only in files of format version 1
 
-    def limits(self, new: Floats, alpha: float) -> Floats:
-        if self.depths is not None:
+    def limits(self, new: Floats, alpha: float, side: str = "both") -> Floats:
+        if self.depths is not None and side == "both":
             return self._version_1_limits(new, alpha, self.depths)
-        lower, upper = _halves(self.quantiles)
-        depths = np.minimum(_depths(lower, self.y), _depths(upper, -self.y))
+        lower, upper = _halves(self.quantiles, side)
+        below, above = _depths(lower, self.y), _depths(upper, -self.y)
+        depths = {"both": np.minimum(below, above), "lower": below, "upper": above}[side]
         depth = -conformal_threshold(-depths, alpha)
-        return np.column_stack([_at_depth(half, depth) for half in _halves(new)]) * [1, -1]
+        limits = np.column_stack([_at_depth(half, depth) for half in _halves(new, side)])
+        return on_side(limits * [1, -1], side)
 
     def _version_1_limits(self, new: Floats, alpha: float, depths: Indices) -> Floats:
         """A margin round the band that held 1 − α of the training rows. These may not nest."""
@@ -71,10 +74,10 @@ class QuantileCalibration:
         )
 
 
-def own_quantiles(y: Floats, alpha: float) -> Floats:
+def own_quantiles(y: Floats, alpha: float, side: str = "both") -> Floats:
     """The interval of no model: the training targets, less as many at each end as may miss."""
-    outside = max(allowed_misses(len(y), alpha) // 2, 1)
-    return np.sort(y)[[outside - 1, -outside]]
+    outside = max(allowed_misses(len(y), alpha) // (2 if side == "both" else 1), 1)
+    return on_side(np.sort(y)[[outside - 1, -outside]], side)
 
 
 def commonest_labels(sizes: Indices, alpha: float) -> Mask:
@@ -84,16 +87,24 @@ def commonest_labels(sizes: Indices, alpha: float) -> Mask:
     return (before < conformal_rank(int(sizes.sum()), alpha))[np.argsort(order)]
 
 
-def split_limits(errors: Floats, predictions: Floats, alpha: float) -> Floats:
-    """Split conformal prediction, from the absolute errors of the calibration rows."""
-    return predictions[:, None] + conformal_threshold(errors, alpha) * np.array([-1, 1])
+def _by_side(errors: Floats, side: str) -> Floats:
+    """Scores from signed errors: how far a row lies towards the limits that are asked for."""
+    return {"both": np.abs(errors), "upper": errors, "lower": -errors}[side]
 
 
-def cv_plus_limits(errors: Floats, folds: Indices, predictions: Floats, alpha: float) -> Floats:
-    """CV+, from out-of-fold absolute errors and each fold's predictions (folds, new rows)."""
+def split_limits(errors: Floats, predictions: Floats, alpha: float, side: str = "both") -> Floats:
+    """Split conformal prediction, from the errors of the calibration rows."""
+    margin = conformal_threshold(_by_side(errors, side), alpha)
+    return on_side(predictions[:, None] + margin * np.array([-1, 1]), side)
+
+
+def cv_plus_limits(
+    errors: Floats, folds: Indices, predictions: Floats, alpha: float, side: str = "both"
+) -> Floats:
+    """CV+, from out-of-fold errors and each fold's predictions (folds, new rows)."""
     if not has_enough_rows(len(errors), alpha):
         return unbounded_limits(predictions.shape[1])
-    rank = conformal_rank(len(errors), alpha)
+    rank, errors = conformal_rank(len(errors), alpha), _by_side(errors, side)
     by_fold = [np.sort(errors[folds == fold]) for fold in range(len(predictions))]
     typical = np.partition(errors, rank - 1)[rank - 1]
 
@@ -109,7 +120,7 @@ def cv_plus_limits(errors: Floats, folds: Indices, predictions: Floats, alpha: f
             low, high = np.where(counts >= rank, (low, middle), (middle, high))
         return high
 
-    return np.column_stack([-upper(-predictions), upper(predictions)])
+    return on_side(np.column_stack([-upper(-predictions), upper(predictions)]), side)
 
 
 def lac_scores(probabilities: Floats) -> Floats:

@@ -10,11 +10,13 @@ import numpy as np
 
 from stackcp import text
 from stackcp.arrays import Floats, Indices, Mask
-from stackcp.conformal.blend import nonnegative_fit, robust_blend
+from stackcp.conformal.blend import mixture_weights, nonnegative_fit, robust_blend
+from stackcp.conformal.distribution import Distribution
 from stackcp.conformal.linear import LinearMetaLearner
-from stackcp.conformal.neighbours import Judgement, NeighbourMetaLearner, label_sets
+from stackcp.conformal.neighbours import Judgement, NeighbourMetaLearner, label_sets, never_empty
 from stackcp.conformal.ranks import (
     allowed_misses,
+    check_side,
     rare_class_cautions,
     rows_needed,
     too_few_rows,
@@ -22,8 +24,9 @@ from stackcp.conformal.ranks import (
 )
 from stackcp.conformal.rows import BaseOutputs, LabelViews
 from stackcp.conformal.scale import TargetScale
-from stackcp.conformal.spread import Spread, conformal_spread
 from stackcp.conformal.tails import TailMetaLearner
+from stackcp.conformal.venn_abers import LabelCalibration
+from stackcp.errors import InputError
 
 _LEAKED_SHARE = 0.2  # of the squared error
 
@@ -60,7 +63,7 @@ class IntervalLevel:
         self, outputs: BaseOutputs, y: Floats, conformity: str, scale: TargetScale
     ) -> None:
         self.n, self.scale = len(y), scale.with_caps(y, conformity)
-        self._outputs, self._target = outputs, scale.forward(y)
+        self._outputs, self._y, self._target = outputs, y, scale.forward(y)
         self._meta_learner = (
             LinearMetaLearner(outputs, self._target, conformity)
             if outputs.shapes is None
@@ -103,23 +106,31 @@ class IntervalLevel:
     def predict(self, outputs: BaseOutputs) -> Floats:
         return self.scale.backward(self._meta_learner.predict(outputs))
 
-    def answer(self, outputs: BaseOutputs, alpha: float) -> Answer:
+    def answer(self, outputs: BaseOutputs, alpha: float, side: str = "both") -> Answer:
+        check_side(side)
         predictions = self._meta_learner.predict(outputs)
         if too_few := too_few_rows(self.n, alpha):
             limits, cautions = unbounded_limits(len(outputs)), [too_few]
         elif isinstance(self._meta_learner, LinearMetaLearner):
+            if side != "both":
+                raise InputError("The paper's score gives two limits; for one, use the adaptive.")
             limits, cautions = self._meta_learner.solve(outputs, alpha)
             cautions += self._leak_cautions
         else:
-            limits = self._tail_limits(self._meta_learner, outputs, alpha)
-            # A mean can lie outside a narrow interval of skewed errors. Error bars need it inside.
-            limits = _hull(limits, np.column_stack([predictions, predictions]))
+            limits = self._tail_limits(self._meta_learner, outputs, alpha, side)
+            if side == "both":
+                # A mean can lie outside a narrow interval of skewed errors; error bars need it in.
+                limits = _hull(limits, np.column_stack([predictions, predictions]))
             cautions = _group_cautions(self._outputs.strata, outputs.strata, alpha)
         return Answer(self.scale.backward(predictions), self.scale.limits(limits), cautions)
 
-    def _tail_limits(self, learner: TailMetaLearner, outputs: BaseOutputs, alpha: float) -> Floats:
+    def _tail_limits(
+        self, learner: TailMetaLearner, outputs: BaseOutputs, alpha: float, side: str
+    ) -> Floats:
+        below = {"both": 0.5, "upper": 0, "lower": 1}[side]
+
         def among(peers: Indices, rows: Indices, misses: int) -> Floats:
-            return learner.limits(outputs.take(rows), (misses / 2, misses / 2), peers)
+            return learner.limits(outputs.take(rows), (below * misses, (1 - below) * misses), peers)
 
         known, everyone = self._outputs.strata, np.arange(self.n)
         if known is None or outputs.strata is None:
@@ -135,13 +146,16 @@ class IntervalLevel:
                 limits[rows] = _hull(limits[rows], among(peers, rows, 1))
         return limits
 
-    def spread(self, row: BaseOutputs) -> Spread:
-        def limits(alpha: float) -> Floats:
-            return self.answer(row, alpha).regions
+    @functools.cached_property
+    def _distribution(self) -> Distribution:
+        return Distribution(self._meta_learner.fitted_shapes(self._outputs), self._y, self.scale)
 
-        residuals = self._target - self._meta_learner.predict(self._outputs)
-        both_tails = isinstance(self._meta_learner, TailMetaLearner)
-        return conformal_spread(limits, residuals, both_tails)
+    def cdf(self, outputs: BaseOutputs, values: Floats) -> Floats:
+        """The chance that the target is at most each value: (rows, values)."""
+        return self._distribution.cdf(self._meta_learner.fitted_shapes(outputs), values)
+
+    def quantiles(self, outputs: BaseOutputs, levels: Floats) -> Floats:
+        return self._distribution.quantiles(self._meta_learner.fitted_shapes(outputs), levels)
 
 
 def _hull(first: Floats, second: Floats) -> Floats:
@@ -158,13 +172,21 @@ class SetLevel:
     ) -> None:
         self.n, self.classes, self._by_class = len(codes), classes, by_class
         self._class_sizes = np.bincount(codes, minlength=len(classes))
-        self._strata = outputs.strata
+        self._outputs, self._codes = outputs, codes
         self._meta_learner = NeighbourMetaLearner(
             self._views(outputs), codes, by_class, outputs.strata
         )
 
     def _views(self, outputs: BaseOutputs) -> LabelViews:
         return outputs.views or LabelViews.of(outputs.by_learner(len(self.classes)).mean(axis=1))
+
+    @functools.cached_property
+    def weights(self) -> Floats:
+        """Of each learner in the blend."""
+        probabilities = self._outputs.by_learner(len(self.classes))
+        if self._outputs.views is None:
+            return np.full(probabilities.shape[1], 1 / probabilities.shape[1])
+        return mixture_weights(probabilities, self._codes)
 
     @property
     def error_rate(self) -> float:
@@ -174,16 +196,34 @@ class SetLevel:
         """The costly step, which is the same for every alpha."""
         return self._meta_learner.judge(self._views(outputs), outputs.strata)
 
-    def likeliest(self, judgement: Judgement) -> np.ndarray:
-        return self.classes[judgement.support.argmax(axis=1)]
+    @functools.cached_property
+    def _calibration(self) -> LabelCalibration:
+        return LabelCalibration(self._meta_learner.training_support, self._codes)
 
-    def decide(self, judgement: Judgement, alpha: float) -> Answer:
-        cautions = _group_cautions(self._strata, judgement.strata, alpha)
+    def chances(self, judgement: Judgement) -> Floats:
+        """Calibrated probabilities: (rows, classes)."""
+        return self._calibration(judgement.support)
+
+    def _likeliest(self, judgement: Judgement) -> Indices:
+        # A file of format version 1 keeps the predictions that it was saved with.
+        return (self.chances(judgement) if self._outputs.views else judgement.support).argmax(
+            axis=1
+        )
+
+    def likeliest(self, judgement: Judgement) -> np.ndarray:
+        return self.classes[self._likeliest(judgement)]
+
+    def decide(self, judgement: Judgement, alpha: float, allow_empty: bool = True) -> Answer:
+        cautions = _group_cautions(self._outputs.strata, judgement.strata, alpha)
         if too_few := too_few_rows(self.n, alpha, result="Every set holds every label"):
             cautions = [too_few]
         elif self._by_class:
             cautions += rare_class_cautions(self.classes, self._class_sizes, alpha)
-        return Answer(self.likeliest(judgement), label_sets(judgement.p_values, alpha), cautions)
+        sets, likeliest = label_sets(judgement.p_values, alpha), self._likeliest(judgement)
+        if not allow_empty:
+            # The label that stays longest as alpha rises, so that the sets still nest.
+            sets = never_empty(sets, judgement.p_values + 1e-12 * judgement.support)
+        return Answer(self.classes[likeliest], sets, cautions)
 
-    def answer(self, outputs: BaseOutputs, alpha: float) -> Answer:
-        return self.decide(self.judge(outputs), alpha)
+    def answer(self, outputs: BaseOutputs, alpha: float, allow_empty: bool = True) -> Answer:
+        return self.decide(self.judge(outputs), alpha, allow_empty)

@@ -8,17 +8,31 @@ import pandas as pd
 from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import refit_first
+from stackcp.analysis.settings import check_side_of
 from stackcp.analysis.split import labelled_rows, shortage
+from stackcp.conformal.distribution import check_levels
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.handover.tables import with_columns
-from stackcp.models.model import AnyModel
+from stackcp.models.model import AnyModel, gives_intervals, gives_sets
 from stackcp.models.parallel import Progress
 from stackcp.verdicts.wording import region_cautions, words_for
 
 _FAR = 0.25  # of the training range
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to say of each new row."""
+
+    alpha: float
+    side: str = "both"
+    quantiles: tuple[float, ...] = ()
+    thresholds: tuple[float, ...] = ()
+    allow_empty: bool = True
+    chances: bool = False  # of each label
 
 
 def read_new_rows(analysis: Analysis, content: bytes, name: str, options: ReadOptions) -> Table:
@@ -40,13 +54,22 @@ def doubts(analysis: Analysis, alpha: float) -> list[str]:
     ]
 
 
-def check_new_rows(analysis: Analysis, new: Table, alpha: float) -> None:
+def check_new_rows(analysis: Analysis, new: Table, request: Request) -> None:
     if missing := [name for name in analysis.settings.predictors if name not in new.frame]:
         raise InputError(
             f"{new.name} lacks {text.listing([repr(name) for name in missing])}, which the model "
             "needs; add each as a column, even an empty one."
         )
-    check_level(analysis, alpha)
+    check_level(analysis, request.alpha)
+    check_levels(np.array(request.quantiles))
+    if np.isnan(request.thresholds).any():
+        raise InputError("A threshold must be a number.")
+    numeric = request.side != "both" or request.quantiles or request.thresholds
+    if numeric if analysis.settings.task == "classification" else request.chances:
+        raise InputError(
+            f"Some of these options do not apply to {analysis.settings.task}; drop them."
+        )
+    check_side_of(analysis.settings.changed(side=request.side))
 
 
 def check_level(analysis: Analysis, alpha: float) -> None:
@@ -105,10 +128,31 @@ class Predictor:
     model: AnyModel
     notes: list[str]
 
-    def predict(self, analysis: Analysis, new: Table, alpha: float) -> Predictions:
-        check_new_rows(analysis, new, alpha)
-        predictions, regions, cautions = self.model.answer(new.frame, alpha)
-        added = {"prediction": predictions, **analysis.region_columns(regions, self.model)}
+    def predict(self, analysis: Analysis, new: Table, request: Request) -> Predictions:
+        check_new_rows(analysis, new, request)
+        model, alpha, outputs = self.model, request.alpha, self.model.outputs(new.frame)
+        further: dict[str, np.ndarray] = {}
+        if gives_sets(model):
+            judgement = model.level.judge(outputs)
+            predictions, regions, cautions = model.level.decide(
+                judgement, alpha, request.allow_empty
+            )
+            if request.chances:
+                names = [f"chance_of_{text.label_text(label)}" for label in model.level.classes]
+                further = dict(zip(names, model.level.chances(judgement).T, strict=True))
+        elif gives_intervals(model):
+            predictions, regions, cautions = model.level.answer(outputs, alpha, request.side)
+            for level in request.quantiles:
+                found = model.level.quantiles(outputs, np.array([level]))
+                further[f"quantile_{level:.10g}"] = found[:, 0]
+            for value in request.thresholds:
+                below = model.level.cdf(outputs, np.array([value]))
+                further[f"chance_above_{value:.10g}"] = 1 - below[:, 0]
+        added = {
+            "prediction": predictions,
+            **analysis.region_columns(regions, self.model),
+            **further,
+        }
         cautions += [*doubts(analysis, alpha), *region_cautions(regions)]
         odd = oddities(analysis, new.frame)
         if len(flagged := odd[odd != ""]):

@@ -54,8 +54,9 @@ def _folder(turn: int) -> str:
     return f"turn-{turn}/" if turn else "arrays/"
 
 
-def pack(analysis: Analysis, alpha: float, labels: Labels) -> bytes:
-    table, settings = analysis.table, dataclasses.asdict(analysis.settings.changed(alpha=alpha))
+def pack(analysis: Analysis, alpha: float, labels: Labels, side: str | None = None) -> bytes:
+    shown = analysis.settings.changed(alpha=alpha, side=side or analysis.settings.side)
+    table, settings = analysis.table, dataclasses.asdict(shown)
     for name in ("lower_bound", "upper_bound"):  # strict JSON has no infinity
         if settings[name] in (math.inf, -math.inf):
             settings[name] = str(settings[name])

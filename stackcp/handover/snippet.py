@@ -63,7 +63,8 @@ train, test = split_table(frame, target, {split}{turn})
 model = {estimator}({_keywords(arguments)})
 model.fit(train[columns], train[target]{groups})
 """
-    answer = f"model.predict_{region}(test[columns], alpha={alpha!r})"
+    filled = ", allow_empty=False" * (region == "set" and not settings.allow_empty)
+    answer = f"model.predict_{region}(test[columns], alpha={alpha!r}{filled})"
     if settings.every_row:
         body = textwrap.indent(f"{trial}{region}s.append({answer})\n", "    ")
         trial = f"{region}s = []\nfor turn in range({len(analysis.trials)}):\n{body}"

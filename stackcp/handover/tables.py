@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from stackcp import text
@@ -14,24 +15,37 @@ PAPER_ALPHAS = (0.2, 0.15, 0.1)
 
 
 def records(
-    analysis: Analysis, alphas: Iterable[float], methods: Sequence[str] = ()
+    analysis: Analysis, alphas: Iterable[float], methods: Sequence[str] = (), side: str = "both"
 ) -> list[dict[str, Any]]:
     return [
         {"method": method, "alpha": alpha}
-        | {name: finite(value) for name, value in analysis.outcome(method, alpha).figures.items()}
+        | {
+            name: finite(value)
+            for name, value in analysis.on_side(method, alpha, side).figures.items()
+        }
         for alpha in alphas
         for method in methods or analysis.methods
     ]
 
 
-def comparison(analysis: Analysis, alphas: Iterable[float]) -> pd.DataFrame:
+def _written(analysis: Analysis, method: str, alpha: float, side: str) -> dict[str, str]:
+    outcome = analysis.on_side(method, alpha, side)
+    if side == "both":
+        formats = words_for(analysis).figures
+        return {title: write(outcome.figures[name]) for name, (title, write) in formats.items()}
+    limit = np.quantile(outcome.regions[:, int(side == "upper")], 0.5, method="nearest")
+    return {
+        "Coverage": text.percent(outcome.coverage),
+        f"Median {side} limit": text.number(float(limit)),
+        "Quantile score": text.number(outcome.figures["interval_score"]),
+    }
+
+
+def comparison(analysis: Analysis, alphas: Iterable[float], side: str = "both") -> pd.DataFrame:
     """The paper's Table 1, written out for reading."""
     return pd.DataFrame(
         {"Target": text.level(alpha), "Method": analysis.name_of(method)}
-        | {
-            title: write(analysis.outcome(method, alpha).figures[name])
-            for name, (title, write) in words_for(analysis).figures.items()
-        }
+        | _written(analysis, method, alpha, side)
         for alpha in alphas
         for method in (*analysis.methods, "baseline")
     )

@@ -15,8 +15,8 @@ GLOSSARY = {
     "CQR": "Conformalized quantile regression. A forest estimates a low and a high value for each "
     "row, and calibration rows widen or narrow that band.",
     "CV+": "A method that builds intervals from the models and errors of cross-validation.",
-    "Effort": "How hard the learners work. The paper's effort is a 500-tree forest and "
-    "CatBoost's defaults, on 10 folds.",
+    "Effort": "How hard the learners work. Thorough tries more learners, and gives most time to "
+    "those that help. The paper's is a 500-tree forest and CatBoost's defaults, on 10 folds.",
     "Exchangeable": "Rows are exchangeable if their order says nothing: any of them might as well "
     "have been the new one. Trends over time and repeated cases break this.",
     "Folds (K)": "The training rows are dealt into K groups, and each group is predicted by "

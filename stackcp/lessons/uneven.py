@@ -75,7 +75,9 @@ def drifted(kind: str, shift: float) -> Band:
         kind, noise
     )
     grid = GRID * (1.5 if kind == "Inputs move" else 1)
-    limits = _before_the_drift().answer(as_frame(np.r_[grid, x][:, None]), DRIFT_ALPHA).regions
+    model = _before_the_drift()
+    outputs = model.outputs(as_frame(np.r_[grid, x][:, None]))
+    limits = model.level.answer(outputs, DRIFT_ALPHA).regions
     return Band(grid, limits[: len(grid)], Sample(x, trend(x) + noise), limits[len(grid) :])
 
 

@@ -1,7 +1,7 @@
 """What every estimator does with X."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,30 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from stackcp.arrays import Floats
 from stackcp.errors import InputError, StackcpWarning
 from stackcp.models.features import as_frame
 from stackcp.models.folds import group_name_cautions
+
+
+def number_list(values: Any, name: str) -> Floats:
+    """One number or several, as an array."""
+    try:
+        numbers = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} must be a number or a list of numbers, not {values!r}."
+        ) from error
+    if numbers.ndim != 1 or not len(numbers) or np.isnan(numbers).any():
+        raise InputError(f"{name} must be a number or a flat list of numbers, not {values!r}.")
+    return numbers
+
+
+def at_levels(regions: Callable[[float], np.ndarray], alpha: Any) -> np.ndarray:
+    """The regions at one alpha; or at several, along a last axis."""
+    if not np.ndim(alpha):
+        return regions(alpha)
+    return np.stack([regions(each) for each in number_list(alpha, "alpha").tolist()], axis=-1)
 
 
 class TableEstimator(BaseEstimator):
@@ -43,7 +64,7 @@ class TableEstimator(BaseEstimator):
     @staticmethod
     def _warn(cautions: Iterable[str], depth: int = 1) -> None:
         """`depth` counts the calls since the user's own line, which the warning points to."""
-        for caution in cautions:
+        for caution in dict.fromkeys(cautions):
             warnings.warn(caution, StackcpWarning, stacklevel=2 + depth)
 
     def __sklearn_is_fitted__(self) -> bool:

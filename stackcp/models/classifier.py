@@ -8,7 +8,7 @@ from sklearn.base import ClassifierMixin
 
 from stackcp.arrays import Floats, Mask
 from stackcp.conformal.neighbours import Judgement
-from stackcp.models.base import TableEstimator
+from stackcp.models.base import TableEstimator, at_levels
 from stackcp.models.model import fit_sets
 from stackcp.models.stack import StackPlan
 
@@ -29,7 +29,11 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
     Attributes
     ----------
     classes_ : array
-        The sorted labels: the columns of `predict_set` and `p_values`.
+        The sorted labels: the columns of `predict_set`, `predict_proba` and `p_values`.
+    out_of_fold_predictions_ : array (n, learners, classes)
+        The learners' probabilities.
+    weights_ : array (learners,)
+        Each learner's weight in the blend.
 
     Examples
     --------
@@ -72,6 +76,8 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         )
         self._model = fit_sets(frame, y, plan, self.by_class, groups)
         self.classes_ = self._model.level.classes
+        self.out_of_fold_predictions_ = self._model.stack.out_of_fold.by_learner(len(self.classes_))
+        self.weights_ = self._model.level.weights
         return self
 
     def _judge(self, X: Any) -> Judgement:
@@ -87,9 +93,27 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         """Each label's conformal p-value, (m, classes). A set holds the labels with p > alpha."""
         return self._judge(X).p_values
 
-    def predict_set(self, X: Any, alpha: float = 0.1) -> Mask:
-        """Which labels to keep, (m, classes), so that a share alpha of true ones is missed."""
-        frame = self._new_frame(X)
-        answer = self._model.answer(frame, alpha)
-        self._warn([*answer.cautions, *self._model.range_cautions(frame)])
-        return answer.regions
+    def predict_proba(self, X: Any) -> Floats:
+        """Each label's chance, (m, classes), calibrated on the out-of-fold rows by Venn–Abers."""
+        judgement = self._judge(X)
+        return self._model.level.chances(judgement)
+
+    def predict_set(
+        self, X: Any, alpha: float | Sequence[float] = 0.1, *, allow_empty: bool = True
+    ) -> Mask:
+        """Which labels to keep, (m, classes), so that a share alpha of true ones is missed.
+
+        Several alphas give (m, classes, alphas). Unless `allow_empty`, a set that would be empty
+        keeps its best label, and coverage can then exceed the target.
+        """
+        judgement = self._judge(X)
+        cautions = self._model.range_cautions(self._new_frame(X))
+
+        def sets(each: float) -> Mask:
+            answer = self._model.level.decide(judgement, each, allow_empty)
+            cautions.extend(answer.cautions)
+            return answer.regions
+
+        found = at_levels(sets, alpha)
+        self._warn(cautions)
+        return found

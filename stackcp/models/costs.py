@@ -6,12 +6,19 @@ They weigh the progress bar and give the Model page its estimate. Expect a facto
 import math
 from typing import Any
 
+from stackcp.models.kernel import KernelBudget
 from stackcp.models.learners import MOST_ROWS_A_TREE, Effort
 
 
 def _tree(rows: int, columns: int, most_rows: float = MOST_ROWS_A_TREE) -> float:
     grown = min(rows, most_rows)
     return 0.0025 + 2.2e-8 * grown * math.log2(grown + 1) * columns + 4e-7 * rows
+
+
+def _kernel(budget: KernelBudget, rows: int, columns: int) -> float:
+    centres = rows if rows <= 2 * budget.centres else budget.centres
+    metric = budget.steps * (7e-8 + 2e-10 * columns) * min(rows, budget.batch) ** 2
+    return metric + min(rows, 60_000) * centres * (1e-8 + 3e-11 * min(centres, budget.centres))
 
 
 def quantile_forest_seconds(rows: int, columns: int) -> float:
@@ -30,6 +37,7 @@ def fit_seconds(
         "catboost": boosting,
         "gradient_boosting": boosting,
         "ridge": 0.02 + 1e-6 * rows * columns,
+        "kernel": _kernel(effort.kernel, rows, columns),
         "knn": 0.02 + 2e-6 * rows * columns,
         "neural_network": 0.2 + 3e-4 * rows,
     }

@@ -1,5 +1,7 @@
 """Conformalized quantile regression on a quantile forest: the paper's rival."""
 
+from collections.abc import Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any, Self
 
@@ -9,10 +11,11 @@ from sklearn.metrics import mean_pinball_loss
 
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.bounds import Bounds
+from stackcp.conformal.ranks import check_side
 from stackcp.conformal.rivals import QuantileCalibration
 from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
-from stackcp.models.base import TableEstimator
+from stackcp.models.base import TableEstimator, at_levels
 from stackcp.models.copies import bundle, canonical_copies, first_copies
 from stackcp.models.doubts import Ranges
 from stackcp.models.encoding import Encoder
@@ -170,8 +173,12 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         medians = self._quantiles(X)[:, _TREES // 2]
         return self._scale.backward(medians)
 
-    def predict_interval(self, X: Any, alpha: float = 0.1) -> Floats:
-        """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
+    def predict_interval(
+        self, X: Any, alpha: float | Sequence[float] = 0.1, *, side: str = "both"
+    ) -> Floats:
+        """As `StackedConformalRegressor.predict_interval`."""
+        check_side(side)
         quantiles = self._quantiles(X)
         self._warn(self._ranges.cautions(self._schema.features(self._new_frame(X))))
-        return self._scale.limits(self._model.calibration.limits(quantiles, alpha))
+        limits = partial(self._model.calibration.limits, quantiles, side=side)
+        return at_levels(lambda each: self._scale.limits(limits(each)), alpha)

@@ -12,6 +12,7 @@ from sklearn.neural_network import MLPClassifier, MLPRegressor
 
 from stackcp.errors import InputError
 from stackcp.models.encoding import Style
+from stackcp.models.kernel import KernelBudget, KernelClassifier, KernelRegressor
 
 # Past this, each tree grows on a sample, so that time and memory stay near linear in the rows.
 MOST_ROWS_A_TREE = 40_000
@@ -25,17 +26,33 @@ class Effort:
     leaf_rows: int
     boosting_rounds: int
     subsamples: bool  # of rows and columns: about twice as fast, and as good on the tuning rows
+    kernel: KernelBudget
+    # If set, each learner first gets this effort in a pilot, and keeps it unless it helps.
+    pilot: "Effort | None" = None
 
 
+_QUICK = Effort(
+    ("extra_trees", "catboost", "ridge", "kernel"),
+    5,
+    60,
+    3,
+    300,
+    True,
+    KernelBudget(30, 192, 1_000),
+)
+_THOROUGH_LEARNERS = (*_QUICK.learners, "random_forest", "gradient_boosting")
 EFFORTS = {
-    "quick": Effort(("random_forest", "catboost", "ridge"), 5, 60, 3, 300, True),
-    "paper": Effort(("random_forest", "catboost"), 10, 500, 1, 1000, False),
+    "quick": _QUICK,
+    "thorough": Effort(
+        _THOROUGH_LEARNERS, 10, 150, 3, 1000, True, KernelBudget(100, 320, 2_500), _QUICK
+    ),
+    "paper": Effort(("random_forest", "catboost"), 10, 500, 1, 1000, False, _QUICK.kernel),
 }
 
 
 def effort_named(name: str) -> Effort:
     if not isinstance(name, str) or name not in EFFORTS:
-        raise InputError(f"There is no effort {name!r}; choose 'quick' or 'paper'.")
+        raise InputError(f"There is no effort {name!r}; choose 'quick', 'thorough' or 'paper'.")
     return EFFORTS[name]
 
 
@@ -71,7 +88,7 @@ def _extra_trees(fold: Fold) -> Any:
     return fold.pick(ensemble.ExtraTreesRegressor, ensemble.ExtraTreesClassifier)(
         fold.effort.trees,
         max_features=0.7,
-        min_samples_leaf=min(fold.effort.leaf_rows, 2),
+        min_samples_leaf=fold.pick(1, 2),
         bootstrap=True,
         max_samples=fold.rows_a_tree(1),
     )
@@ -108,6 +125,10 @@ def _ridge(fold: Fold) -> Any:
     return fold.pick(RidgeCV(np.logspace(-2, 4, 7)), LogisticRegression(max_iter=300))
 
 
+def _kernel(fold: Fold) -> Any:
+    return fold.pick(KernelRegressor, KernelClassifier)(fold.effort.kernel)
+
+
 def _knn(fold: Fold) -> Any:
     neighbours = max(1, min(fold.pick(10, 25), fold.rows // 3))
     return fold.pick(KNeighborsRegressor, KNeighborsClassifier)(neighbours, weights="distance")
@@ -140,6 +161,7 @@ LEARNERS = {
     "catboost": Named("CatBoost", "wide", _catboost),
     "gradient_boosting": Named("Gradient boosting", "compact", _gradient_boosting),
     "ridge": Named("Ridge regression", "smooth", _ridge),
+    "kernel": Named("Kernel ridge", "smooth", _kernel),
     "knn": Named("Nearest neighbours", "smooth", _knn),
     "neural_network": Named("Neural network", "smooth", _neural_network),
 }

@@ -11,7 +11,7 @@ from stackcp import text
 from stackcp.conformal.linear import check_conformity
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
-from stackcp.conformal.second_level import Answer, IntervalLevel, SetLevel
+from stackcp.conformal.second_level import IntervalLevel, SetLevel
 from stackcp.errors import InputError
 from stackcp.models.doubts import Ranges, paper_cautions, wild_cautions
 from stackcp.models.features import Schema
@@ -33,9 +33,6 @@ class Model(Generic[Level]):
 
     def outputs(self, frame: pd.DataFrame) -> BaseOutputs:
         return self.stack.outputs(self.schema.features(frame))
-
-    def answer(self, frame: pd.DataFrame, alpha: float) -> Answer:
-        return self.level.answer(self.outputs(frame), alpha)
 
     def range_cautions(self, frame: pd.DataFrame) -> list[str]:
         return self.ranges.cautions(self.schema.features(frame))

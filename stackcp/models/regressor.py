@@ -7,8 +7,10 @@ from sklearn.base import RegressorMixin
 
 from stackcp.arrays import Floats
 from stackcp.conformal.bounds import Bounds
+from stackcp.conformal.distribution import check_levels
+from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
-from stackcp.models.base import TableEstimator
+from stackcp.models.base import TableEstimator, at_levels, number_list
 from stackcp.models.model import fit_intervals
 from stackcp.models.stack import StackPlan
 
@@ -22,7 +24,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
     Parameters
     ----------
     learners : list of str or estimators, optional
-        Names (random_forest, extra_trees, catboost, gradient_boosting, ridge, knn,
+        Names (random_forest, extra_trees, catboost, gradient_boosting, ridge, kernel, knn,
         neural_network) or scikit-learn regressors. By default, those of the effort.
     n_folds : int, optional
         K. By default, that of the effort.
@@ -30,9 +32,10 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         The conformity score.
     random_state : int or None
         Fixes the folds and every learner that has no seed of its own.
-    effort : {"quick", "paper"}
-        "quick" is a forest, CatBoost and ridge on 5 folds. "paper" is a large forest and
-        CatBoost's defaults on 10 folds.
+    effort : {"quick", "thorough", "paper"}
+        "quick" is extra trees, CatBoost, ridge and the kernel learner on 5 folds. "thorough" has
+        two more learners and 10 folds, and works harder on the learners that help. "paper" is a
+        large forest and CatBoost's defaults on 10 folds.
     bounds : (float or None, float or None), optional
         Values that the target is known never to pass.
     log_target : bool
@@ -43,6 +46,13 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         Meet the coverage target within each of its categories, or each band of its numbers.
     whole_numbers : bool
         Round limits inward, for counts and ratings. It loses no coverage.
+
+    Attributes
+    ----------
+    out_of_fold_predictions_ : array (n, learners)
+        In the target's unit.
+    weights_ : array (learners,)
+        Each learner's weight in the blend.
 
     Examples
     --------
@@ -91,6 +101,9 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         )
         scale = TargetScale(self.log_target, self.bounds, self.whole_numbers)
         self._model = fit_intervals(frame, y, plan, self.conformity, scale, groups)
+        predictions = self._model.stack.out_of_fold.predictions
+        self.out_of_fold_predictions_ = TargetScale(self.log_target).backward(predictions)
+        self.weights_ = self._model.level.weights
         self._warn(self._model.cautions)
         return self
 
@@ -99,9 +112,38 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         frame = self._new_frame(X)
         return self._model.level.predict(self._model.outputs(frame))
 
-    def predict_interval(self, X: Any, alpha: float = 0.1) -> Floats:
-        """Lower and upper limits (m, 2) that should miss a share alpha of new rows."""
+    def predict_interval(
+        self, X: Any, alpha: float | Sequence[float] = 0.1, *, side: str = "both"
+    ) -> Floats:
+        """Lower and upper limits (m, 2) that should miss a share alpha of new rows.
+
+        Several alphas give (m, 2, alphas). With `side="upper"` or `"lower"`, that limit takes all
+        the misses, and the other end is infinite, or the bound.
+        """
+        outputs, cautions = self._outputs(X)
+
+        def limits(each: float) -> Floats:
+            answer = self._model.level.answer(outputs, each, side)
+            cautions.extend(answer.cautions)
+            return answer.regions
+
+        found = at_levels(limits, alpha)
+        self._warn(cautions)
+        return found
+
+    def predict_quantiles(self, X: Any, levels: float | Sequence[float]) -> Floats:
+        """Each row's quantiles (m, levels), such as its median at 0.5. They never cross."""
+        (outputs, cautions), wanted = self._outputs(X), number_list(levels, "levels")
+        check_levels(wanted)
+        self._warn(cautions)
+        return self._model.level.quantiles(outputs, wanted)
+
+    def predict_cdf(self, X: Any, values: float | Sequence[float]) -> Floats:
+        """The chance that a row's target is at most each value, (m, values)."""
+        (outputs, cautions), wanted = self._outputs(X), number_list(values, "values")
+        self._warn(cautions)
+        return self._model.level.cdf(outputs, wanted)
+
+    def _outputs(self, X: Any) -> tuple[BaseOutputs, list[str]]:
         frame = self._new_frame(X)
-        answer = self._model.answer(frame, alpha)
-        self._warn([*answer.cautions, *self._model.range_cautions(frame)])
-        return answer.regions
+        return self._model.outputs(frame), self._model.range_cautions(frame)

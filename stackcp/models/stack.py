@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stackcp.arrays import Floats, Indices, Mask
+from stackcp.conformal.blend import mixture_weights, robust_blend
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.models.copies import bundle, canonical_copies, first_copies
 from stackcp.models.costs import fit_seconds
@@ -20,6 +21,9 @@ from stackcp.models.middle_labels import LabelMiddleLevel
 from stackcp.models.parallel import Progress, Task, one_quiet_core, run_all
 from stackcp.models.strata import Strata
 from stackcp.models.wild import wild_rows
+
+_FEWEST_FOR_PILOT = 400  # fewer rows cannot tell the learners apart, and are quick anyway
+_HELPS = 0.3  # of the largest weight in the blend
 
 
 def side_by_side(parts: Sequence[BaseOutputs]) -> BaseOutputs:
@@ -65,6 +69,10 @@ class Stack:
         if not len(features):
             return self.out_of_fold.take(np.arange(0))
         base = side_by_side([learner.outputs(features) for learner in self.refits])
+        return self.complete(features, base)
+
+    def complete(self, features: Features, base: BaseOutputs) -> BaseOutputs:
+        """The learners' outputs for new rows, with all that the last level needs besides."""
         outputs = self.middle(features, base) if self.middle else base
         return _with_strata(outputs, self.strata, features)
 
@@ -122,14 +130,16 @@ class StackPlan:
         progress: Progress | None = None,
     ) -> Stack:
         """The stack of an earlier fit, without repeating its folds."""
-        # A file of format version 1 has no middle level, and its last level expects none.
-        guarded = out_of_fold.shapes is not None or out_of_fold.views is not None
-        plan = replace(self, guarded=guarded)
+        plan = self.like(out_of_fold)
         roles = plan.roles(features, y, groups)
         refits = run_all(
             plan.tasks(features, y, roles)[:: roles.n_folds + 1], plan.n_jobs, progress
         )
-        return plan._top(features, y, roles, out_of_fold, refits)
+        return plan.top(features, y, roles, out_of_fold, refits)
+
+    def like(self, outputs: BaseOutputs) -> "StackPlan":
+        """A file of format version 1 has no middle level, and its last level expects none."""
+        return replace(self, guarded=outputs.shapes is not None or outputs.views is not None)
 
     def roles(self, features: Features, y: np.ndarray, groups: Any = None) -> Roles:
         check_folds(self.n_folds, len(y))
@@ -154,12 +164,35 @@ class StackPlan:
         return [
             Task(
                 f"{label_of(learner)}, {label}",
-                partial(self._fit_one, learner, fold, roles, features, y, watched),
-                fit_seconds(learner, self.effort, *shape, self.n_classes),
+                partial(self._fit_one, learner, effort, fold, roles, features, y, watched),
+                fit_seconds(learner, effort, *shape, self.n_classes),
             )
-            for learner in self.learners
+            for learner, effort in zip(
+                self.learners, self._efforts(features, y, roles), strict=True
+            )
             for fold, label in [(None, "all training rows"), *labels.items()]
         ]
+
+    def _efforts(self, features: Features, y: np.ndarray, roles: Roles) -> list[Effort]:
+        """Where the effort has a pilot, only the learners that help in it get the full effort."""
+        light = self.effort.pilot
+        if light is None or len(self.learners) == 1 or len(y) < _FEWEST_FOR_PILOT:
+            return [self.effort] * len(self.learners)
+        held = roles.folds < max(1, roles.n_folds // 4)
+        halves = replace(roles, folds=held.astype(np.intp))
+        tasks = [
+            Task(
+                f"{label_of(learner)}, pilot",
+                partial(self._fit_one, learner, light, 1, halves, features, y, None),
+            )
+            for learner in self.learners
+        ]
+        outputs = side_by_side([fit.held_out for fit in run_all(tasks, self.n_jobs)])
+        if self.n_classes:
+            weights = mixture_weights(outputs.by_learner(self.n_classes), y[held])
+        else:
+            weights = robust_blend(outputs.predictions, y[held]).weights
+        return [self.effort if each >= _HELPS * weights.max() else light for each in weights]
 
     def assemble(
         self, features: Features, y: np.ndarray, roles: Roles, results: list[Any]
@@ -170,10 +203,10 @@ class StackPlan:
         joined = BaseOutputs.join([side_by_side([fit.held_out for fit in row]) for row in by_fold])
         out_of_fold = joined.take(np.argsort(np.argsort(roles.folds, kind="stable")))
         watched = np.array([np.hstack([fit.watched for fit in row]) for row in by_fold])
-        stack = self._top(features, y, roles, out_of_fold, results[::stride])
+        stack = self.top(features, y, roles, out_of_fold, results[::stride])
         return replace(stack, fold_predictions=watched)
 
-    def _top(
+    def top(
         self,
         features: Features,
         y: np.ndarray,
@@ -181,13 +214,23 @@ class StackPlan:
         base: BaseOutputs,
         refits: list[FittedLearner],
     ) -> Stack:
+        """The stack that stands on these out-of-fold outputs."""
         middle: MiddleLevel | LabelMiddleLevel | None = None
         with one_quiet_core():
             if self.guarded and self.n_classes:
-                middle = LabelMiddleLevel(features, base, y, roles.folds, self.seed)
+                middle = LabelMiddleLevel(
+                    features, base, y, roles.n_folds, roles.bundles, self.seed
+                )
             elif self.guarded:
                 middle = MiddleLevel(
-                    features, base, y, roles.bundles, roles.sound, self.seed, self.n_jobs
+                    features,
+                    base,
+                    y,
+                    roles.bundles,
+                    roles.sound,
+                    self.effort.trees,
+                    self.seed,
+                    self.n_jobs,
                 )
         strata = None if self.cover_each is None else Strata(features.raw()[self.cover_each])
         out_of_fold = _with_strata(middle.out_of_fold if middle else base, strata, features)
@@ -196,6 +239,7 @@ class StackPlan:
     def _fit_one(
         self,
         learner: Any,
+        effort: Effort,
         fold: int | None,
         roles: Roles,
         features: Features,
@@ -205,7 +249,7 @@ class StackPlan:
         outside = roles.folds != fold
         kept = np.flatnonzero(outside & roles.sound if roles.sound[outside].any() else outside)
         fitted = fit_learner(
-            learner, self.effort, self.seed, features.take(kept), y[kept], self.n_classes
+            learner, effort, self.seed, features.take(kept), y[kept], self.n_classes
         )
         if fold is None:
             return fitted

@@ -1,5 +1,7 @@
 """A table of new rows: where it comes from, and its predictions."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from stackcp import text
@@ -7,7 +9,7 @@ from stackcp.analysis.results import Analysis
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.handover import exports
-from stackcp.handover.prediction import Predictor, read_new_rows, unlabelled_rows
+from stackcp.handover.prediction import Predictor, Request, read_new_rows, unlabelled_rows
 from stackcp.handover.tables import with_columns
 from stackcp.ui import loading, widgets
 from stackcp.ui.escaping import plain
@@ -48,14 +50,35 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
         return None
 
 
+def with_extras(analysis: Analysis, request: Request) -> Request:
+    """Further columns that the user can ask for."""
+    if analysis.settings.task == "classification":
+        return replace(request, chances=st.toggle("Add each label's chance", True))
+    left, right = st.columns(2, gap="large")
+    levels = left.multiselect(
+        "Add quantiles",
+        [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95],
+        format_func="{:.0%}".format,
+        placeholder="None",
+        help="The 90% quantile is a value that the target stays at or below 9 times in 10.",
+        key="quantiles",
+        persist_state="session",
+    )
+    value = right.number_input(
+        "Add the chance of being above", value=None, format="%.10g", placeholder="No value"
+    )
+    thresholds = () if value is None else (value,)
+    return replace(request, quantiles=tuple(sorted(levels)), thresholds=thresholds)
+
+
 def predictions(
-    workspace: Workspace, analysis: Analysis, predictor: Predictor, new: Table, alpha: float
+    workspace: Workspace, analysis: Analysis, predictor: Predictor, new: Table, request: Request
 ) -> None:
     try:
         found = workspace.remembered(
             "predictions",
-            (new, id(predictor), alpha),
-            lambda: predictor.predict(analysis, new, alpha),
+            (new, id(predictor), request),
+            lambda: predictor.predict(analysis, new, request),
         )
     except InputError as error:
         st.error(plain(error))

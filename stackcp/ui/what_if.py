@@ -8,16 +8,17 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.charts.intervals import fan_chart
+from stackcp.arrays import Floats
+from stackcp.charts.intervals import DOT_LEVELS, dot_chart
 from stackcp.charts.style import COLOURS, NEUTRAL
 from stackcp.charts.trust import bar_chart
 from stackcp.conformal.second_level import IntervalLevel, SetLevel
 from stackcp.data.table import kind_of
-from stackcp.handover.prediction import Predictor, doubts, oddities
-from stackcp.lessons.glossary import GLOSSARY
+from stackcp.handover.prediction import Predictor, Request, doubts, oddities
 from stackcp.models.model import Model, gives_intervals, gives_sets
 from stackcp.text import label_text
 from stackcp.ui import widgets
+from stackcp.ui.chances import threshold_field
 from stackcp.ui.escaping import plain
 
 _MOST_OPTIONS = 1_000
@@ -57,61 +58,64 @@ def case_form(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(case)
 
 
+def _promise(limits: Floats, request: Request, unit: str) -> str:
+    low, high = (text.amount(value, unit) for value in limits)
+    if request.side == "both":
+        return f"with a {text.level(request.alpha)} interval of {low} to {high}"
+    limit = f"at most {high}" if request.side == "upper" else f"at least {low}"
+    return f"and {limit}, {text.how_often(request.alpha)}"
+
+
 def _interval(
-    analysis: Analysis, model: Model[IntervalLevel], case: pd.DataFrame, alpha: float, unit: str
+    analysis: Analysis, model: Model[IntervalLevel], case: pd.DataFrame, request: Request, unit: str
 ) -> None:
-    predictions, limits, cautions = model.answer(case, alpha)
-    best, low, high = (text.amount(value, unit) for value in (predictions[0], *limits[0]))
-    st.subheader(
-        plain(f"{best}, with a {text.level(alpha)} interval of {low} to {high}"), anchor=False
-    )
+    outputs, target = model.outputs(case), analysis.settings.target
+    predictions, limits, cautions = model.level.answer(outputs, request.alpha, request.side)
+    best = text.amount(predictions[0], unit)
+    st.subheader(plain(f"About {best}, {_promise(limits[0], request, unit)}"), anchor=False)
     widgets.warn(cautions)
-    target = analysis.settings.target
-    start = float(f"{analysis.table.frame[target].median():.3g}")
-    key = f"threshold_{analysis.table.digest}_{target}"
-    threshold = st.number_input(
-        "Threshold", value=start, format="%.10g", key=key, persist_state="session"
-    )
-    spread = model.level.spread(model.outputs(case))
-    chance, how = spread.chance_above(threshold)
-    share = f"{min(max(chance, 0.01), 0.99):.0%}"
+    threshold = threshold_field(analysis, "Threshold")
+    chance = 1 - float(model.level.cdf(outputs, np.array([threshold]))[0, 0])
     event = f"{target} is above {text.amount(threshold, unit)}"
-    st.write(plain(f"The estimated chance that {event} is {how} {share}."))
-    widgets.chart(
-        fan_chart(spread, predictions[0], threshold, target), "The interval at each level"
-    )
+    st.write(plain(f"The estimated chance that {event} is {text.chance(chance)}."))
+    dots = model.level.quantiles(outputs, DOT_LEVELS)[0]
+    widgets.chart(dot_chart(dots, threshold, target), "Twenty equally likely outcomes")
+    st.caption("Each dot is one of twenty equally likely outcomes.")
 
 
-def _set(model: Model[SetLevel], case: pd.DataFrame, alpha: float) -> None:
-    predictions, sets, cautions = model.answer(case, alpha)
-    names, p_values = (
+def _set(analysis: Analysis, model: Model[SetLevel], case: pd.DataFrame, request: Request) -> None:
+    judgement = model.level.judge(model.outputs(case))
+    _, (kept,), cautions = model.level.decide(judgement, request.alpha, request.allow_empty)
+    names, chances = (
         np.array([*map(label_text, model.level.classes)]),
-        model.level.judge(model.outputs(case)).p_values[0],
+        model.level.chances(judgement)[0],
     )
-    kept = text.listing(list(names[sets[0]])) or "no label: the model is unsure of this case"
-    st.subheader(
-        plain(
-            f"Likeliest: {label_text(predictions[0])}. The {text.level(alpha)} set holds {kept}."
-        ),
-        anchor=False,
-    )
+    top = np.argsort(-chances)[:10]
+    # Of two outcomes, people ask about the rarer: churn, fraud, a relapse.
+    counts = analysis.table.frame[analysis.settings.target].value_counts()
+    rarer = names == label_text(counts.index[-1])
+    named = int(rarer.argmax()) if len(names) == 2 and rarer.any() else top[0]
+    share = text.chance(chances[named]).removeprefix("about ")
+    event = f"{analysis.settings.target} is {names[named]}"
+    st.subheader(plain(f"The chance that {event}: {share}"), anchor=False)
+    held = text.listing(list(names[kept])) or "no label: the model is unsure of this case"
+    st.write(plain(f"The {text.level(request.alpha)} set holds {held}."))
     widgets.warn(cautions)
-    top = np.argsort(-p_values)[:10]
-    colours = np.where(sets[0][top], COLOURS["stacked"], NEUTRAL).tolist()
-    labels = [f"{value:.3f}" for value in p_values[top]]
-    figure = bar_chart(list(names[top]), p_values[top].tolist(), "p-value", colours, labels)
-    widgets.chart(figure.add_vline(alpha, line={"color": NEUTRAL, "dash": "dash"}), "p-values")
-    st.caption(GLOSSARY["p-value"])
+    colours = np.where(kept[top], COLOURS["stacked"], NEUTRAL).tolist()
+    labels = [text.chance(each).removeprefix("about ") for each in chances[top]]
+    figure = bar_chart(list(names[top]), chances[top].tolist(), "Estimated chance", colours, labels)
+    widgets.chart(figure.update_xaxes(showticklabels=False), "The chance of each label")
+    st.caption("Blue labels are in the set. The Trust page shows how such chances came true.")
 
 
 def answer(
-    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float, unit: str
+    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, request: Request, unit: str
 ) -> None:
-    widgets.warn(doubts(analysis, alpha))
+    widgets.warn(doubts(analysis, request.alpha))
     if odd := oddities(analysis, case).iloc[0]:
         widgets.warn([f"This case is far outside the training data: {odd}."])
     model = predictor.model
     if gives_sets(model):
-        _set(model, case, alpha)
+        _set(analysis, model, case, request)
     elif gives_intervals(model):
-        _interval(analysis, model, case, alpha, unit)
+        _interval(analysis, model, case, request, unit)

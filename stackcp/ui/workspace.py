@@ -155,6 +155,12 @@ class Workspace:
             self._remembered[name] = key, compute()
         return self._remembered[name][1]
 
+    def first_time(self, name: str) -> bool:
+        """True once for each set of results, so that cancelled work does not start again."""
+        is_first = f"seen {name}" not in self._remembered
+        self._remembered[f"seen {name}"] = None, None
+        return is_first
+
     def collect(self) -> None:
         QUEUE.warm_up()
         for name, job in list(self.jobs.items()):

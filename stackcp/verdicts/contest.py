@@ -94,8 +94,13 @@ class Contest:
         return self.loss is not None and self.loss.lead not in (0, self.size_lead)
 
     @property
+    def decisive(self) -> Ratio | None:
+        """The ratio that settles it, if any does."""
+        return self.loss if self.goes_by_loss else self.size if self.size_lead else None
+
+    @property
     def lead(self) -> int:
-        return self.loss.lead if self.loss and self.goes_by_loss else self.size_lead
+        return self.decisive.lead if self.decisive else 0
 
 
 def contest(analysis: Analysis, first: str, second: str, alpha: float) -> Contest:

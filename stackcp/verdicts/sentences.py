@@ -9,6 +9,8 @@ from stackcp.verdicts.contest import FEWEST_TEST_ROWS, Contest, Ratio, contest
 from stackcp.verdicts.groups import Weak
 from stackcp.verdicts.wording import words_for
 
+_LEAST_GAIN = 0.03
+
 
 def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
     """Hits and tries, scaled to 100 if there are more. Rounding never claims a clean sheet."""
@@ -73,14 +75,17 @@ def rivalry_sentence(
 
 def gains_nothing(analysis: Analysis, alpha: float, found: Contest) -> bool:
     judged = found.size is not None or found.loss is not None
-    return judged and found.lead <= 0 and not analysis.outcome("stacked", alpha).falls_short
+    # The resamples leave out the luck of the fit, which is enough to fake a slight gain.
+    slight = found.decisive is None or found.decisive.value > 1 - _LEAST_GAIN
+    return judged and slight and not analysis.outcome("stacked", alpha).falls_short
 
 
 def gain_sentence(analysis: Analysis, alpha: float, found: Contest, region: str = "") -> str:
     words = words_for(analysis)
     region, baseline = region or words.region, f"using no model ({words.baseline})"
     if gains_nothing(analysis, alpha, found):
-        result = "does worse than" if found.lead else "gains nothing clear over"
+        worse = found.decisive and found.decisive.value > 1 + _LEAST_GAIN
+        result = "does worse than" if worse else "gains nothing clear over"
         return f"The model {result} {baseline}; look for columns that say more of the target."
     if found.too_small:
         return f"The test is too small to tell what the model gains over {baseline}."

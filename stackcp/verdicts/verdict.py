@@ -30,8 +30,12 @@ class Verdict:
         return [*self.of_test, *self.of_groups, *self.of_table]
 
 
-def method_cautions(analysis: Analysis, methods: Iterable[str], alpha: float) -> list[Caution]:
-    outcomes = {analysis.methods[method]: analysis.outcome(method, alpha) for method in methods}
+def method_cautions(
+    analysis: Analysis, methods: Iterable[str], alpha: float, side: str = "both"
+) -> list[Caution]:
+    outcomes = {
+        analysis.methods[method]: analysis.on_side(method, alpha, side) for method in methods
+    }
     found = [caution for outcome in outcomes.values() for caution in outcome.cautions]
     if short := [
         f"{name} covered {text.percent(outcome.coverage)}"

@@ -118,6 +118,11 @@ def _set_notes(analysis: SetAnalysis, alpha: float) -> list[str]:
             "model spends its allowed misses on the rows that it is least sure of; a higher "
             "coverage target fills them."
         )
+    if not analysis.settings.allow_empty:
+        found.append(
+            "Every set keeps at least its best label, so where the model is right more often than "
+            "the target asks, coverage exceeds the target."
+        )
     unseen = np.concatenate(
         [trial.y_test[~np.isin(trial.y_test, trial.classes)] for trial in analysis.trials]
     )

@@ -24,7 +24,7 @@ rng = np.random.default_rng(0)
 X, X_NEW = rng.normal(size=(203, 8)), rng.normal(size=(50, 8))
 y, FOLDS = X[:, 0] + rng.standard_t(3, 203), np.arange(203) % 5
 MODELS = [LinearRegression().fit(X[fold != FOLDS], y[fold != FOLDS]) for fold in range(5)]
-ERRORS = np.abs(y - np.choose(FOLDS, [model.predict(X) for model in MODELS]))
+ERRORS = y - np.choose(FOLDS, [model.predict(X) for model in MODELS])
 PREDICTIONS = np.array([model.predict(X_NEW) for model in MODELS])
 
 

@@ -64,6 +64,19 @@ def test_limits_are_the_hull_of_the_set(kind, n, learners, seed, share, in_group
             assert all(rejected(limit + way * far * unit) for far in np.geomspace(1e-6, 1e3, 10))
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("side", "way"), [("lower", -1), ("upper", 1)])
+def test_one_limit_is_where_the_candidate_passes_its_rank(kind, side, way):
+    outputs, y = rows_of(kind, 51, seed=3)
+    level = IntervalLevel(outputs.take(slice(50)), y[:50], "adaptive", TargetScale())
+    other, limit = level.answer(outputs.take([50]), 0.1, side).regions[0][::way]
+    assert other == -way * np.inf
+    inside, outside = (
+        way * scores_with(outputs, y[:50], 50, limit + way * d) for d in (-1e-5, 1e-5)
+    )
+    assert plain.excess(inside, 0.1) <= 0 < plain.excess(outside, 0.1)
+
+
 def test_a_set_with_a_hole_comes_back_as_its_hull():
     """The candidate drags a row with a steep score along, which can overtake it."""
     Z = np.array([[0.0], [0], [0], [0], [-3], [3]])

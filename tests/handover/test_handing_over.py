@@ -15,7 +15,7 @@ import pytest
 from stackcp import InputError, StackedConformalRegressor
 from stackcp.cli import main
 from stackcp.handover import exports, saving, tables
-from stackcp.handover.prediction import fit_predictor, oddities, unlabelled_rows
+from stackcp.handover.prediction import Request, fit_predictor, oddities, unlabelled_rows
 from stackcp.verdicts.story import Labels
 from tests.samples import HOSTILE, hostile_houses
 
@@ -166,7 +166,7 @@ def test_rows_without_a_target_can_be_predicted_and_a_changed_refit_is_reported(
     assert "different figures" in saved.notes[0]
     predictor = fit_predictor(saved.analysis, reopened=True)
     assert "does not give exactly the saved model" in predictor.notes[1]
-    assert len(predictor.predict(analysis, unlabelled_rows(analysis), 0.1).rows) == 6
+    assert len(predictor.predict(analysis, unlabelled_rows(analysis), Request(0.1)).rows) == 6
 
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.stackcp")), ids=lambda path: path.stem)

@@ -144,14 +144,3 @@ def test_unfit_group_and_time_columns(changes, message):
     table = Table(houses())
     with pytest.raises(InputError, match=message):
         prepare(table, default_settings(table).changed(**changes))
-
-
-def test_the_chance_of_passing_a_threshold_follows_skewed_errors():
-    rng = np.random.default_rng(0)
-    x = rng.uniform(0, 10, (4000, 1))
-    model = StackedConformalRegressor(["ridge"]).fit(x, x[:, 0] + rng.exponential(size=4000))
-    spread = model._model.level.spread(model._model.outputs(pd.DataFrame([[5.0]])))
-    for excess in (0.2, 0.7, 2.3, 3.5):
-        assert spread.chance_above(5 + excess)[0] == pytest.approx(np.exp(-excess), abs=0.035)
-    assert spread.chance_above(99) == (0.01, "at most")
-    assert spread.chance_above(-99) == (0.99, "at least")

@@ -1,0 +1,60 @@
+"""What each learner adds. It returns plain data, kept in `Analysis.findings`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stackcp.analysis.evidence import Evidence
+from stackcp.analysis.results import Analysis
+from stackcp.analysis.run import TASKS, prepare
+from stackcp.arrays import Floats, finite
+from stackcp.conformal.rows import BaseOutputs
+from stackcp.models.learners import LEARNERS, label_of
+from stackcp.models.parallel import Progress
+
+
+def _costs(analysis: Analysis, alpha: float) -> Floats:
+    """Each test row's interval score, or the size of its set."""
+    outcome = analysis.outcome("stacked", alpha)
+    return (outcome.sizes if outcome.losses is None else outcome.losses)[analysis.counted]
+
+
+def _without(analysis: Analysis, dropped: int) -> Analysis:
+    """The levels above the learners are fitted again; no learner is."""
+    learners = analysis.settings.learners
+    others = learners[:dropped] + learners[dropped + 1 :]
+    has_forest = any(LEARNERS[name].is_forest for name in others)
+
+    def fewer(outputs: BaseOutputs) -> BaseOutputs:
+        owners = np.repeat(np.arange(len(learners)), outputs.predictions.shape[1] // len(learners))
+        hints = outputs.hints if has_forest else None
+        return BaseOutputs(outputs.predictions[:, owners != dropped], hints)
+
+    settings, fits = analysis.settings.changed(learners=others), []
+    splits = [trial.split for trial in analysis.trials]
+    for trial, prepared in zip(
+        analysis.trials, prepare(analysis.table, settings, splits), strict=True
+    ):
+        evidence: Evidence = trial.evidence
+        plan, (_, train, test) = prepared.plan.like(evidence.out_of_fold), prepared.features()
+        roles = plan.roles(train, prepared.target, prepared.groups)
+        stack = plan.top(train, prepared.target, roles, fewer(evidence.out_of_fold), [])
+        tested = stack.complete(test, fewer(evidence.test))
+        fits.append((trial.split, replace(evidence, out_of_fold=stack.out_of_fold, test=tested)))
+    return TASKS[settings.task](analysis.table, settings, fits)
+
+
+def contributions(
+    analysis: Analysis, alpha: float, progress: Progress | None = None
+) -> dict[str, Any]:
+    """How much worse the test goes without each learner, as a share, with its standard error."""
+    learners, whole, found = analysis.settings.learners, _costs(analysis, alpha), []
+    for place, learner in enumerate(learners):
+        if progress:
+            progress(place, len(learners), f"Blending without {label_of(learner)}")
+        with np.errstate(invalid="ignore", divide="ignore"):
+            changes = (_costs(_without(analysis, place), alpha) - whole) / whole.mean()
+            change, error = changes.mean(), changes.std() / np.sqrt(len(changes))
+        found.append({"learner": learner, "change": finite(change), "error": finite(error)})
+    return {"alpha": alpha, "learners": found}
