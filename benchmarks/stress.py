@@ -144,6 +144,7 @@ def summarize(records: pd.DataFrame) -> None:
     for case in records.method.unique():
         own = runs.loc[case]
         real = own.index.get_level_values("table") != "generated"
+        against_cqr = (own["ours width"] / own["cqr width"]).median()
         row = {
             "Case": case,
             "Coverage, generated": text.percent(own["ours coverage"][~real].mean()),
@@ -151,7 +152,7 @@ def summarize(records: pd.DataFrame) -> None:
             "Width / clean (worst)": "",
             "Warned": f"{own['ours warned'].mean():.0%}",
             "CQR's coverage": text.percent(own["cqr coverage"].mean()),
-            "Width / CQR's": f"{(own['ours width'] / own['cqr width']).median():.2f}",
+            "Width / CQR's": f"{against_cqr:.2f}" if against_cqr else "CQR's is ∞",
         }
         if case in SAME_ROWS_AS_CLEAN and "clean" in runs.index:
             ratios = own["ours width"] / runs.loc["clean"]["ours width"]

@@ -22,9 +22,10 @@ from stackcp.models.target import Standardizer, rounded
 
 _PARTS = 10
 _FEWEST_FOR_TREES = 60
-_MOST_ROWS_A_TREE = 5_000
+_MOST_ROWS_A_TREE = 4_000
+_SIZE_COLUMNS, _SHAPE_COLUMNS = 0.7, 0.3  # the shares that a split may choose from
 _LEAST_UNIT = 0.15  # of the mean error
-_DOUBT_ROWS = 80  # with this many rows, a unit is half its own and half the mean error
+_DOUBT_ROWS = 40  # with this many rows, a unit is half its own and half the mean error
 # With many folds, a prediction's last digits give its row's target away. Trees see them blurred.
 _BLUR = 0.2  # of the mean error
 _GRID = np.r_[0.002, 0.01, 0.025, np.linspace(0.05, 0.95, 19), 0.975, 0.99, 0.998]
@@ -80,20 +81,22 @@ class MiddleLevel:
         if n >= _FEWEST_FOR_TREES:
             table = self._encoder.fit_transform(features.take(order), np.where(sound, y, first))
 
-            def forest(clues: Floats, guide: Floats, values: Floats, trees: int) -> LeafMeans:
+            def forest(
+                clues: Floats, guide: Floats, values: Floats, trees: int, share: float
+            ) -> LeafMeans:
                 leaf_rows = max(4, int(min(n, _MOST_ROWS_A_TREE) ** 0.5 / 1.6))
-                growth = Growth(trees, leaf_rows, _MOST_ROWS_A_TREE, 0.3)
+                growth = Growth(trees, leaf_rows, _MOST_ROWS_A_TREE, share)
                 blurred = np.hstack([table, clues + _BLUR * rng.normal(size=clues.shape)])
                 matrix = np.hstack([table, clues])
                 return LeafMeans(matrix, guide, values, growth, rng, bundles, n_jobs, blurred)
 
-            self._local = forest(clues, errors, errors[:, None], trees // 2)
+            self._local = forest(clues, errors, errors[:, None], trees // 2, _SIZE_COLUMNS)
             local = self._local.out_of_bag
 
         signs = self._signs(clues, local)
         weights = np.ones(n)
         for _ in range(2):
-            weights = np.maximum(nonnegative_fit(signs, errors, weights)(signs), 0.3) ** -2
+            weights = 1 / np.maximum(nonnegative_fit(signs, errors, weights)(signs), 0.3)
         sizes, self._size = crossed(
             lambda i: nonnegative_fit(signs[i], errors[i], weights[i]), signs
         )
@@ -114,7 +117,9 @@ class MiddleLevel:
             guide = standard[:, None] > np.quantile(standard[sound], LEVELS)
             below = standard[:, None] <= self._values
             clues = np.column_stack([clues, units / self._mean_error])
-            self._shares = forest(clues, guide.astype(float), below.astype(float), trees)
+            self._shares = forest(
+                clues, guide.astype(float), below.astype(float), trees, _SHAPE_COLUMNS
+            )
             knots = self._knots(self._shares.out_of_bag)
         shapes = self._shapes(centres, units, knots).take(np.argsort(order))
         self.out_of_fold = replace(outputs, shapes=shapes)
