@@ -39,7 +39,7 @@ The guarantee is marginal, $\Pr(Y \in C(X)) \ge 1-\alpha$, and not conditional o
 |---|---|
 | Constant width | $\lvert y - \hat y\rvert$ |
 | The paper's | $\lvert y - \hat y\rvert / (1 + \hat\delta)$, with $\hat\delta$ linear in $Z$ |
-| Adaptive | $\lvert y - \hat y\rvert / \hat s$, where $\hat s$ also uses a forest's errors nearby |
+| Adaptive | Where $y - \hat y$ falls among the errors of similar rows |
 | CQR | $\max(\hat q_{\text{low}} - y,\ y - \hat q_{\text{high}})$ |
 
 The band is drawn through the median limits of narrow slices; misses use each point's own limits.

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stackcp import text
 from stackcp.arrays import Floats, Mask
 from stackcp.conformal import scores, search
+from stackcp.conformal.blend import nonnegative_fit, robust_blend
 from stackcp.conformal.bounds import Bounds, check_bounds, clip_to_bounds
 from stackcp.conformal.fits import Fits, Rays
 from stackcp.conformal.ranks import conformal_rank, has_enough_rows, unbounded_limits
@@ -20,6 +22,8 @@ from stackcp.conformal.shapes import HEIGHTS, Shapes
 from stackcp.errors import InputError, StackcpWarning
 
 _MOST_BISECTIONS = 52  # a float has no more bits to find
+_LEAST_WEIGHT, _LEAKED_SHARE = -2, 0.2  # of the squared error
+_WILD = 10  # times the third largest error
 
 
 def check_conformity(conformity: str) -> None:
@@ -40,6 +44,26 @@ class LinearMetaLearner:
     def __init__(self, outputs: BaseOutputs, y: Floats, conformity: str) -> None:
         check_conformity(conformity)
         self.fits = Fits(outputs, y, conformity)
+        self._leaks = self._leak_cautions(outputs, y)
+
+    def _leak_cautions(self, outputs: BaseOutputs, y: Floats) -> list[str]:
+        """An out-of-fold mean falls as its row's target rises, and least squares can exploit it."""
+        if self.weights.sum() >= _LEAST_WEIGHT:
+            return []
+        honest = y - nonnegative_fit(outputs.predictions, y, np.ones(len(y)))(outputs.predictions)
+        found = y - self.predict(outputs)
+        if found @ found >= (1 - _LEAKED_SHARE) * (honest @ honest):
+            return []
+        return [
+            f"The blend's weights add up to {text.number(self.weights.sum())}: with many folds "
+            "and little signal, an out-of-fold prediction gives its row's target away, and "
+            "intervals can be far too narrow. Use fewer folds, or the estimator's default score."
+        ]
+
+    def worst_tenth(self) -> Mask:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            sizes = np.nan_to_num(np.abs(self.fits.residuals) / self.fits.scales)
+        return sizes > np.quantile(sizes, 0.9, method="higher")
 
     @property
     def weights(self) -> Floats:
@@ -80,7 +104,9 @@ class LinearMetaLearner:
         rays, fitted_exactly = self.fits.rays(outputs)
         find = self._paper_taus if self.fits.is_paper else self._adaptive_taus
         taus, cautions = find(rays, conformal_rank(self.fits.n, alpha), np.tile(fitted_exactly, 2))
-        return self.predict(outputs)[:, None] + (taus * rays.stretch).reshape(2, -1).T, cautions
+        return self.predict(outputs)[:, None] + (taus * rays.stretch).reshape(
+            2, -1
+        ).T, cautions + self._leaks
 
     def _adaptive_taus(self, rays: Rays, rank: int, endless: Mask) -> tuple[Floats, list[str]]:
         positions, cautions = np.empty(len(rays)), []
@@ -201,5 +227,14 @@ def conformal_intervals(
             "give both one column for each learner."
         )
     check_bounds(bounds, y)
+    errors = np.abs(y - robust_blend(Z, y)(Z))
+    if len(y) > 20 and errors.max() > _WILD * max(np.sort(errors)[-3], 0.02 * y.std()):
+        row = int(errors.argmax())
+        warnings.warn(
+            f"y is {y[row]:,.10g} at index {row}, very far from its predictions, which can widen "
+            "every interval. Correct it if it is mistyped, or use StackedConformalRegressor.",
+            StackcpWarning,
+            stacklevel=2,
+        )
     meta_learner = LinearMetaLearner(BaseOutputs(Z), y, conformity)
     return clip_to_bounds(meta_learner.limits(BaseOutputs(Z_new), alpha), bounds)

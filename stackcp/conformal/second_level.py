@@ -10,7 +10,7 @@ import numpy as np
 
 from stackcp import text
 from stackcp.arrays import Floats, Indices, Mask
-from stackcp.conformal.blend import mixture_weights, nonnegative_fit, robust_blend
+from stackcp.conformal.blend import mixture_weights, robust_blend
 from stackcp.conformal.distribution import Distribution
 from stackcp.conformal.linear import LinearMetaLearner
 from stackcp.conformal.neighbours import Judgement, NeighbourMetaLearner, label_sets, never_empty
@@ -27,8 +27,6 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.tails import TailMetaLearner
 from stackcp.conformal.venn_abers import LabelCalibration
 from stackcp.errors import InputError
-
-_LEAKED_SHARE = 0.2  # of the squared error
 
 
 class Answer(NamedTuple):
@@ -82,26 +80,7 @@ class IntervalLevel:
     def worst_tenth(self) -> Mask:
         """The training rows that fit least, by a score that needs no shapes."""
         assert isinstance(self._meta_learner, LinearMetaLearner)
-        fits = self._meta_learner.fits
-        with np.errstate(divide="ignore", invalid="ignore"):
-            scores = np.nan_to_num(np.abs(fits.residuals) / fits.scales)
-        return scores > np.quantile(scores, 0.9, method="higher")
-
-    @functools.cached_property
-    def _leak_cautions(self) -> list[str]:
-        """An out-of-fold mean falls as its row's target rises, and least squares can exploit it."""
-        if isinstance(self._meta_learner, TailMetaLearner) or self.weights.sum() >= 0:
-            return []
-        predictions, y = self._outputs.predictions, self._target
-        honest = y - nonnegative_fit(predictions, y, np.ones(self.n))(predictions)
-        found = y - self._meta_learner.predict(self._outputs)
-        if found @ found >= (1 - _LEAKED_SHARE) * (honest @ honest):
-            return []
-        return [
-            f"The blend's weights add up to {text.number(self.weights.sum())}: with many folds "
-            "and little signal, an out-of-fold prediction gives its row's target away, and "
-            "intervals can be far too narrow. Use fewer folds, or the adaptive score."
-        ]
+        return self._meta_learner.worst_tenth()
 
     def predict(self, outputs: BaseOutputs) -> Floats:
         return self.scale.backward(self._meta_learner.predict(outputs))
@@ -115,7 +94,6 @@ class IntervalLevel:
             if side != "both":
                 raise InputError("The paper's score gives two limits; for one, use the adaptive.")
             limits, cautions = self._meta_learner.solve(outputs, alpha)
-            cautions += self._leak_cautions
         else:
             limits = self._tail_limits(self._meta_learner, outputs, alpha, side)
             if side == "both":

@@ -58,6 +58,12 @@ def test_bad_input_is_named(change, message):
         conformal_intervals(**{"Z": np.arange(20), "y": np.arange(20), "Z_new": [1], **change})
 
 
+def test_a_wild_target_is_named():
+    Z = np.arange(100.0)
+    with pytest.warns(StackcpWarning, match="y is 5,000 at index 50"):
+        conformal_intervals(Z, np.where(Z == 50, 5000, Z + Z % 3), [3])
+
+
 def test_no_new_rows_give_no_limits():
     assert conformal_intervals(np.arange(20), np.arange(20) % 3, np.empty((0, 1))).shape == (0, 2)
 
