@@ -39,6 +39,12 @@ with right:
     widgets.chart(bar_chart(names, weights.tolist(), "Weight", labels=labels), "Weights")
     st.caption("Similar learners can trade weight freely.")
 
+if analysis.settings.horizon:
+    st.write(
+        "The learners correct a first forecast, which smooths the series' own level, trend and "
+        "season. Weights near zero mean that they found little to add to it."
+    )
+    st.stop()
 if len(names) > 1:
     contributions.show(workspace, analysis)
 

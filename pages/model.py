@@ -6,19 +6,23 @@ from stackcp.analysis.run import prepare
 from stackcp.errors import InputError
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.models.learners import EFFORTS, LEARNERS, label_of
-from stackcp.ui import columns, steps, widgets
+from stackcp.ui import columns, over_time, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.target_options import target_options
 from stackcp.ui.visitors import open_page
+from stackcp.verdicts.questions import questions
 from stackcp.verdicts.suggestions import suggestions
-from stackcp.verdicts.table_checks import group_cautions, questions
+from stackcp.verdicts.table_checks import group_cautions
 
 workspace = open_page()
 table = steps.need_table(workspace, "Model")
 settings = workspace.settings
 
 st.title("Model")
-st.write(plain(f"Predict {settings.target} from {text.count(len(settings.predictors), 'column')}."))
+sources = text.count(len(settings.predictors), "column") + " and its own past" * bool(
+    settings.horizon
+)
+st.write(plain(f"Predict {settings.target} from {sources}."))
 
 st.pills(
     "Base learners",
@@ -39,9 +43,12 @@ folds.number_input(
 with coverage:
     widgets.coverage_slider(workspace)
 
+if settings.time:
+    over_time.horizon_pickers(workspace, table)
+
 for question in questions(table, settings):
     assert question.remedy
-    dismissed = (*settings.dismissed, *question.remedy.changes.values())
+    dismissed = (*settings.dismissed, next(iter(question.remedy.changes.values())))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(plain(question.sentence), icon=":material/help:")
         yes = f"Yes: {question.remedy.action.lower()}"
@@ -67,6 +74,8 @@ else:
     test = f"is tested on {len(split.test):,} others"
     if settings.every_row:
         test = f"does so {len(turns)} times, so that every row is tested once"
+    elif settings.horizon:
+        test = f"walks forward through the latest {len(split.test):,}, learning as it goes"
     elif settings.time:
         test = f"is tested on the latest {len(split.test):,} by {settings.time}"
     elif settings.group:

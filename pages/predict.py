@@ -2,12 +2,17 @@ from functools import partial
 
 import streamlit as st
 
+from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.handover.prediction import Request, check_level, fit_predictor
-from stackcp.ui import new_rows, steps, what_if, widgets
+from stackcp.ui import new_rows, over_time, steps, what_if, widgets
 from stackcp.ui.visitors import open_page
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Predict")
+if isinstance(analysis, ForwardAnalysis):
+    over_time.forecast(workspace, analysis)
+    st.stop()
+
 title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
 title.title("Predict")
 
@@ -21,17 +26,9 @@ if predictor is None:
 with slider:
     alpha = widgets.coverage_slider(workspace)
 check_level(analysis, alpha)
-request = Request(alpha, allow_empty=analysis.settings.allow_empty)
-if (analysis.settings.task, analysis.settings.conformity) == ("regression", "adaptive"):
-    names = {"both": "A range", "upper": "At most", "lower": "At least"}
-    sides.radio(
-        "Limits",
-        list(names),
-        format_func=names.__getitem__,
-        horizontal=True,
-        **workspace.bind("side"),
-    )
-    request = Request(alpha, workspace.settings.side)
+with sides:
+    side = widgets.side_picker(workspace, analysis)
+request = Request(alpha, side, allow_empty=analysis.settings.allow_empty)
 st.caption(predictor.notes[0])
 widgets.warn(predictor.notes[1:])
 

@@ -1,5 +1,6 @@
 import streamlit as st
 
+from stackcp.charts.over_time import time_sections
 from stackcp.charts.presentation import dots_chart, rivalry_chart
 from stackcp.ui import steps, widgets
 from stackcp.ui.escaping import plain
@@ -16,6 +17,11 @@ story = workspace.remembered(
 st.html("<style>.stMain .stMarkdown :is(p, li) {font-size: 1.2rem}</style>")
 st.title(plain(story.title), anchor=False)
 st.write(plain(story.subject))
+
+for heading, figure in time_sections(analysis, alpha, workspace.labels.unit):
+    widgets.answer(heading)
+    if figure:
+        widgets.chart(figure, heading)
 
 coverage, size = st.columns(2, gap="large")
 with coverage:

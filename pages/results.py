@@ -1,11 +1,12 @@
 import streamlit as st
 
 from stackcp import text
+from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.charts.by_task import sample_chart
 from stackcp.charts.sample import orders
 from stackcp.handover import exports, tables
 from stackcp.lessons.glossary import GLOSSARY
-from stackcp.ui import steps, widgets
+from stackcp.ui import over_time, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences, wording
@@ -22,6 +23,8 @@ widgets.answer(verdict.coverage, verdict.rivalry)
 shown = [*verdict.of_test, *verdict.of_groups[:1], *verdict.of_table]
 gain = "" if Caution(verdict.gain) in shown else verdict.gain
 unseen = "rows, each unseen in its turn," if analysis.settings.every_row else "unseen rows"
+if isinstance(analysis, ForwardAnalysis):
+    unseen = f"rows, each {sentences.how_far(analysis)},"
 st.caption(
     plain(
         f"Predicting {analysis.settings.target} for {len(analysis.y_test):,} {unseen} of "
@@ -42,16 +45,19 @@ for place, method in enumerate(methods):
         f"{words.typical_size}, {label}", text.number(size), help=GLOSSARY[words.size.capitalize()]
     )
 
-slider, sorting, redraw = st.columns([5, 2.5, 2.5], gap="medium", vertical_alignment="bottom")
-with slider:
-    widgets.coverage_slider(workspace)
-order = sorting.selectbox("Sort by", orders(analysis), key="order", persist_state="session")
-draw = st.session_state.get("draw", 0) + redraw.button("Other rows", icon=":material/shuffle:")
-st.session_state.draw = draw
-widgets.chart(
-    sample_chart(analysis, alpha, order, draw, height=350),
-    f"Both methods' {words.region}s and the truth, for a sample of test rows",
-)
+if isinstance(analysis, ForwardAnalysis):
+    over_time.results(workspace, analysis)
+else:
+    slider, sorting, redraw = st.columns([5, 2.5, 2.5], gap="medium", vertical_alignment="bottom")
+    with slider:
+        widgets.coverage_slider(workspace)
+    order = sorting.selectbox("Sort by", orders(analysis), key="order", persist_state="session")
+    draw = st.session_state.get("draw", 0) + redraw.button("Other rows", icon=":material/shuffle:")
+    st.session_state.draw = draw
+    widgets.chart(
+        sample_chart(analysis, alpha, order, draw, height=350),
+        f"Both methods' {words.region}s and the truth, for a sample of test rows",
+    )
 
 if analysis.settings.cover_each:
     st.write(plain(sentences.cover_each_sentence(analysis, alpha)))

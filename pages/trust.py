@@ -2,9 +2,10 @@ from functools import partial
 
 import streamlit as st
 
+from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.repeats import repeated_splits
 from stackcp.charts import trust
-from stackcp.ui import chances, steps, widgets
+from stackcp.ui import chances, over_time, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import groups, sentences
@@ -19,6 +20,10 @@ verdict = judge(analysis, alpha)
 search = verdict.search
 widgets.answer(search.sentence)
 steps.cautions(workspace, [*verdict.of_groups, *(each for each in verdict.of_test if each.remedy)])
+
+if isinstance(analysis, ForwardAnalysis):
+    over_time.drift_check(workspace, analysis)
+    st.subheader("Is each group covered?", anchor=False)
 
 choices = groups.groupings(analysis)
 named = settings.time or settings.cover_each
@@ -67,7 +72,8 @@ else:
     work = partial(repeated_splits, analysis, alpha, splits)
     steps.job_button(workspace, "repeats", "Repeat on other splits", work)
 
-chances.check(analysis)
+if not isinstance(analysis, ForwardAnalysis):
+    chances.check(analysis)
 
 st.subheader("What is promised?", anchor=False)
 widgets.bullets(sentences.guarantee(analysis, alpha))

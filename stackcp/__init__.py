@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from stackcp.models.classifier import StackedConformalClassifier
     from stackcp.models.cqr import CQRRegressor
     from stackcp.models.regressor import StackedConformalRegressor
+    from stackcp.series.forecaster import StackedConformalForecaster
 
 __version__ = "0.1.0"
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "InputError",
     "StackcpWarning",
     "StackedConformalClassifier",
+    "StackedConformalForecaster",
     "StackedConformalRegressor",
     "conformal_intervals",
     "load_example",
@@ -32,6 +34,7 @@ _HOMES = {
     "InputError": "errors",
     "StackcpWarning": "errors",
     "StackedConformalClassifier": "models.classifier",
+    "StackedConformalForecaster": "series.forecaster",
     "StackedConformalRegressor": "models.regressor",
     "conformal_intervals": "conformal.linear",
     "load_example": "data.examples",

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -46,6 +47,32 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_model(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE")
+    add("--target", required=True, metavar="COLUMN", help="the column to predict")
+    add(
+        "--learners",
+        nargs="+",
+        metavar="NAME",
+        help="random_forest, extra_trees, catboost, gradient_boosting, ridge, kernel, knn, "
+        "neural_network",
+    )
+    add("--use", nargs="+", default=[], metavar="COLUMN", help="bring back left-out columns")
+    add("--drop", nargs="+", default=[], metavar="COLUMN", help="leave columns out")
+    add("--folds", type=int, metavar="K", help="default: 5, or 10 with more effort")
+    add("--seed", type=int, default=0, metavar="S")
+    add("--effort", choices=["quick", "thorough", "paper"], default="quick")
+    add("--lower-bound", type=float, metavar="VALUE", help="the target is never below this")
+    add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
+    add("--log-target", action="store_true", help="model the logarithm of a skewed target")
+    add("--task", choices=["regression", "classification"], help="default: found from the target")
+    add("--by-class", action="store_true", help="for labels: cover each class (Mondrian)")
+    add("--side", choices=_SIDES, default="both", help="one limit alone")
+    add("--whole-numbers", action="store_true", help="round limits inward, for counts and ratings")
+    add("--series", metavar="COLUMN", help="with --horizon: it tells several series apart")
+
+
 def _parser() -> argparse.ArgumentParser:
     # Abbreviated flags would stop working whenever a later release adds a flag.
     parser = _Parser(
@@ -69,40 +96,39 @@ def _parser() -> argparse.ArgumentParser:
     evaluate = command("evaluate", "Fit on part of a table, and test intervals on the rest.")
     _add_reading(evaluate)
     add = evaluate.add_argument
-    add("file", metavar="FILE")
-    add("--target", required=True, metavar="COLUMN", help="the column to predict")
+    _add_model(evaluate)
     add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="default: 0.1")
-    add(
-        "--learners",
-        nargs="+",
-        metavar="NAME",
-        help="random_forest, extra_trees, catboost, gradient_boosting, ridge, kernel, knn, "
-        "neural_network",
-    )
-    add("--use", nargs="+", default=[], metavar="COLUMN", help="bring back left-out columns")
-    add("--drop", nargs="+", default=[], metavar="COLUMN", help="leave columns out")
-    add("--folds", type=int, metavar="K", help="default: 5, or 10 with more effort")
-    add("--seed", type=int, default=0, metavar="S")
     add("--test-share", type=float, default=0.3, metavar="SHARE", help="default: 0.3")
-    add("--effort", choices=["quick", "thorough", "paper"], default="quick")
     add("--conformity", choices=["adaptive", "paper"], default="adaptive", help="the score")
-    add("--lower-bound", type=float, metavar="VALUE", help="the target is never below this")
-    add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
-    add("--log-target", action="store_true", help="model the logarithm of a skewed target")
     add("--json", action="store_true", help="print JSON alone on standard output")
-    add("--task", choices=["regression", "classification"], help="default: found from the target")
-    add("--by-class", action="store_true", help="for labels: cover each class (Mondrian)")
-    add("--side", choices=_SIDES, default="both", help="test one limit alone")
     add("--no-empty-sets", action="store_true", help="for labels: keep at least the best one")
     add("--cover-each", metavar="COLUMN", help="cover each of its categories, or bands")
-    add("--whole-numbers", action="store_true", help="round limits inward, for counts and ratings")
     add("--every-row", action="store_true", help="for small tables: test every row, in five turns")
     add("--group", metavar="COLUMN", help="keep rows with the same value together")
     add("--time", metavar="COLUMN", help="test on the latest rows")
+    add("--horizon", type=int, metavar="H", help="with --time: walk forward, H time values ahead")
     add("--save", type=Path, metavar="OUT.stackcp", help="save the analysis, with your data")
     add("--report", type=Path, metavar="OUT.html", help="write a report that opens offline")
     add("--title", default="", help="for the report")
     add("--unit", default="", help="the target's unit, for the report")
+
+    forecast = command("forecast", "Forecast the next periods of a table in time order.")
+    _add_reading(forecast)
+    _add_model(forecast)
+    add = forecast.add_argument
+    add("--time", required=True, metavar="COLUMN", help="dates, or numbers such as years")
+    add("--horizon", required=True, type=int, metavar="H", help="how many periods")
+    add("--future", metavar="FILE", help="the predictors' values in those periods")
+    add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
+    add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")
+    forecast.set_defaults(
+        test_share=0.3,
+        conformity="adaptive",
+        no_empty_sets=False,
+        every_row=False,
+        group=None,
+        cover_each=None,
+    )
 
     predict = command("predict", "Predict new rows from a saved analysis.")
     _add_reading(predict)
@@ -139,9 +165,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             serve(options.host, options.port, not options.no_browser, options.scheduler)
         else:
-            from stackcp import commands
-
-            getattr(commands, options.command)(options)
+            module = import_module(f"stackcp.commands.{options.command}")
+            getattr(module, options.command)(options)
     except InputError as error:
         print(error, file=sys.stderr)
         return 2

@@ -5,6 +5,7 @@ from tests.conftest import ROOT
 LAYERS = [
     "conformal",
     "models",
+    "series",
     "data",
     "analysis",
     "verdicts",

@@ -7,7 +7,7 @@ import numpy as np
 
 from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import TASKS, prepare
+from stackcp.analysis.run import analysis_type, prepare
 from stackcp.arrays import Floats, finite
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.models.learners import LEARNERS, label_of
@@ -42,7 +42,7 @@ def _without(analysis: Analysis, dropped: int) -> Analysis:
         stack = plan.top(train, prepared.target, roles, fewer(evidence.out_of_fold), [])
         tested = stack.complete(test, fewer(evidence.test))
         fits.append((trial.split, replace(evidence, out_of_fold=stack.out_of_fold, test=tested)))
-    return TASKS[settings.task](analysis.table, settings, fits)
+    return analysis_type(settings)(analysis.table, settings, fits)
 
 
 def contributions(

@@ -15,7 +15,7 @@ _SHUFFLED_ROWS = 300
 
 def drivers(analysis: Analysis, alpha: float, progress: Progress | None = None) -> dict[str, Any]:
     """How far predictions and sizes move when one column is shuffled among test rows."""
-    trial = analysis.trials[0]
+    trial = analysis.first_stack
     if too_few := shortage(analysis.n_train, analysis.n_labelled, alpha):
         raise InputError(too_few)
     frame = analysis.table.frame[list(analysis.settings.predictors)]

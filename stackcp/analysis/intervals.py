@@ -11,7 +11,7 @@ from stackcp.analysis.evidence import Evidence, QuantileEvidence
 from stackcp.analysis.results import Analysis, Marks, Outcome
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split
-from stackcp.analysis.trial import ALL, LearnerErrors, Rows, Trial
+from stackcp.analysis.trial import ALL, LearnerErrors, Rows, StackTrial
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal import metrics
 from stackcp.conformal.blend import robust_blend
@@ -47,7 +47,7 @@ def _blend(outputs: BaseOutputs, y: Floats) -> Callable[[Floats], Floats]:
     return lambda predictions: meta_learner.predict(BaseOutputs(predictions))
 
 
-class IntervalTrial(Trial):
+class IntervalTrial(StackTrial):
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
         super().__init__(table, settings, split, evidence)
         if evidence.cqr is None:

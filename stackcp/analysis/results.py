@@ -13,10 +13,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split, shortage, table_copies
-from stackcp.analysis.trial import ALL, Rows, Trial
+from stackcp.analysis.trial import ALL, Rows, StackTrial, Trial
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.metrics import coverage_band
 from stackcp.data.table import Table
@@ -66,6 +65,7 @@ class Outcome:
 class Curve(NamedTuple):
     """A method at rising levels, while its typical size is finite, on a sample of test rows."""
 
+    rows: Indices  # among the test rows
     alphas: Floats
     covered: Floats  # (levels, rows), 0 or 1
     sizes: Floats
@@ -93,24 +93,39 @@ class Analysis(ABC):
     rival: ClassVar[str]
     trial_type: ClassVar[type[Trial]]
 
-    def __init__(
-        self, table: Table, settings: Settings, fits: Sequence[tuple[Split, Evidence]]
-    ) -> None:
+    def __init__(self, table: Table, settings: Settings, fits: Sequence[tuple[Split, Any]]) -> None:
         self.table, self.settings = table, settings
         self.trials = [self.trial_type(table, settings, *fit) for fit in fits]
         self.tested: Indices = np.concatenate([trial.split.test for trial in self.trials])
         self.y_test = np.concatenate([trial.y_test for trial in self.trials])
         self.predictions = np.concatenate([trial.predictions for trial in self.trials])
         self.n_train = min(len(trial.y_train) for trial in self.trials)
-        copies = table_copies(table, settings)
-        # A copy of a test row is in the figures, but adds no evidence.
-        self.counted = first_copies(
-            None if copies is None else copies[self.tested], len(self.tested)
-        )
+        self.counted = self._counted()
         self.n_labelled = len(self.trials[0].y_train) + len(self.trials[0].y_test)
         self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
         self._curves: dict[str, Curve] = {}
         self._outcomes: dict[tuple[str, float], Outcome] = {}
+
+    def _counted(self) -> Mask:
+        """A copy of a test row is in the figures, but adds no evidence."""
+        copies = table_copies(self.table, self.settings)
+        return first_copies(None if copies is None else copies[self.tested], len(self.tested))
+
+    @property
+    def independent_rows(self) -> int:
+        """How many independent test rows would say as much."""
+        return int(self.counted.sum())
+
+    @property
+    def spells(self) -> Indices | None:
+        """Where test rows depend on each other, the stretch of time that each belongs to."""
+        return None
+
+    @property
+    def first_stack(self) -> StackTrial:
+        trial = self.trials[0]
+        assert isinstance(trial, StackTrial)
+        return trial
 
     def private_copy(self) -> Self:
         """The same results, with findings of its own."""
@@ -127,7 +142,7 @@ class Analysis(ABC):
             return outcome
         regions, cautions = self._regions(method, alpha, [ALL] * len(self.trials))
         marks = self._mark(regions, self.y_test, alpha)
-        band = coverage_band(alpha, self.n_scores(method), int(self.counted.sum()))
+        band = coverage_band(alpha, self.n_scores(method), self.independent_rows)
         outcome = Outcome(regions, *marks, self._figures(regions, marks, alpha), band, cautions)
         self._outcomes[method, alpha] = outcome
         for stale in list(self._outcomes)[:-_REMEMBERED_OUTCOMES]:
@@ -156,7 +171,7 @@ class Analysis(ABC):
             typical = np.array([self.typical(each) for each in sizes])
             kept = np.isfinite(typical)
             self._curves[method] = Curve(
-                _CURVE_ALPHAS[kept], covered[kept], sizes[kept], typical[kept]
+                rows, _CURVE_ALPHAS[kept], covered[kept], sizes[kept], typical[kept]
             )
         return self._curves[method]
 
@@ -165,9 +180,7 @@ class Analysis(ABC):
 
     def n_scores(self, method: str) -> int:
         """How many rows set the method's limits."""
-        return min(
-            trial.calibration_rows(method) or len(trial.evidence.ranked) for trial in self.trials
-        )
+        return min(trial.n_scores(method) for trial in self.trials)
 
     def _regions(
         self, method: str, alpha: float, chosen: Sequence[Rows]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stackcp.analysis import forward
 from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis
@@ -20,7 +21,19 @@ from stackcp.models.model import interval_plan, set_plan
 from stackcp.models.parallel import Progress, part_of, run_all
 from stackcp.models.stack import Stack, StackPlan
 
-TASKS: dict[str, type[Analysis]] = {"regression": IntervalAnalysis, "classification": SetAnalysis}
+_KINDS: dict[str, tuple[type[Analysis], type[Analysis]]] = {
+    "regression": (IntervalAnalysis, forward.ForwardIntervalAnalysis),
+    "classification": (SetAnalysis, forward.ForwardSetAnalysis),
+}
+_NOT_IN_A_WALK = {
+    "group": "a group column",
+    "cover_each": "a promise for each group",
+    "every_row": "a test of every row",
+}
+
+
+def analysis_type(settings: Settings) -> type[Analysis]:
+    return _KINDS[settings.task][settings.horizon is not None]
 
 
 @dataclass(frozen=True)
@@ -43,18 +56,33 @@ class Prepared:
 
 
 def _prepare_split(table: Table, settings: Settings, split: Split) -> Prepared:
-    target, n_classes = TASKS[settings.task].training_target(table, settings, split)
+    target, n_classes = analysis_type(settings).training_target(table, settings, split)
     frame, groups = table.frame[list(settings.predictors)], None
     plan = settings.plan()
     if n_classes:
         plan = set_plan(plan, n_classes, frame)
     else:
         plan = interval_plan(plan, settings.conformity, frame)
-    check_folds(plan.n_folds, len(split.train))
+    if settings.horizon is None:
+        check_folds(plan.n_folds, len(split.train))
     if settings.group:
         groups = table.frame[settings.group].iloc[split.train]
         check_folds(plan.n_folds, groups.nunique(dropna=False), "groups")
     return Prepared(table, settings, split, plan, target, groups)
+
+
+def _check_walk(settings: Settings) -> None:
+    if settings.horizon is None:
+        if settings.series:
+            raise InputError("A series column needs a time column and a horizon; name both.")
+        return
+    if not settings.time:
+        raise InputError("A horizon needs a time column; name one.")
+    if settings.series in (settings.target, settings.time):
+        raise InputError("The series column cannot also be the target or time; choose another.")
+    unfit = [words for name, words in _NOT_IN_A_WALK.items() if getattr(settings, name)]
+    if unfit := unfit + ["the paper's score"] * (settings.conformity == "paper"):
+        raise InputError(f"A test that walks forward cannot have {unfit[0]}; drop one of the two.")
 
 
 def prepare(
@@ -63,7 +91,8 @@ def prepare(
     """Make every check that needs no fit. `splits` are a finished run's, good for any alpha."""
     for name in split_columns(settings):
         require_column(table, name)
-    if not settings.predictors:
+    _check_walk(settings)
+    if not settings.predictors and settings.horizon is None:
         raise InputError("There is no column to predict from; choose one besides the target.")
     if settings.target in (settings.group, settings.time, settings.cover_each):
         raise InputError("The target cannot also be the group or time column; choose another.")
@@ -76,7 +105,8 @@ def prepare(
         splits = split_rows(table, settings)
         n_train = min(len(split.train) for split in splits)
         n_labelled = len(splits[0].train) + len(splits[0].test)
-        if too_few := shortage(n_train, n_labelled, settings.alpha):
+        too_few = shortage(n_train, n_labelled, settings.alpha)
+        if too_few and settings.horizon is None:
             raise InputError(too_few)
     return [_prepare_split(table, settings, split) for split in splits]
 
@@ -84,7 +114,7 @@ def prepare(
 def _gather(prepared: Prepared, progress: Progress) -> Evidence:
     plan, target, (_, train, test) = prepared.plan, prepared.target, prepared.features()
     roles = plan.roles(train, target, prepared.groups)
-    rivals = TASKS[prepared.settings.task].rival_tasks(
+    rivals = analysis_type(prepared.settings).rival_tasks(
         train, target, test, plan.seed, roles.bundles
     )
     results = run_all([*rivals, *plan.tasks(train, target, roles, test)], plan.n_jobs, progress)
@@ -101,15 +131,19 @@ def _gather(prepared: Prepared, progress: Progress) -> Evidence:
 
 def run(table: Table, settings: Settings, progress: Progress | None = None) -> Analysis:
     turns, fits = prepare(table, settings), []
+    if settings.horizon is not None:
+        split = turns[0].split
+        evidence = forward.gather(table, settings, split, progress)
+        return analysis_type(settings)(table, settings, [(split, evidence)])
     for turn, prepared in enumerate(turns):
         name = f"Turn {turn + 1} of {len(turns)}" if settings.every_row else ""
         fits.append((prepared.split, _gather(prepared, part_of(progress, turn, len(turns), name))))
-    return TASKS[settings.task](table, settings, fits)
+    return analysis_type(settings)(table, settings, fits)
 
 
 def refit_first(analysis: Analysis, progress: Progress | None) -> tuple[Prepared, Stack]:
     """The stack of the first trial, whose models an analysis does not keep."""
-    trial = analysis.trials[0]
+    trial = analysis.first_stack
     (prepared,) = prepare(analysis.table, analysis.settings, [trial.split])
     train, out_of_fold = prepared.features()[1], trial.evidence.out_of_fold
     return prepared, prepared.plan.refit(

@@ -12,7 +12,7 @@ from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.results import Analysis, Marks
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import Split
-from stackcp.analysis.trial import LearnerErrors, Rows, Trial
+from stackcp.analysis.trial import LearnerErrors, Rows, StackTrial
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.neighbours import never_empty
 from stackcp.conformal.rivals import aps_scores, commonest_labels, lac_scores, split_sets
@@ -35,7 +35,12 @@ def size_shares(sizes: Floats) -> Floats:
     return np.bincount(np.minimum(sizes, 3).astype(int), minlength=4) / len(sizes)
 
 
-class SetTrial(Trial):
+def set_columns(sets: Mask, classes: np.ndarray) -> dict[str, Any]:
+    names = np.array([label_text(label) for label in classes])
+    return {"set": [" | ".join(names[kept]) for kept in sets], "set_size": sets.sum(axis=1)}
+
+
+class SetTrial(StackTrial):
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
         super().__init__(table, settings, split, evidence)
         self.classes, self._codes = class_codes(self.y_train, len(self.y_train))
@@ -169,8 +174,4 @@ class SetAnalysis(Analysis):
 
     def region_columns(self, regions: Mask, model: AnyModel | None = None) -> Mapping[str, Any]:
         classes = model.level.classes if model and gives_sets(model) else self.classes
-        names = np.array([label_text(label) for label in classes])
-        return {
-            "set": [" | ".join(names[kept]) for kept in regions],
-            "set_size": regions.sum(axis=1),
-        }
+        return set_columns(regions, classes)

@@ -17,6 +17,7 @@ from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.models.learners import EFFORTS, effort_named
 from stackcp.models.stack import StackPlan
+from stackcp.series.outlook import Question
 
 FEW_ROWS = 300  # below this, one test split says too little
 _MOST_NUMERIC_LABELS = 10
@@ -56,6 +57,8 @@ class Settings:
     cover_each: str | None = None
     whole_numbers: bool = False
     every_row: bool = False  # whether every row takes a turn in the test
+    horizon: int | None = None  # with `time`: how many steps ahead the test walks
+    series: str | None = None
     allow_empty: bool = True  # whether a set may hold no label
     side: str = "both"  # of the limits for new rows
     dismissed: tuple[str, ...] = ()  # columns that the user says are neither time nor groups
@@ -71,6 +74,13 @@ class Settings:
     def plan(self) -> StackPlan:
         return StackPlan.of(
             self.learners, self.effort, self.n_folds, self.seed, cover_each=self.cover_each
+        )
+
+    def question(self) -> Question:
+        assert self.horizon is not None
+        scale = self.scale if self.task == "regression" else None
+        return Question(
+            self.target, self.time, self.series, self.predictors, self.horizon, scale, self.by_class
         )
 
     def changed(self, **changes: Any) -> "Settings":
@@ -158,6 +168,10 @@ def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
         changed = changed.changed(conformity="adaptive")
     if changes.get("time"):
         changed = changed.changed(every_row=False)
+    if changes.get("horizon"):
+        changed = changed.changed(group=None, cover_each=None, conformity="adaptive")
+    if not (changed.time and changed.horizon):
+        changed = changed.changed(horizon=None, series=None)
     return changed.changed(predictors=tuple(name for name in table.frame if name in used))
 
 
@@ -171,6 +185,8 @@ def left_out_notes(table: Table, settings: Settings) -> list[str]:
     reasons = {name: profiles(table)[name].unfit for name in left_out(table, settings)}
     if settings.group in reasons:
         reasons[settings.group] = "it names the groups, and the test is on new ones"
+    for role in (settings.time, settings.series):
+        reasons.pop(role or "", None)
     notes = [f"Left out {name!r}: {reason}." for name, reason in reasons.items() if reason]
     if unlabelled := int(table.frame[settings.target].isna().sum()):
         rows = text.count(unlabelled, "row")

@@ -11,11 +11,14 @@ from stackcp import text
 from stackcp.analysis.settings import Settings
 from stackcp.arrays import Indices
 from stackcp.conformal.ranks import conformal_rank, rows_needed, smallest_alpha
-from stackcp.data.table import Table, kind_of
+from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.models.copies import bundle, find_copies
 from stackcp.models.folds import check_seed, group_codes, nearest_cut
 from stackcp.models.leaf_means import deal
+from stackcp.series.calendar import Calendar, check_times
+from stackcp.series.outlook import in_time_order
+from stackcp.series.walk import FEWEST_TEST_STEPS, check_history, steps_needed
 
 TURNS = 5  # of a test in which every row takes one
 
@@ -34,7 +37,7 @@ def labelled_rows(table: Table, settings: Settings) -> Indices:
 
 def split_columns(settings: Settings) -> list[str]:
     """The columns that the split depends on."""
-    roles = (*settings.predictors, settings.group, settings.time, settings.target)
+    roles = (*settings.predictors, settings.group, settings.time, settings.series, settings.target)
     return list(dict.fromkeys(filter(None, roles)))
 
 
@@ -56,6 +59,8 @@ _known = weakref.WeakKeyDictionary()
 
 def table_copies(table: Table, settings: Settings) -> Indices | None:
     """For each row, the position of its first copy. None if the table has no copies."""
+    if settings.horizon is not None:  # they share a step, which no interval of theirs knows
+        return None
     columns = split_columns(settings)
     if table not in _known or _known[table][0] != columns:
         _known[table] = columns, _copies(table.frame[columns], settings.target)
@@ -63,20 +68,18 @@ def table_copies(table: Table, settings: Settings) -> Indices | None:
 
 
 def _lateness(frame: pd.DataFrame, time: str) -> pd.Series:
-    if kind_of(frame[time]) == "category":
-        raise InputError(f"The time column {time!r} must hold dates or numbers; choose another.")
-    if undated := int(frame[time].isna().sum()):
-        raise InputError(
-            f"The time column {time!r} has no date or number in {text.count(undated, 'row')}; "
-            "fill those cells, or choose another column."
-        )
+    check_times(frame[time])
     return frame[time].rank(method="dense")
+
+
+def _check_share(share: float) -> None:
+    if not 0 < share < 1:
+        raise InputError(f"The test share must be between 0 and 1, not {share:g}.")
 
 
 def _splits(frame: pd.DataFrame, settings: Settings, copies: Indices | None) -> list[Split]:
     share, group, time = settings.test_share, settings.group, settings.time
-    if not 0 < share < 1:
-        raise InputError(f"The test share must be between 0 and 1, not {share:g}.")
+    _check_share(share)
     rng = np.random.default_rng(check_seed(settings.seed))
     rows = rng.permutation(np.flatnonzero(frame[settings.target].notna()))
     cut = max(1, round(share * len(rows)))
@@ -112,8 +115,23 @@ def _splits(frame: pd.DataFrame, settings: Settings, copies: Indices | None) -> 
     return splits
 
 
+def _forward_split(table: Table, settings: Settings, horizon: int) -> Split:
+    """Both sides are in time order. The test starts late enough to have errors to go by."""
+    _check_share(settings.test_share)
+    rows = labelled_rows(table, settings)
+    rows = rows[in_time_order(table.frame.iloc[rows], settings.time, settings.series)]
+    times = table.frame[settings.time].iloc[rows]
+    steps, n_steps = pd.factorize(times)[0], times.nunique()
+    check_history(n_steps, horizon, Calendar.of(times).noun, tested=True)
+    tested = max(round(settings.test_share * n_steps), FEWEST_TEST_STEPS)
+    first = max(n_steps - tested, steps_needed(horizon, tested=True) - FEWEST_TEST_STEPS)
+    return Split(rows[steps < first], rows[steps >= first])
+
+
 def split_rows(table: Table, settings: Settings) -> list[Split]:
     """One split, or one for each turn. Copies of a row are always on the same side."""
+    if settings.horizon is not None:
+        return [_forward_split(table, settings, settings.horizon)]
     return _splits(table.frame, settings, table_copies(table, settings))
 
 

@@ -1,7 +1,7 @@
 """One fit on one split: each method's regions for the test rows, at any alpha."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from stackcp.data.table import Table
 
 Rows = Indices | slice
 ALL = slice(None)
+Facts = TypeVar("Facts")  # the kind of evidence
 
 
 class LearnerErrors(NamedTuple):
@@ -21,10 +22,10 @@ class LearnerErrors(NamedTuple):
     weights: Floats
 
 
-class Trial(ABC):
+class Trial(ABC, Generic[Facts]):
     predictions: np.ndarray
 
-    def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
+    def __init__(self, table: Table, settings: Settings, split: Split, evidence: Facts) -> None:
         self.settings, self.split, self.evidence = settings, split, evidence
         self.y_train, self.y_test = (
             self.targets(table, settings, rows) for rows in (split.train, split.test)
@@ -40,6 +41,10 @@ class Trial(ABC):
         """How many rows the method sets aside, if any."""
 
     @abstractmethod
+    def n_scores(self, method: str) -> int:
+        """How many rows set the method's limits."""
+
+    @abstractmethod
     def everything(self, rows: Rows) -> np.ndarray:
         """Regions that rule nothing out."""
 
@@ -48,8 +53,15 @@ class Trial(ABC):
         """For these of the test rows, with cautions. There must be enough rows for alpha."""
 
     @abstractmethod
-    def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
-        """The stack's numeric answer (rows, any) and its regions' sizes, for other base outputs."""
+    def learner_errors(self) -> LearnerErrors: ...
+
+
+class StackTrial(Trial[Evidence]):
+    """Of rows in no order: one stack is fitted on the training rows."""
+
+    def n_scores(self, method: str) -> int:
+        return self.calibration_rows(method) or len(self.evidence.ranked)
 
     @abstractmethod
-    def learner_errors(self) -> LearnerErrors: ...
+    def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
+        """The stack's numeric answer (rows, any) and its regions' sizes, for other base outputs."""

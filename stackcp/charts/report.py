@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from stackcp.analysis.results import Analysis
 from stackcp.charts.by_task import sample_chart
+from stackcp.charts.over_time import time_sections
 from stackcp.charts.presentation import dots_chart, rivalry_chart
 from stackcp.handover import tables
 from stackcp.handover.snippet import snippet, versions
@@ -48,6 +49,10 @@ def render_report(analysis: Analysis, alpha: float, labels: Labels) -> str:
         dots=_embed(dots_chart(story.hits)),
         rivalry=_embed(rivalry_chart(analysis, alpha, labels.unit)),
         sample=_embed(sample_chart(analysis, alpha)),
+        over_time=[
+            (heading, figure and _embed(figure))
+            for heading, figure in time_sections(analysis, alpha, labels.unit)
+        ],
         figures=tables.comparison(analysis, [alpha]),
         notes=[
             *analysis.table.notes,

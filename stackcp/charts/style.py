@@ -13,6 +13,7 @@ SYMBOLS |= {"lac": SYMBOLS["cqr"], "aps": SYMBOLS["cv_plus"]}
 NEUTRAL = "#87909B"
 COLOURS["baseline"], SYMBOLS["baseline"] = NEUTRAL, "circle-open"
 BAND = "rgba(135, 144, 155, 0.22)"
+FAN = "rgba(31, 133, 201, 0.25)"
 TRUTH = {"symbol": "circle", "size": 8, "color": "white", "line": {"color": "#1B2430", "width": 2}}
 MISS = {"symbol": "x", "size": 13, "color": "#D62246", "line": {"color": "white", "width": 1}}
 

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from stackcp.analysis.evidence import Evidence, QuantileEvidence
+from stackcp.analysis.forward import ForwardEvidence
 from stackcp.analysis.split import Split
 from stackcp.conformal.rivals import QuantileCalibration
 from stackcp.conformal.rows import BaseOutputs, LabelViews
 from stackcp.conformal.shapes import Shapes
+from stackcp.conformal.tracking import Clock
+from stackcp.series.stream import Stream
 
 
 def _named_outputs(name: str, outputs: BaseOutputs) -> dict[str, np.ndarray | None]:
@@ -42,10 +45,51 @@ def _outputs(name: str, arrays: Mapping[str, np.ndarray]) -> BaseOutputs:
     )
 
 
-def to_arrays(split: Split, evidence: Evidence) -> dict[str, np.ndarray]:
+def _named_walk(evidence: ForwardEvidence) -> dict[str, np.ndarray | None]:
+    stream = evidence.stream
+    return {
+        "walk_rows": stream.rows,
+        "walk_steps": stream.clock.steps,
+        "walk_series": stream.clock.series,
+        "walk_origins": stream.clock.origins,
+        "walk_horizon": np.array([stream.clock.horizon]),
+        "walk_starts": stream.starts,
+        "walk_y": stream.y,
+        "walk_anchors": stream.anchors,
+        "walk_units": stream.units,
+        "walk_naive": stream.naive,
+        "walk_cqr": evidence.quantiles,
+        **_named_outputs("walk", evidence.outputs),
+    }
+
+
+def _walk(arrays: Mapping[str, np.ndarray]) -> ForwardEvidence:
+    steps, series, origins = (arrays[f"walk_{name}"] for name in ("steps", "series", "origins"))
+    if (
+        series.max() >= len(arrays["train_rows"]) + len(series)
+        or (origins >= np.arange(len(origins))).any()
+    ):
+        raise ValueError("its walk is impossible")
+    stream = Stream(
+        rows=arrays["walk_rows"],
+        clock=Clock(steps, series, origins, int(arrays["walk_horizon"][0])),
+        starts=arrays["walk_starts"],
+        y=arrays["walk_y"],
+        anchors=arrays["walk_anchors"],
+        units=arrays["walk_units"],
+        naive=arrays["walk_naive"],
+    )
+    return ForwardEvidence(stream, _outputs("walk", arrays), arrays["walk_cqr"])
+
+
+def to_arrays(split: Split, evidence: Evidence | ForwardEvidence) -> dict[str, np.ndarray]:
+    own = _named_walk(evidence) if isinstance(evidence, ForwardEvidence) else _named_stack(evidence)
+    named = {"train_rows": split.train, "test_rows": split.test, **own}
+    return {name: array for name, array in named.items() if array is not None}
+
+
+def _named_stack(evidence: Evidence) -> dict[str, np.ndarray | None]:
     named = {
-        "train_rows": split.train,
-        "test_rows": split.test,
         "folds": evidence.folds,
         "ranked": evidence.ranked if len(evidence.ranked) < len(evidence.folds) else None,
         "fold_predictions": evidence.fold_predictions,
@@ -59,10 +103,13 @@ def to_arrays(split: Split, evidence: Evidence) -> dict[str, np.ndarray]:
             "cqr_depths": cqr.calibration.depths,
             "cqr_test": cqr.test,
         }
-    return {name: array for name, array in named.items() if array is not None}
+    return named
 
 
-def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence]:
+def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence | ForwardEvidence]:
+    split = Split(arrays["train_rows"], arrays["test_rows"])
+    if "walk_rows" in arrays:
+        return split, _walk(arrays)
     cqr = None
     if "cqr_test" in arrays:
         calibration = QuantileCalibration(
@@ -77,4 +124,4 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence]:
         fold_predictions=arrays["fold_predictions"],
         cqr=cqr,
     )
-    return Split(arrays["train_rows"], arrays["test_rows"]), evidence
+    return split, evidence

@@ -8,8 +8,8 @@ import pandas as pd
 from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import refit_first
-from stackcp.analysis.settings import check_side_of
-from stackcp.analysis.split import labelled_rows, shortage
+from stackcp.analysis.settings import Settings, check_side_of
+from stackcp.analysis.split import labelled_rows, shortage, split_columns
 from stackcp.conformal.distribution import check_levels
 from stackcp.data.options import ReadOptions
 from stackcp.data.reader import read_bytes
@@ -35,10 +35,11 @@ class Request:
     chances: bool = False  # of each label
 
 
-def read_new_rows(analysis: Analysis, content: bytes, name: str, options: ReadOptions) -> Table:
+def read_new_rows(
+    table: Table, settings: Settings, content: bytes, name: str, options: ReadOptions
+) -> Table:
     """With the training table's types and missing codes. Its dialect may well differ."""
-    table = analysis.table
-    kinds = {name: kind_of(table.frame[name]) for name in analysis.settings.predictors}
+    kinds = {name: kind_of(table.frame[name]) for name in split_columns(settings)[:-1]}
     codes = (*table.options.missing_codes, *options.missing_codes)
     return read_bytes(content, name, replace(options, missing_codes=codes), kinds)
 
@@ -169,7 +170,7 @@ class Predictor:
 def _refit_differs(analysis: Analysis, progress: Progress | None) -> bool:
     prepared, stack = refit_first(analysis, progress)
     again = stack.outputs(prepared.features()[2]).predictions
-    saved = analysis.trials[0].evidence.test.predictions
+    saved = analysis.first_stack.evidence.test.predictions
     return again.shape != saved.shape or bool(np.abs(again - saved).max() > 1e-6 * np.ptp(saved))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import TASKS, prepare
+from stackcp.analysis.run import analysis_type, prepare
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import TURNS
 from stackcp.data import limits
@@ -164,7 +164,7 @@ def _analysis(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
         prepare(table, settings, [split for split, _ in fits])
     except InputError as error:
         raise ValueError("its settings do not fit its table") from error
-    analysis = TASKS[settings.task](table, settings, fits)
+    analysis = analysis_type(settings)(table, settings, fits)
     analysis.findings = dict(manifest["findings"])
     return analysis
 

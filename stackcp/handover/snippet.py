@@ -1,10 +1,12 @@
 """A short program that repeats a run. The user's text enters it only through `repr`."""
 
+import shlex
 import textwrap
 from importlib import metadata
 from typing import Any
 
 from stackcp import __version__
+from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import split_columns
@@ -37,6 +39,42 @@ def _estimator(settings: Settings) -> tuple[str, dict[str, Any]]:
     return name, {"learners": list(settings.learners), **arguments, "random_state": settings.seed}
 
 
+def _forward_snippet(analysis: ForwardAnalysis, alpha: float, reader: str, source: str) -> str:
+    """The walk itself is the command line's; Python makes the forecast."""
+    settings = analysis.settings
+    flags = {
+        name: getattr(settings, name)
+        for name in ("target", "time", "horizon", "series", "task", "effort", "seed", "test_share")
+    } | {"folds": settings.n_folds, "alpha": alpha}
+    words = [
+        f"--{name.replace('_', '-')}={value}" for name, value in flags.items() if value is not None
+    ]
+    command = shlex.join(
+        ["stackcp", "evaluate", analysis.table.name, *words, "--learners", *settings.learners]
+    )
+    comment = "".join(
+        f"# {line}\n" for line in ["The main settings of the test:", *command.splitlines()]
+    )
+    if settings.task == "classification":
+        return comment
+    names = ("time", "horizon", "series", "n_folds", "effort", "bounds", "log_target")
+    arguments = {name: getattr(settings, name) for name in names}
+    arguments |= {"learners": list(settings.learners), "random_state": settings.seed}
+    future = f"future=...,  # rows with {[settings.time, *analysis.needs]!r}\n    " * bool(
+        analysis.needs
+    )
+    infinity = "from math import inf\n" * ("inf" in repr(arguments))
+    return f"""\
+{comment}{infinity}from stackcp import StackedConformalForecaster, {reader}
+
+frame = {reader}({source}).frame[{split_columns(settings)!r}]
+model = StackedConformalForecaster({_keywords(arguments)})
+forecast = model.fit(frame, {settings.target!r}).forecast(
+    {future}alpha={alpha!r},
+)
+"""
+
+
 def snippet(analysis: Analysis, alpha: float) -> str:
     table, settings = analysis.table, analysis.settings
     if table.example:
@@ -51,6 +89,8 @@ def snippet(analysis: Analysis, alpha: float) -> str:
         source = ", ".join(
             [repr(table.name), *(f"{name}={value!r}" for name, value in given.items())]
         )
+    if isinstance(analysis, ForwardAnalysis):
+        return _forward_snippet(analysis, alpha, reader, source)
     estimator, arguments = _estimator(settings)
     splitting = {name: getattr(settings, name) for name in ("test_share", "seed", "group", "time")}
     split = ", ".join(f"{name}={value!r}" for name, value in splitting.items() if value is not None)

@@ -66,6 +66,8 @@ def _best_leaf_rows(matrix: Floats, y: Floats, seed: int, n_jobs: int | None) ->
 class QuantileForest:
     """The forest, fitted on the rows that calibration leaves, and its calibration quantiles."""
 
+    LEVELS = _TREES
+
     def __init__(
         self,
         features: Features,

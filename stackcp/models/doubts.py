@@ -10,7 +10,7 @@ from stackcp.arrays import Floats, Mask
 from stackcp.models.copies import find_copies, first_copies
 from stackcp.models.features import Features, Schema
 from stackcp.models.strata import Strata
-from stackcp.models.wild import wild_caution, wild_rows
+from stackcp.models.wild import SKIPPED, UNGUARDED, wild_caution, wild_rows
 
 _FALSE_ALARMS = 1e-3
 _FAR_SHARE = 0.02
@@ -19,7 +19,8 @@ _WEAK_COVERAGE = 0.75  # at a target of 90%
 
 def wild_cautions(features: Features, y: Floats, wild: Mask, guarded: bool) -> list[str]:
     places = [f"index {label}" for label in features.raw().index[wild]]
-    return [wild_caution("the target", y[wild], places, guarded)] if wild.any() else []
+    effect = SKIPPED if guarded else UNGUARDED
+    return [wild_caution("the target", y[wild], places, effect)] if wild.any() else []
 
 
 def paper_cautions(features: Features, y: Floats, target: Floats, missed: Mask) -> Iterator[str]:

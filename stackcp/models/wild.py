@@ -41,15 +41,16 @@ def wild_rows(features: Features, y: Floats, copies: Indices | None = None) -> M
     return (errors > _TIMES * usual)[np.argsort(order)]
 
 
-def wild_caution(target: str, values: Floats, places: list[str], guarded: bool) -> str:
+SKIPPED = (
+    "The learners skip such rows, but they still count when limits are set, so real extremes stay "
+    "covered."
+)
+UNGUARDED = "Such rows can widen every interval; the adaptive score withstands them."
+
+
+def wild_caution(target: str, values: Floats, places: list[str], effect: str) -> str:
     """`places` says where each value is, such as "row 8"."""
     worst = np.argsort(-np.abs(values), kind="stable")
     cells = text.listing([f"{values[i]:,.10g} ({places[i]})" for i in worst], most=5)
-    effect = (
-        "The learners skip such rows, but they still count when limits are set, so real extremes "
-        "stay covered."
-        if guarded
-        else "Such rows can widen every interval; the estimators' adaptive score withstands them."
-    )
     subject = text.count(len(values), f"value of {target} is", f"values of {target} are")
     return f"{subject} very far from the rest: {cells}. Correct any that is mistyped. {effect}"

@@ -1,7 +1,9 @@
 """A table of new rows: where it comes from, and its predictions."""
 
 from dataclasses import replace
+from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from stackcp import text
@@ -18,11 +20,11 @@ from stackcp.ui.workspace import Upload, Workspace
 _PREVIEW_ROWS = 500
 
 
-def source(workspace: Workspace, analysis: Analysis) -> Table | None:
-    """An upload if there is one, or else the rows that had no target."""
+def upload(workspace: Workspace, analysis: Analysis) -> Table | None:
+    """The uploaded new rows, if there are any that can be read."""
 
-    def keep(upload: Upload | None) -> None:
-        workspace.new_rows = upload
+    def keep(file: Upload | None) -> None:
+        workspace.new_rows = file
 
     def arrived() -> None:
         file = st.session_state.new_rows_file
@@ -31,23 +33,37 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
     st.file_uploader(
         "Upload new rows, with the same column names", key="new_rows_file", on_change=arrived
     )
-    own, upload = (
-        workspace.remembered("unlabelled", analysis, lambda: unlabelled_rows(analysis)),
-        workspace.new_rows,
-    )
-    if upload is None:
-        return own if len(own.frame) else None
-    if len(own.frame):
-        st.button("Use the rows that had no target instead", on_click=keep, args=(None,))
-    try:
-        return workspace.remembered(
-            "new_rows",
-            (upload, analysis),
-            lambda: read_new_rows(analysis, upload.content, upload.name, upload.options),
-        )
-    except InputError as error:
-        loading.refusal(upload, error, keep)
+    if (given := workspace.new_rows) is None:
         return None
+    st.button(plain(f"Stop using {given.name}"), on_click=keep, args=(None,))
+    source = analysis.table, analysis.settings, given.content, given.name, given.options
+    try:
+        return workspace.remembered("new_rows", (given, analysis), lambda: read_new_rows(*source))
+    except InputError as error:
+        loading.refusal(given, error, keep)
+        return None
+
+
+def source(workspace: Workspace, analysis: Analysis) -> Table | None:
+    """An upload if there is one, or else the rows that had no target."""
+    uploaded = upload(workspace, analysis)
+    if workspace.new_rows:
+        return uploaded
+    own = workspace.remembered("unlabelled", analysis, lambda: unlabelled_rows(analysis))
+    return own if len(own.frame) else None
+
+
+def downloads(rows: pd.DataFrame, name: str) -> None:
+    icon = ":material/download:"
+    with st.container(horizontal=True):
+        csv, excel = partial(exports.to_csv, rows), partial(exports.to_excel, rows)
+        widgets.download("Download CSV", csv, f"{name}.csv", icon=icon, help=exports.CSV_NOTE)
+        if len(rows) < exports.EXCEL_ROWS:
+            widgets.download("Download Excel", excel, f"{name}.xlsx", icon=icon)
+
+
+def rounded(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.map(lambda cell: text.number(cell) if isinstance(cell, float) else cell)
 
 
 def with_extras(analysis: Analysis, request: Request) -> Request:
@@ -87,24 +103,11 @@ def predictions(
     rows = with_columns(rows, {"caution": found.oddities}) if flagged else rows
     st.subheader(plain(f"Predicted {text.count(len(rows), 'row')} of {new.name}."), anchor=False)
     widgets.warn(found.cautions)
-    with st.container(horizontal=True):
-        icon = ":material/download:"
-        widgets.download(
-            "Download CSV",
-            lambda: exports.to_csv(rows),
-            "predictions.csv",
-            icon=icon,
-            help=exports.CSV_NOTE,
-        )
-        if len(rows) < exports.EXCEL_ROWS:
-            widgets.download(
-                "Download Excel", lambda: exports.to_excel(rows), "predictions.xlsx", icon=icon
-            )
+    downloads(rows, "predictions")
 
     # The answers come first on screen, where a wide table would hide them.
     ours, theirs = rows.iloc[:_PREVIEW_ROWS, new.frame.shape[1] :], new.frame[:_PREVIEW_ROWS]
-    ours = ours.map(lambda cell: text.number(cell) if isinstance(cell, float) else cell)
-    st.dataframe(ours.join(theirs), hide_index=True, placeholder="")
+    st.dataframe(rounded(ours).join(theirs), hide_index=True, placeholder="")
     if len(rows) > _PREVIEW_ROWS:
         st.caption(f"These are the first {_PREVIEW_ROWS} rows; the downloads have them all.")
     widgets.bullets(new.notes)

@@ -24,6 +24,7 @@ _SETTING_NAMES = {
     "time": "time column",
     "log_target": "log scale",
     "cover_each": "groups to cover",
+    "series": "series column",
     "every_row": "kind of test",
 }
 

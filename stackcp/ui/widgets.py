@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stackcp import text
+from stackcp.analysis.results import Analysis
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Workspace
@@ -24,6 +25,20 @@ def coverage_slider(workspace: Workspace) -> float:
         **workspace.bind("alpha"),
     )
     return workspace.settings.alpha
+
+
+def side_picker(workspace: Workspace, analysis: Analysis) -> str:
+    if (analysis.settings.task, analysis.settings.conformity) != ("regression", "adaptive"):
+        return "both"
+    names = {"both": "A range", "upper": "At most", "lower": "At least"}
+    st.radio(
+        "Limits",
+        list(names),
+        format_func=names.__getitem__,
+        horizontal=True,
+        **workspace.bind("side"),
+    )
+    return workspace.settings.side
 
 
 def answer(*sentences: str) -> None:

@@ -19,6 +19,7 @@ from stackcp.handover.prediction import Predictor
 from stackcp.handover.saving import Saved, is_saved, unpack
 from stackcp.jobs.queue import Job, JobQueue
 from stackcp.jobs.worker import Work
+from stackcp.series.outlook import Outlook
 from stackcp.verdicts.story import Labels, default_labels
 
 Value = TypeVar("Value")
@@ -46,6 +47,7 @@ class Workspace:
     labels: Labels = Labels()  # noqa: RUF009 (it is frozen)
     reopened: Saved | None = None
     predictor: Predictor | None = None
+    outlook: Outlook | None = None
     new_rows: Upload | None = None
     jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
@@ -54,6 +56,9 @@ class Workspace:
     def use(self, table: Table, target: str | None = None) -> None:
         self.table, self.settings = table, dashboard_settings(table, target)
         self.upload = self.refused = None
+        example = EXAMPLES.get(table.example or "")
+        if example and example.horizon and example.load() is table:
+            self.adjust(time=table.frame.columns[0], horizon=example.horizon)
 
     def read(self, upload: Upload) -> None:
         """A file that cannot be read changes nothing else."""
@@ -85,7 +90,7 @@ class Workspace:
         earlier = self.analysis and (self.analysis.settings.target, self.analysis.table.example)
         if earlier != (analysis.settings.target, analysis.table.example):
             self.labels = default_labels(analysis)
-        self._remembered = {}
+        self._remembered, self.outlook = {}, None
         self.analysis, self.predictor, self.reopened, self.failures = analysis, None, None, {}
 
     def retarget(self, target: str) -> None:
@@ -99,7 +104,7 @@ class Workspace:
         predictors = tuple(name for name in self.table.frame if name in used and name != target)
         cleared = {
             role: None
-            for role in ("group", "time", "cover_each")
+            for role in ("group", "time", "cover_each", "series")
             if getattr(self.settings, role) == target
         }
         self.change(
@@ -113,6 +118,7 @@ class Workspace:
             every_row=fresh.every_row and not self.settings.time,
             **cleared,
         )
+        self.adjust()
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)
@@ -123,7 +129,7 @@ class Workspace:
         self.settings = adjusted(self.table, self.settings, **changes)
 
     def start(self, name: str, work: Work, shared_as: Hashable | None = None) -> None:
-        """`name` is "fit", "predictor", or the key of a finding."""
+        """`name` is "fit", "predictor", "outlook", or the key of a finding."""
         job = QUEUE.submit(work, shared_as)
         self.cancel(name)
         self.jobs[name] = job
@@ -172,6 +178,8 @@ class Workspace:
                 self._show(job.result.private_copy())
             elif name == "predictor":
                 self.predictor = job.result
+            elif name == "outlook":
+                self.outlook = job.result
             elif self.analysis:
                 self.analysis.findings[name] = job.result
 

@@ -31,23 +31,38 @@ class Ratio:
         return 0 if self.is_noise else 1 if self.value < 1 else -1
 
 
-def _resampled(ratio: Callable[[Indices], float], n_rows: int) -> Ratio | None:
-    rows = min(n_rows, _MOST_ROWS)
+def _draws(n_rows: int, spells: Indices | None) -> list[Indices]:
+    """Rows that depend on each other are drawn in whole spells."""
+    rng, rows = np.random.default_rng(0), min(n_rows, _MOST_ROWS)
+    if spells is None:
+        return list(rng.integers(n_rows, size=(_RESAMPLES, rows)))
+    parts = np.split(np.arange(n_rows), np.flatnonzero(np.diff(spells)) + 1)
+    drawn = rng.integers(len(parts), size=(_RESAMPLES, len(parts)))
+    return [np.concatenate([parts[part] for part in each]) for each in drawn]
+
+
+def _resampled(
+    ratio: Callable[[Indices], float], n_rows: int, spells: Indices | None
+) -> Ratio | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         value = float(ratio(np.arange(n_rows)))
         if not 0 < value < np.inf:
             return None
-        draws = np.random.default_rng(0).integers(n_rows, size=(_RESAMPLES, rows))
+        draws = _draws(n_rows, spells)
         ratios = np.nan_to_num([ratio(drawn) for drawn in draws], nan=1, posinf=np.inf)
     ends = np.quantile(ratios, [0.025, 0.975], method="nearest")
     # Resamples smaller than the test set spread further, by the root of the ratio of sizes.
-    low, high = value + (ends - value) * np.sqrt(rows / n_rows)
+    low, high = value + (ends - value) * np.sqrt(np.mean([*map(len, draws)]) / n_rows)
     return Ratio(value, float(low), float(high))
 
 
-def paired_ratio(ours: Floats, theirs: Floats, statistic: Callable[[Floats], Any]) -> Ratio | None:
+def paired_ratio(
+    ours: Floats, theirs: Floats, statistic: Callable[[Floats], Any], spells: Indices | None = None
+) -> Ratio | None:
     """None where the statistic is zero or infinite."""
-    return _resampled(lambda rows: statistic(ours[rows]) / statistic(theirs[rows]), len(ours))
+    return _resampled(
+        lambda rows: statistic(ours[rows]) / statistic(theirs[rows]), len(ours), spells
+    )
 
 
 def matched_ratio(analysis: Analysis, first: str, second: str, alpha: float) -> Ratio | None:
@@ -73,7 +88,8 @@ def matched_ratio(analysis: Analysis, first: str, second: str, alpha: float) -> 
         )
         return ours / theirs
 
-    return _resampled(ratio, curves[0].covered.shape[1])
+    rows, spells = curves[0].rows, analysis.spells
+    return _resampled(ratio, len(rows), None if spells is None else spells[rows])
 
 
 @dataclass(frozen=True)
@@ -105,11 +121,11 @@ class Contest:
 
 def contest(analysis: Analysis, first: str, second: str, alpha: float) -> Contest:
     counted = analysis.counted
-    if counted.sum() < FEWEST_TEST_ROWS:
+    if analysis.independent_rows < FEWEST_TEST_ROWS:
         return Contest(True, None, None)
     ours, theirs = (analysis.outcome(method, alpha).losses for method in (first, second))
     loss = None
     if ours is not None and theirs is not None:
-        loss = paired_ratio(ours[counted], theirs[counted], np.mean)
+        loss = paired_ratio(ours[counted], theirs[counted], np.mean, analysis.spells)
     bounded = all(np.isfinite(analysis.typical_size(method, alpha)) for method in (first, second))
     return Contest(False, matched_ratio(analysis, first, second, alpha) if bounded else None, loss)

@@ -86,6 +86,15 @@ def drift(target: pd.Series, time: pd.Series, others: pd.DataFrame, are_labels: 
     return max(shift * (chance < _CHANCE and shift >= _LEAST_SHIFT) for chance, shift in found)
 
 
+def has_memory(target: pd.Series, time: pd.Series) -> bool:
+    """Whether one time's mean target clearly resembles the next's, as with seasons."""
+    means = target.rank().groupby(time).mean()
+    if len(means) < _FEWEST_ROWS or min(means.iloc[1:].nunique(), means.iloc[:-1].nunique()) < 2:
+        return False
+    echo = np.corrcoef(means.iloc[1:], means.iloc[:-1])[0, 1]
+    return bool(echo > max(stats.norm.isf(_CHANCE) / np.sqrt(len(means)), 0.2))
+
+
 def could_name_units(column: pd.Series) -> bool:
     present = column.dropna()
     units, kind = present.nunique(), kind_of(column)

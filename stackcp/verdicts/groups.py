@@ -109,11 +109,17 @@ class _Tally(NamedTuple):
     hits: Floats
     # The beta law of a valid method's coverage, given the rows that set the group's limits.
     law: tuple[Floats, Floats]
+    worth: float  # of a row, beside an independent one
+
+    @property
+    def independent_rows(self) -> Indices:
+        return np.ceil(self.rows * self.worth).astype(np.intp)
 
     def chance_of(self, hits: Floats) -> Floats:
-        """That a well-covered group has so few hits, or fewer. The beta law is taken by strata."""
+        """That a well-covered group has so few hits, or fewer. It averages over the beta law."""
         coverages = stats.beta.ppf(np.linspace(0, 1, 65)[1::2, None], *self.law)
-        return stats.binom.cdf(hits, self.rows, coverages).mean(axis=0)
+        rows = self.independent_rows
+        return stats.binom.cdf(np.round(hits * rows / self.rows), rows, coverages).mean(axis=0)
 
 
 def _tally(analysis: Analysis, grouping: Grouping, alpha: float) -> _Tally:
@@ -125,7 +131,14 @@ def _tally(analysis: Analysis, grouping: Grouping, alpha: float) -> _Tally:
     share = rows[present] / len(codes) if grouping.is_promised(analysis.settings) else 1.0
     peers = np.maximum(analysis.n_scores("stacked") * share, 1 / alpha) * np.ones(len(present))
     law = (1 - alpha) * (peers + 1), alpha * (peers + 1)
-    return _Tally(present, [names[code] for code in present], rows[present], hits[present], law)
+    return _Tally(
+        present,
+        [names[code] for code in present],
+        rows[present],
+        hits[present],
+        law,
+        analysis.independent_rows / len(codes),
+    )
 
 
 def by_group(analysis: Analysis, grouping: Grouping, alpha: float) -> pd.DataFrame:
@@ -139,9 +152,9 @@ def by_group(analysis: Analysis, grouping: Grouping, alpha: float) -> pd.DataFra
         table[f"{method} size"] = [analysis.typical(sizes[codes == code]) for code in tally.codes]
     ends = [
         np.searchsorted(np.cumsum(stats.betabinom.pmf(np.arange(m + 1), m, a, b)), [0.025, 0.975])
-        for m, a, b in zip(tally.rows, *tally.law, strict=True)
+        for m, a, b in zip(tally.independent_rows, *tally.law, strict=True)
     ]
-    table["low"], table["high"] = np.transpose(ends) / tally.rows
+    table["low"], table["high"] = np.transpose(ends) / tally.independent_rows
     return table.assign(p=tally.chance_of(tally.hits))
 
 
@@ -176,7 +189,7 @@ def remedy(analysis: Analysis, grouping: Grouping) -> Remedy | None:
     if name == settings.target:
         return COVER_EACH_CLASS
     unusable = name not in settings.predictors and profiles(analysis.table)[name].unfit
-    if unusable or name in (settings.group, settings.time):
+    if unusable or settings.horizon or name in (settings.group, settings.time):
         return None
     return Remedy.naming(f"Cover each group of {name}", "cover_each", name)
 

@@ -13,13 +13,13 @@ def sentences(analysis: Analysis, alpha: float, side: str) -> list[str]:
     found = [f"{text.percent(ours.coverage)} of true values were {way} their {side} limit."]
     if ours.falls_short:
         return [*found, f"The {text.level(alpha)} target was missed."]
-    if counted.sum() < FEWEST_TEST_ROWS:
+    if analysis.independent_rows < FEWEST_TEST_ROWS:
         return [*found, "The test is too small to compare methods."]
     for method, name in ((analysis.rival, "CQR's"), ("baseline", "that of using no model")):
         theirs = analysis.on_side(method, alpha, side).losses
         assert ours.losses is not None
         assert theirs is not None
-        if ratio := paired_ratio(ours.losses[counted], theirs[counted], np.mean):
+        if ratio := paired_ratio(ours.losses[counted], theirs[counted], np.mean, analysis.spells):
             gap = f"{abs(ratio.value - 1):.0%} {'better' if ratio.lead > 0 else 'worse'} than"
             found.append(
                 f"The quantile score is {gap if ratio.lead else 'within noise of'} {name}."

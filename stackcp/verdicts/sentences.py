@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from stackcp import text
+from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.verdicts.contest import FEWEST_TEST_ROWS, Contest, Ratio, contest
 from stackcp.verdicts.groups import Weak
@@ -131,9 +132,31 @@ def comparison_sentence(analysis: Analysis, alpha: float) -> str:
     return f"{opening} {names[best]} has the {measure}{among}."
 
 
+def how_far(analysis: ForwardAnalysis) -> str:
+    return f"{text.count(analysis.walk.clock.horizon, analysis.calendar.noun)} ahead"
+
+
+def _forward_guarantee(analysis: ForwardAnalysis, level: str) -> list[str]:
+    noun, region = analysis.calendar.noun, words_for(analysis).plain_region
+    found = [
+        f"Each {region} was made {how_far(analysis)}, from the outcomes known by then.",
+        f"After misses the {region}s grow, and after hits they shrink. So in the long run {level} "
+        f"are right however the data drift. Nothing is promised for any one {noun}, and misses "
+        "come in runs, most of all after a sudden change.",
+    ]
+    if analysis.needs:
+        found.append(
+            f"The test was given each {noun}'s true {text.listing(analysis.needs, most=4)}. If you "
+            "must guess those, expect more misses."
+        )
+    return found
+
+
 def guarantee(analysis: Analysis, alpha: float) -> list[str]:
     """What the coverage target promises, given how the rows were split."""
     settings, level = analysis.settings, text.level(alpha)
+    if isinstance(analysis, ForwardAnalysis):
+        return _forward_guarantee(analysis, level)
     each = ["class"] * settings.by_class + [f"group of {settings.cover_each}"] * bool(
         settings.cover_each
     )
@@ -163,8 +186,8 @@ def noise_sentences(analysis: Analysis, alpha: float, found: Contest) -> list[st
     """Paired comparisons with the rival, on the same test rows."""
     words = words_for(analysis)
     if found.too_small:
-        rows = text.count(int(analysis.counted.sum()), "row")
-        return [f"The test is too small to tell: it has {rows}, and needs {FEWEST_TEST_ROWS}."]
+        rows = text.count(analysis.independent_rows, "independent row")
+        return [f"The test is too small to tell: it is worth {rows}, and needs {FEWEST_TEST_ROWS}."]
     matched = f"{words.typical_size} at equal coverage"
     ratios = {matched: found.size} | ({words.loss.capitalize(): found.loss} if words.loss else {})
     lines = []

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from stackcp import text
+from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.settings import FEW_ROWS
 from stackcp.verdicts import groups, sentences, table_checks
 from stackcp.verdicts.cautions import TEST_EVERY_ROW, Caution
 from stackcp.verdicts.contest import FEWEST_TEST_ROWS, Contest, contest
+from stackcp.verdicts.questions import questions
 
 _MOST_GROUPS = 3
 
@@ -50,14 +52,18 @@ def method_cautions(
 
 
 def _small_test(analysis: Analysis, alpha: float) -> list[Caution]:
-    settings, rows = analysis.settings, int(analysis.counted.sum())
+    settings, rows = analysis.settings, analysis.independent_rows
     can_grow = not (settings.every_row or settings.time) and analysis.n_labelled < FEW_ROWS
     if rows >= FEWEST_TEST_ROWS and not can_grow:
         return []
     low, high = analysis.outcome("stacked", alpha).band
+    size = text.count(rows, "test row")
+    if isinstance(analysis, ForwardAnalysis):
+        size = text.count(analysis.n_steps, f"tested {analysis.calendar.noun}")
+        size += " whose errors overlap" * (analysis.settings.horizon != 1)
     return [
         Caution(
-            f"With {text.count(rows, 'test row')}, the test is too small to tell much: a sound "
+            f"With {size}, the test is too small to tell much: a sound "
             f"method would cover anywhere from {low:.0%} to {high:.0%} of them.",
             TEST_EVERY_ROW if can_grow else None,
         )
@@ -93,7 +99,7 @@ def _judge(analysis: Analysis, alpha: float) -> Verdict:
         search=search,
         of_test=[*of_test, *_small_test(analysis, alpha)],
         of_groups=of_groups,
-        of_table=[*table_checks.questions(table, settings), *map(Caution, plain)],
+        of_table=[*questions(table, settings), *map(Caution, plain)],
     )
 
 

@@ -1,12 +1,13 @@
 """The words and remarks that differ between intervals and label sets."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from stackcp import text
+from stackcp.analysis.forward import ForwardAnalysis, ForwardIntervalTrial
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.sets import SetAnalysis, size_shares
@@ -81,7 +82,19 @@ _WORDS = {
 
 
 def words_for(analysis: Analysis) -> Words:
-    return _WORDS[analysis.settings.task]
+    words = _WORDS[analysis.settings.task]
+    if not isinstance(analysis, ForwardAnalysis):
+        return words
+    if isinstance(walk := analysis.walk, ForwardIntervalTrial):
+        return replace(
+            words,
+            baseline="the value a season before" if walk.baseline_is_seasonal else "the last value",
+            comparison_note="The interval score is the mean width plus a penalty for each miss; "
+            "lower is better. CQR and No model adapt their limits as the stack does. Fixed margin "
+            "is the stack's forecast with limits that never adapt.",
+        )
+    note = "LAC weighs the stack's learners equally. Every method adapts its level in the same way."
+    return replace(words, baseline="the labels that were common lately", comparison_note=note)
 
 
 def typical_sentence(analysis: Analysis, alpha: float, unit: str = "") -> str:
@@ -100,12 +113,12 @@ def typical_sentence(analysis: Analysis, alpha: float, unit: str = "") -> str:
 
 
 def _interval_notes(analysis: IntervalAnalysis) -> list[str]:
-    caps = analysis.trials[0].level.scale.bounds or (None, None)
+    caps = analysis.settings.horizon is None and analysis.trials[0].level.scale.bounds
     whole = ["Limits are rounded inward to whole numbers, which loses no coverage."]
     return whole * analysis.settings.whole_numbers + [
         f"Intervals stop at {text.number(cap)}: many training values sit there, and none "
         "beyond. A bound of your own overrides this."
-        for known, cap in zip(analysis.settings.bounds, caps, strict=True)
+        for known, cap in zip(analysis.settings.bounds, caps or (None, None), strict=True)
         if known is None and cap is not None
     ]
 

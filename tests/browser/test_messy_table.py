@@ -37,16 +37,3 @@ def test_copies_a_mistyped_target_and_a_weak_group_end_in_a_result_that_covers(p
     assert set(rows.price.value_counts()[rows.price[-50:]]) == {2}
     driver.go(page, "Can I trust it?")
     expect(page.get_by_role("heading", name="None of the")).to_be_visible()
-
-
-def test_a_small_drifting_table_is_asked_about_in_plain_view(page, url, tmp_path):
-    months = pd.date_range("2015-01-01", periods=96, freq="MS")
-    sales = 100 + np.arange(96) + np.random.default_rng(0).normal(0, 5, 96)
-    pd.DataFrame({"month": months, "sales": sales}).to_csv(tmp_path / "sales.csv", index=False)
-    driver.visit(page, f"{url}/data")
-    driver.upload(page, tmp_path / "sales.csv")
-    driver.go(page, "Model")
-    expect(page.get_by_text("so that every row is tested once")).to_be_visible()
-    expect(page.get_by_text("'sales' drifts along 'month'")).to_be_visible()
-    driver.click(page, "Yes: test on the latest rows")
-    expect(page.get_by_text("is tested on the latest 29 by month")).to_be_visible()

@@ -27,6 +27,7 @@ class Example:
     target: str
     about: str
     unit: str = ""
+    horizon: int | None = None  # of a series, whose first column is its time
 
     @functools.cache  # noqa: B019 (the examples live as long as the process)
     def load(self) -> Table:
@@ -59,6 +60,15 @@ EXAMPLES = {
             "compressive_strength",
             "1,030 concrete samples and their strength in megapascals (Yeh, 1998).",
             "MPa",
+        ),
+        Example(
+            "drinks",
+            "Monthly drink sales (a series)",
+            "sales",
+            "US wholesale sales of beer, wine and spirits from 1992 to 2017, in millions of "
+            "dollars (US Census Bureau).",
+            "million $",
+            horizon=12,
         ),
         Example(
             "jobs",

@@ -1,0 +1,36 @@
+"""The pictures that the presentation and the report add for a table in time order."""
+
+from typing import NamedTuple
+
+import plotly.graph_objects as go
+
+from stackcp.analysis.forward import ForwardAnalysis
+from stackcp.analysis.results import Analysis
+from stackcp.charts.series import fan_chart, running_coverage_chart, walk_chart
+from stackcp.handover.forecasts import forecast_sentence, from_finding
+
+
+class Section(NamedTuple):
+    heading: str
+    figure: go.Figure | None
+
+
+def forecast_section(analysis: ForwardAnalysis, unit: str, series: str | None = None) -> Section:
+    """The heading is about the last period."""
+    finding = analysis.findings["forecast"]
+    rows = from_finding(finding)
+    own = rows[rows["series"] == (series or rows["series"].iloc[0])] if "series" in rows else rows
+    last = own.loc[own["time"].idxmax()]
+    heading = forecast_sentence(finding, analysis.calendar.write(last["time"]), last, unit)
+    return Section(
+        heading, None if "set" in rows else fan_chart(analysis, rows, finding["alpha"], series)
+    )
+
+
+def time_sections(analysis: Analysis, alpha: float, unit: str) -> list[Section]:
+    if not isinstance(analysis, ForwardAnalysis):
+        return []
+    found = [forecast_section(analysis, unit)] if "forecast" in analysis.findings else []
+    if analysis.settings.task == "regression":
+        return [*found, Section("How past forecasts fared", walk_chart(analysis, alpha, None, 340))]
+    return [*found, Section("How past forecasts fared", running_coverage_chart(analysis, alpha))]

@@ -1,0 +1,201 @@
+"""Limits that adapt as outcomes arrive.
+
+Rows come in steps, and a step knows only the outcomes up to its origin, h steps earlier. A tail's
+threshold is a quantile of recent scores, plus an offset that rises with S, the running sum of
+(miss − α). If no score passes the quantile by more than b, a sum above some S(b) rules out further
+misses, so over T steps the miss rate is at most α + (S(b) + 2h) / T. The offset grows exponentially
+in the end, so S(b) grows only as log b, and the bound tends to α unless the scores explode.
+"""
+
+import bisect
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from stackcp import text
+from stackcp.arrays import Floats, Indices, Mask
+from stackcp.conformal.ranks import exact_alpha, on_side, rows_needed
+
+# Saved files depend on these.
+_PACE = 0.2  # the offset for one miss, in mean errors
+_BEND = 2  # beyond this, it grows exponentially
+_WINDOW_STEPS, _WINDOW_ROWS = 500, 5_000
+_REFRESH = 25  # steps, at most, between two quantiles
+_PRIOR_MISSES = 2  # with this many expected in a tail, its quantile is half seen and half assumed
+_LEVEL_GAINS, _LUCK = (0.03, 0.15, 0.6), 0.02
+_SCALE_GAINS, _PRIOR_HORIZONS = (0.03, 0.003), 5
+_CLIP = 8
+
+
+@dataclass(frozen=True)
+class Clock:
+    """When each row happens. Rows are sorted by step."""
+
+    steps: Indices
+    series: Indices
+    origins: Indices  # for each step, the last one that it knows; negative for none
+    horizon: int
+
+    def take(self, rows: Indices | Mask | slice) -> "Clock":
+        return Clock(self.steps[rows], self.series[rows], self.origins, self.horizon)
+
+    def by_step(self, values: Floats) -> pd.DataFrame:
+        """Means of the known values: (steps, series)."""
+        shape, known = (len(self.origins), int(self.series.max()) + 1), ~np.isnan(values)
+        cells = np.ravel_multi_index((self.steps[known], self.series[known]), shape)
+        sums, counts = (
+            np.bincount(cells, each, shape[0] * shape[1]) for each in (values[known], None)
+        )
+        return pd.DataFrame((sums / np.where(counts, counts, np.nan)).reshape(shape))
+
+    def at_origin(self, table: pd.DataFrame, back: int = 0) -> Floats:
+        """For each row, its series' entry at its origin, or so many steps before."""
+        origins = self.origins[self.steps] - back
+        return np.where(origins >= 0, table.to_numpy()[origins.clip(0), self.series], np.nan)
+
+    def recent_mean(self, values: Floats, gain: float) -> Floats:
+        """For each row, an exponentially weighted mean of its series' values up to its origin."""
+        return self.at_origin(self.by_step(values).ewm(alpha=gain, ignore_na=True).mean())
+
+    def trust(self, values: Floats, horizons: float) -> Floats:
+        """For each row, from 0 to 1: a half once its series has so many horizons of values."""
+        steps = np.nan_to_num(self.at_origin(self.by_step(values).notna().cumsum()))
+        return steps / (steps + horizons * self.horizon)
+
+    def independent_rows(self, rows: int, steps: int) -> float:
+        """Roughly: errors overlap for as long as the horizon, and a step's rows move together."""
+        return min(rows, 3 * steps) / ((self.horizon + 1) / 2)
+
+
+def _quantile(
+    clock: Clock, scores: Floats, residuals: Floats | None, steps: int, alpha: float
+) -> float:
+    """With few scores, it leans on Student's t about the residuals' zero, or on the largest."""
+    if not len(scores):
+        return 1.0 if residuals is None else float(stats.t.isf(alpha, 3)) * 1.25
+    seen = float(np.quantile(scores, min((1 - alpha) * (1 + 1 / len(scores)), 1)))
+    if residuals is None:
+        return seen
+    count = clock.independent_rows(len(scores), steps)
+    spread = 1.25 * np.minimum(np.abs(residuals), _CLIP).mean()
+    guess = spread * stats.t.isf(alpha, count + 4) + np.mean(scores - residuals)
+    trust = count * alpha / (count * alpha + _PRIOR_MISSES)
+    return float(trust * seen + (1 - trust) * guess)
+
+
+def thresholds(
+    clock: Clock,
+    scores: Floats,
+    alpha: float,
+    pace: float,
+    settled: int,
+    residuals: Floats | None = None,
+) -> Floats:
+    """For each step, the score that a share alpha should pass. Unknown scores are NaN.
+
+    Misses count from the step after `settled`.
+    """
+    known = ~np.isnan(scores)
+    steps, scores = clock.steps[known], scores[known]
+    residuals = None if residuals is None else residuals[known]
+    starts = np.searchsorted(steps, np.arange(len(clock.origins) + 1)).tolist()
+    ordered = scores[np.lexsort([scores, steps])].tolist()
+    found, offset, heard, due, quantile = [0.0] * len(clock.origins), 0.0, 0, 0, 0.0
+    for step, origin in enumerate(clock.origins.tolist()):
+        while heard <= origin:
+            first, end = starts[heard], starts[heard + 1]
+            if end > first and heard > settled:
+                missed = end - bisect.bisect_right(ordered, found[heard], first, end)
+                offset += pace * (missed / (end - first) - alpha)
+            heard += 1
+        end = starts[heard]
+        if not step or (heard >= due and end):
+            first = max(starts[max(heard - _WINDOW_STEPS, 0)], end - _WINDOW_ROWS)
+            first = min(first, starts[max(heard - 3, 0)])
+            recent, span = slice(first, end), heard - int(steps[first]) if end > first else 0
+            own = None if residuals is None else residuals[recent]
+            quantile = _quantile(clock, scores[recent], own, span, alpha)
+            due = heard + min(1 + span // 10, _REFRESH)
+        # Misses come in runs as long as the delay, and a full answer to each would overshoot.
+        damped = offset / clock.horizon**0.5 if offset > 0 else offset
+        found[step] = quantile + _BEND * math.sinh(min(max(damped / _BEND, -500), 500))
+    return np.array(found)
+
+
+@dataclass(frozen=True)
+class TrackedIntervals:
+    """One method's forecasts, with the help that every method gets: a level, a scale, two tails."""
+
+    clock: Clock
+    y: Floats  # NaN where it is not known
+    forecasts: Floats
+    units: Floats  # the size of error that the method expects
+    settled: int  # the last step that may choose how fast the level moves; misses count after it
+    moves: bool = True  # whether the level follows recent errors at all
+
+    @cached_property
+    def centres(self) -> Floats:
+        """The forecasts, moved by their recent errors if that helped in the settled steps."""
+        if not self.moves:
+            return self.forecasts
+        errors = ((self.y - self.forecasts) / self.units).clip(-_CLIP, _CLIP)
+        means = [np.nan_to_num(self.clock.recent_mean(errors, gain)) for gain in _LEVEL_GAINS]
+        shifts = [0 * means[0], *(share * mean for mean in means for share in (0.5, 1))]
+        judged = (self.clock.steps <= self.settled) & ~np.isnan(errors)
+        losses = np.array([np.abs(errors - shift)[judged].sum() for shift in shifts])
+        losses[0] *= 1 - _LUCK * self.clock.horizon**0.5  # a slight gain may be luck
+        return self.forecasts + self.units * shifts[int(losses.argmin())]
+
+    @cached_property
+    def scales(self) -> Floats:
+        """The units, corrected by how large the errors have really been."""
+        clock, sizes = self.clock, np.minimum(np.abs(self.y - self.centres) / self.units, _CLIP)
+        seen = np.mean([clock.recent_mean(sizes, gain) for gain in _SCALE_GAINS], axis=0)
+        trust = clock.trust(sizes, _PRIOR_HORIZONS)
+        return self.units * (1 + trust * (np.nan_to_num(seen, nan=1) - 1))
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return (self.y - self.centres) / self.scales
+
+    def cautions(self, alpha: float, last_known: int) -> list[str]:
+        if (known := int((self.clock.steps <= last_known).sum())) >= rows_needed(alpha / 2):
+            return []
+        return [
+            f"Only {known:,} past errors are known at first, too few to see the tails of "
+            f"{text.level(alpha)} coverage. The first limits assume bell-shaped errors."
+        ]
+
+    def limits(self, alpha: float, side: str = "both", band: Floats | None = None) -> Floats:
+        """A method with a `band` of its own, round its forecasts, has a margin added to that."""
+        tail, ends = float(exact_alpha(alpha)) / (2 if side == "both" else 1), []
+        for end, way in enumerate((-1, 1)):
+            own = 0 if band is None else way * (band[:, end] - self.forecasts) / self.scales
+            residuals = way * self.residuals
+            margins = thresholds(self.clock, residuals - own, tail, _PACE, self.settled, residuals)
+            reach = own + margins[self.clock.steps]
+            ends.append(
+                self.centres
+                + way * self.scales * (np.maximum(reach, 0) if side == "both" else reach)
+            )
+        return on_side(np.column_stack(ends), side)
+
+
+def tracked_sets(
+    clock: Clock, chances: Floats, labels: Indices, alpha: float, by_class: bool, settled: int
+) -> Mask:
+    """The labels whose chance is high enough. A label that is not known, or is new, is −1."""
+    scores, alpha = 1 - chances, float(exact_alpha(alpha))
+    own = np.where(labels >= 0, scores[np.arange(len(labels)), labels.clip(0)], np.nan)
+    pace = _PACE / 5  # these scores lie between 0 and 1
+    if not by_class:
+        return scores <= thresholds(clock, own, alpha, pace, settled)[clock.steps, None]
+    each = [
+        thresholds(clock, np.where(labels == label, own, np.nan), alpha, pace, settled)
+        for label in range(scores.shape[1])
+    ]
+    return scores <= np.column_stack(each)[clock.steps]

@@ -1,0 +1,146 @@
+"""The parts of pages that only a table in time order has."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from stackcp import text
+from stackcp.analysis.forward import ForwardAnalysis
+from stackcp.charts import series
+from stackcp.charts.over_time import forecast_section
+from stackcp.data.table import Table, kind_of
+from stackcp.errors import InputError
+from stackcp.handover import forecasts
+from stackcp.handover.prediction import doubts
+from stackcp.handover.tables import with_columns
+from stackcp.series.calendar import Calendar
+from stackcp.series.outlook import Outlook
+from stackcp.ui import new_rows, steps, widgets
+from stackcp.ui.escaping import plain
+from stackcp.ui.workspace import Workspace
+from stackcp.verdicts.drift import drift
+
+_MOST_TYPED_ROWS = 500
+
+
+def horizon_pickers(workspace: Workspace, table: Table) -> None:
+    settings = workspace.settings
+    try:
+        noun = Calendar.of(table.frame.dropna(subset=settings.target)[settings.time]).noun
+    except InputError:  # the Model page names this fault
+        return
+    left, right = st.columns([1, 2], gap="large")
+    left.number_input(
+        f"How many {noun}s ahead?",
+        1,
+        value=None,
+        placeholder="None: fixed limits",
+        help="Each forecast in the test knows only the outcomes from this long before.",
+        **workspace.bind("horizon", True),
+    )
+    if settings.horizon:
+        others = [name for name in table.frame if name not in (settings.target, settings.time)]
+        right.selectbox(
+            "Column that tells several series apart",
+            [name for name in others if kind_of(table.frame[name]) != "date"],
+            None,
+            placeholder="None: one series",
+            **workspace.bind("series", True),
+        )
+
+
+def _series_picker(names: list[str]) -> str | None:
+    return st.selectbox("Series", names, key="series", persist_state="session") if names else None
+
+
+def results(workspace: Workspace, analysis: ForwardAnalysis) -> None:
+    slider, picker = st.columns(2, gap="large")
+    with slider:
+        alpha = widgets.coverage_slider(workspace)
+    if analysis.settings.task == "regression":
+        with picker:
+            name = _series_picker(series.series_names(analysis))
+        widgets.chart(series.walk_chart(analysis, alpha, name, 340), "The series and its intervals")
+    widgets.chart(series.running_coverage_chart(analysis, alpha), "Coverage over time")
+
+
+def drift_check(workspace: Workspace, analysis: ForwardAnalysis) -> None:
+    st.subheader("Did the data drift?", anchor=False)
+    found = workspace.remembered("drift", analysis, lambda: drift(analysis))
+    widgets.bullets(found.sentences)
+    if analysis.settings.task == "regression":
+        widgets.chart(series.drift_chart(analysis, found.times), "The whole history")
+    if found.times:
+        st.caption("Each date best parts the history in two. A steady trend has one too, midway.")
+
+
+def _future(
+    workspace: Workspace, analysis: ForwardAnalysis, outlook: Outlook
+) -> pd.DataFrame | None:
+    """The rows to forecast, with the predictors' values. None until the user has given them."""
+    names = text.listing(outlook.needs)
+    st.info(plain(f"The forecast needs future values of {names}. Type them below, or upload them."))
+    if new := new_rows.upload(workspace, analysis):
+        return new.frame
+    if (own := forecasts.later_rows(analysis.table, analysis.settings)) is not None:
+        st.caption("These come from the later rows of your table, which have no target yet.")
+        return own
+    periods = outlook.periods()
+    if len(periods) > _MOST_TYPED_ROWS:
+        return None
+    keys, history = list(periods.columns), outlook.history
+    if analysis.settings.series:
+        latest = history.groupby(keys[1], dropna=False)[outlook.needs].last().reset_index()
+        start = periods.merge(latest, "left", keys[1])
+    else:
+        start = periods.merge(history[outlook.needs].ffill().iloc[[-1]], "cross")
+    st.caption("Each starts at its latest value. The ranges assume that these values are right.")
+    return st.data_editor(start, disabled=keys, hide_index=True, height=180)
+
+
+def _readable(analysis: ForwardAnalysis, rows: pd.DataFrame) -> pd.DataFrame:
+    written = {
+        str(analysis.settings.time): rows[analysis.settings.time].map(analysis.calendar.write)
+    }
+    return new_rows.rounded(rows.assign(**written))
+
+
+def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
+    settings, outlook = analysis.settings, workspace.outlook
+    title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
+    title.title("Predict")
+    if outlook is None:
+        work = partial(forecasts.fit_outlook, analysis.table, settings)
+        if workspace.first_time("outlook"):
+            workspace.start("outlook", work)
+        st.write("Fitting on the whole history, the tested part included.")
+        steps.job_button(workspace, "outlook", "Forecast", work)
+        return
+    with slider:
+        alpha = widgets.coverage_slider(workspace)
+    with sides:
+        side = widgets.side_picker(workspace, analysis)
+    future = _future(workspace, analysis, outlook) if outlook.needs else None
+    if outlook.needs and future is None:
+        return
+    key = id(outlook), alpha, side, None if future is None else Table(future).digest
+    rows, cautions = workspace.remembered(
+        "forecast", key, lambda: forecasts.forecast_rows(outlook, future, alpha, side)
+    )
+    finding = analysis.findings["forecast"] = forecasts.as_finding(rows, settings, alpha, side)
+
+    heading = st.container()
+    name = _series_picker(sorted(set(finding["series"] or ())))
+    sentence, figure = forecast_section(analysis, workspace.labels.unit, name)
+    with heading:
+        widgets.answer(sentence)
+        widgets.warn([*doubts(analysis, alpha), *cautions])
+    if figure:
+        widgets.chart(figure, "The series so far, and its forecast")
+    st.caption(
+        f"In the long run {text.level(alpha)} of these should be right. Nothing is promised for "
+        "any one period."
+    )
+    new_rows.downloads(with_columns(rows, {"coverage": round(1 - alpha, 10)}), "forecast")
+    st.dataframe(_readable(analysis, rows[:_MOST_TYPED_ROWS]), hide_index=True)
