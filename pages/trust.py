@@ -18,12 +18,10 @@ alpha, settings = workspace.settings.alpha, analysis.settings
 
 verdict = judge(analysis, alpha)
 search = verdict.search
-widgets.answer(search.sentence)
-steps.cautions(workspace, [*verdict.of_groups, *(each for each in verdict.of_test if each.remedy)])
-
 if isinstance(analysis, ForwardAnalysis):
     over_time.drift_check(workspace, analysis)
-    st.subheader("Is each group covered?", anchor=False)
+widgets.answer(search.sentence)
+steps.cautions(workspace, [*verdict.of_groups, *(each for each in verdict.of_test if each.remedy)])
 
 choices = groups.groupings(analysis)
 named = settings.time or settings.cover_each

@@ -21,7 +21,9 @@ def forecast_section(analysis: ForwardAnalysis, unit: str, series: str | None = 
     rows = from_finding(finding)
     own = rows[rows["series"] == (series or rows["series"].iloc[0])] if "series" in rows else rows
     last = own.loc[own["time"].idxmax()]
-    heading = forecast_sentence(finding, analysis.calendar.write(last["time"]), last, unit)
+    opening = analysis.calendar.write(last["time"])
+    opening += f", {analysis.settings.series} {last['series']}" if "series" in last else ""
+    heading = forecast_sentence(finding, opening, last, unit)
     return Section(
         heading, None if "set" in rows else fan_chart(analysis, rows, finding["alpha"], series)
     )

@@ -18,7 +18,8 @@ _PAST = {"color": NEUTRAL, "width": 1.5}
 def series_names(analysis: ForwardAnalysis) -> list[str]:
     """Those with test rows; none if the table is one series."""
     column = analysis.settings.series
-    return sorted(map(text.label_text, analysis.test_rows[column].unique())) if column else []
+    names = analysis.test_rows[column].drop_duplicates().sort_values() if column else []
+    return [*map(text.label_text, names)]
 
 
 def _of_series(analysis: ForwardAnalysis, rows: pd.DataFrame, name: str | None) -> Mask:
@@ -35,12 +36,14 @@ def _axis(analysis: ForwardAnalysis, times: Sequence[object]) -> pd.Index:
 
 
 def _figure(analysis: ForwardAnalysis, y_title: str, height: int) -> go.Figure:
-    return new_figure("", y_title, height).update_xaxes(separatethousands=False)
+    figure = new_figure("", y_title, height).update_layout(margin_l=80)
+    return figure.update_xaxes(separatethousands=False)
 
 
 def _title(analysis: ForwardAnalysis, series: str | None) -> str:
     names = series_names(analysis)
-    return analysis.settings.target + (f", {series or names[0]}" if names else "")
+    settings = analysis.settings
+    return settings.target + (f", {settings.series} {series or names[0]}" if names else "")
 
 
 def _add_band(

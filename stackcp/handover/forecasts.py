@@ -75,9 +75,8 @@ def from_finding(finding: dict[str, Any]) -> pd.DataFrame:
     return rows
 
 
-def forecast_sentence(finding: dict[str, Any], when: str, row: pd.Series, unit: str) -> str:
+def forecast_sentence(finding: dict[str, Any], opening: str, row: pd.Series, unit: str) -> str:
     """For one row of the finding."""
-    opening = f"{row['series']}, {when}" if "series" in row else when
     if "set" in row:
         return f"{opening}: most likely {row['prediction']}; the shortlist is {row['set']}."
     best, low, high = (text.amount(row[name], unit) for name in ("prediction", "lower", "upper"))

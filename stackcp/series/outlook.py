@@ -52,7 +52,7 @@ class Question:
 
 def in_time_order(frame: pd.DataFrame, time: Hashable, series: Hashable | None) -> Indices:
     check_times(frame[time])
-    names = [] if series is None else [pd.factorize(frame[series].astype(str), sort=True)[0]]
+    names = [] if series is None else [pd.factorize(frame[series], sort=True)[0]]
     return np.lexsort([*names, pd.factorize(frame[time], sort=True)[0]])
 
 
@@ -61,6 +61,17 @@ def varying(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
     keys = np.zeros(len(frame)) if layout.series is None else frame[layout.series]
     by_series = frame.groupby(keys, dropna=False)
     return [name for name in layout.predictors if by_series[name].nunique().max() > 1]
+
+
+def _fitted_horizons(horizon: int, calendar: Calendar) -> list[int]:
+    """The first, the last, and one that stands for all between.
+
+    That one is no whole season: there, a wrong seasonal shape cancels out, and would go unnoticed.
+    """
+    middle, season = (horizon + 1) // 2, min(calendar.seasons, default=0)
+    if season and not middle % season:
+        middle += season // 2
+    return sorted({1, min(middle, horizon), horizon})
 
 
 class _Reach(NamedTuple):
@@ -107,7 +118,7 @@ class Outlook:
         else:
             numeric_target(frame[question.target], len(frame))
             layout = layout.settled_on(frame, self._targets(frame))
-            horizons = sorted({1, horizon, *([round(horizon**0.5)] if horizon > 5 else [])})
+            horizons = _fitted_horizons(horizon, layout.calendar)
         self.layout, self._plan, self._reaches = layout, plan, []
         self._settled = int(_SETTLED_SHARE * n_steps)
         self.needs = varying(frame, layout)
@@ -309,7 +320,7 @@ class Outlook:
 def _between(
     horizons: list[int], ahead: Indices, found: list[tuple[Floats, Floats]]
 ) -> tuple[Floats, Floats]:
-    """Each row's centre is the next longer horizon's. Widths grow with the root of the horizon."""
+    """Between the first horizon and the last, the middle one's centre, and widths in proportion."""
     centres, reaches = (np.array(part) for part in zip(*found, strict=True))
     place, rows = (
         np.interp(np.sqrt(ahead), np.sqrt(horizons), range(len(horizons))),
@@ -317,7 +328,8 @@ def _between(
     )
     below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
     share = (place - below)[:, None]
-    return centres[above, rows], (1 - share) * reaches[below, rows] + share * reaches[above, rows]
+    own = np.where(below == above, above, len(horizons) // 2)
+    return centres[own, rows], (1 - share) * reaches[below, rows] + share * reaches[above, rows]
 
 
 def _require(frame: pd.DataFrame, names: Sequence[Hashable]) -> None:

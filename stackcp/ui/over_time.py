@@ -66,9 +66,10 @@ def results(workspace: Workspace, analysis: ForwardAnalysis) -> None:
 
 
 def drift_check(workspace: Workspace, analysis: ForwardAnalysis) -> None:
-    st.subheader("Did the data drift?", anchor=False)
     found = workspace.remembered("drift", analysis, lambda: drift(analysis))
-    widgets.bullets(found.sentences)
+    widgets.answer(found.sentences[0])
+    for sentence in found.sentences[1:]:
+        st.write(plain(sentence))
     if analysis.settings.task == "regression":
         widgets.chart(series.drift_chart(analysis, found.times), "The whole history")
     if found.times:
@@ -131,7 +132,7 @@ def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
     finding = analysis.findings["forecast"] = forecasts.as_finding(rows, settings, alpha, side)
 
     heading = st.container()
-    name = _series_picker(sorted(set(finding["series"] or ())))
+    name = _series_picker(list(dict.fromkeys(finding["series"] or ())))
     sentence, figure = forecast_section(analysis, workspace.labels.unit, name)
     with heading:
         widgets.answer(sentence)

@@ -88,7 +88,9 @@ def words_for(analysis: Analysis) -> Words:
     if isinstance(walk := analysis.walk, ForwardIntervalTrial):
         return replace(
             words,
-            baseline="the value a season before" if walk.baseline_is_seasonal else "the last value",
+            baseline="the value a season before"
+            if walk.baseline_is_seasonal
+            else "the last known value",
             comparison_note="The interval score is the mean width plus a penalty for each miss; "
             "lower is better. CQR and No model adapt their limits as the stack does. Fixed margin "
             "is the stack's forecast with limits that never adapt.",

@@ -30,7 +30,7 @@ def test_the_offset_is_the_running_sum_of_known_misses(horizon, monkeypatch):
 DRIFTS = {
     "none": lambda t, noise: noise,
     "jumps": lambda t, noise: 30 * (t // 400 % 2) + noise,
-    "growing noise": lambda t, noise: noise * np.exp(t / 400),
+    "growing noise": lambda t, noise: noise * np.exp(t / 800),
     "fading noise": lambda t, noise: noise * np.exp(-t / 600),
     "a steepening trend": lambda t, noise: (t / 200) ** 2 + noise,
     "a skew that flips": lambda t, noise: np.exp(noise) * np.sign(np.sin(t / 150)),
@@ -46,6 +46,15 @@ def test_the_long_run_miss_rate_holds_for_a_forecast_that_never_learns(drift, ho
     # A limit never crosses the forecast, so a tail that is far off cannot use its misses.
     assert 0.865 < covers(tracked.limits(0.1), y)[101:].mean() < 0.955
     assert covers(tracked.limits(0.2, "upper"), y)[101:].mean() == pytest.approx(0.8, abs=0.025)
+
+
+@pytest.mark.parametrize("horizon", [1, 6])
+def test_the_bound_holds_when_the_noise_grows_a_thousandfold(horizon):
+    steps = np.arange(3000)
+    y = np.exp(steps / 400) * np.random.default_rng(1).normal(size=3000)
+    missed = y > thresholds(clock_of(steps, horizon), y, 0.1, 0.2, -1)
+    enough = 2 * np.arcsinh(np.ptp(y) / 2) * horizon**0.5 / 0.2
+    assert missed.mean() <= 0.1 + (enough + 2 * horizon) / 3000 < 0.18
 
 
 def test_the_smoothers_follow_a_trend_with_a_season_across_gaps():

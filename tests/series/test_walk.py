@@ -162,6 +162,20 @@ def test_the_forecast_is_a_fan_that_holds_the_next_year():
     assert one.prediction[0] == pytest.approx(found.prediction[11])
 
 
+@pytest.mark.slow
+def test_the_fan_covers_at_every_distance_when_the_season_grows():
+    covered, place = [], np.arange(132)
+    for seed in range(12):
+        steps = np.random.default_rng(seed).normal(0.01, 0.02, 132)
+        sales = np.exp(np.cumsum(steps) + 0.25 * np.sin(place * np.pi / 6))
+        frame = monthly_sales(132).assign(sales=sales)
+        model = StackedConformalForecaster("month", 12, learners=["ridge"], n_folds=2)
+        found = model.fit(frame[:120], "sales").forecast()
+        covered.append((found.lower <= sales[120:]) & (sales[120:] <= found.upper))
+    assert np.mean(covered) > 0.83
+    assert np.mean(covered, axis=0).min() > 0.65
+
+
 def test_new_outcomes_move_the_forecast_and_widen_it_after_misses():
     frame = monthly_sales(140)
     model = StackedConformalForecaster("month", 1, learners=["ridge"]).fit(frame[:120], "sales")
