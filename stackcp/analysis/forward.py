@@ -42,11 +42,15 @@ class ForwardEvidence:
     quantiles: Floats  # CQR's, for as many of the last rows as it answered
 
 
+def _known_at_first(times: pd.Series, settings: Settings) -> Mask:
+    """Which training rows the first test step knows."""
+    assert settings.horizon
+    return (times <= times.unique()[-settings.horizon]).to_numpy()
+
+
 def _classes(table: Table, settings: Settings, split: Split) -> np.ndarray:
     """The labels known at the first test step's origin."""
-    assert settings.horizon
-    times = table.frame[settings.time].iloc[split.train]
-    known = split.train[(times <= times.unique()[-settings.horizon]).to_numpy()]
+    known = split.train[_known_at_first(table.frame[settings.time].iloc[split.train], settings)]
     return class_codes(SetTrial.targets(table, settings, known), len(known))[0]
 
 
@@ -136,7 +140,9 @@ class ForwardIntervalTrial(ForwardTrial):
     ) -> None:
         super().__init__(table, settings, split, evidence)
         self.stacked = self.stream.intervals(evidence.outputs, self._settled)
-        self.predictions = settings.scale.backward(self.stacked.centres[self.tested])
+        times = table.frame[settings.time].iloc[split.train]
+        self.scale = settings.scale.with_floor(self.y_train[_known_at_first(times, settings)])
+        self.predictions = self.scale.backward(self.stacked.centres[self.tested])
 
     @functools.cached_property
     def baseline_is_seasonal(self) -> bool:
@@ -161,7 +167,7 @@ class ForwardIntervalTrial(ForwardTrial):
         return TrackedIntervals(clock, y, median, stream.units[rows], self._settled), quantiles
 
     def everything(self, rows: Rows) -> Floats:
-        return self.settings.scale.backward(unbounded_limits(len(self.y_test[rows])))
+        return self.scale.backward(unbounded_limits(len(self.y_test[rows])))
 
     def regions(
         self, method: str, alpha: float, rows: Rows, side: str = "both"
@@ -181,7 +187,7 @@ class ForwardIntervalTrial(ForwardTrial):
             limits = (self._baseline if method == "baseline" else self.stacked).limits(alpha, side)
             if method == "stacked":
                 cautions = self.stacked.cautions(alpha, self._settled)
-        return self.settings.scale.limits(limits[self.tested][rows]), cautions
+        return self.scale.limits(limits[self.tested][rows]), cautions
 
     def learner_errors(self) -> LearnerErrors:
         stream, rows = self.stream, self._judged()

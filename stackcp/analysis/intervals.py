@@ -28,14 +28,16 @@ from stackcp.models.cqr import QuantileForest, calibration_rows
 from stackcp.models.features import Features
 from stackcp.models.model import AnyModel, fit_intervals
 from stackcp.models.parallel import Progress, Task
-from stackcp.models.stack import StackPlan
+from stackcp.models.stack import Roles, StackPlan
 from stackcp.models.target import numeric_target
+
+_WILD = 10
 
 
 def _fit_cqr(
-    train: Features, y: Floats, test: Features, seed: int, groups: Indices | None
+    train: Features, y: Floats, test: Features, seed: int, roles: Roles
 ) -> QuantileEvidence:
-    forest = QuantileForest(train, y, calibration_rows(len(y)), seed, 1, groups)
+    forest = QuantileForest(train, y, calibration_rows(len(y)), seed, 1, roles.bundles, roles.sound)
     return QuantileEvidence(forest.calibration, forest.quantiles(test))
 
 
@@ -81,7 +83,9 @@ class IntervalTrial(StackTrial):
             return self.level.answer(test, alpha, side)[1:]
         if method == "baseline":
             ends = own_quantiles(self.y_train[self.evidence.ranked], alpha, side)
-            ends = clip_to_bounds(ends, self.level.scale.bounds)
+            ends = clip_to_bounds(
+                np.maximum(ends, 0) if self.settings.log_target else ends, self.level.scale.bounds
+            )
             return np.tile(ends, (len(test), 1)), []
         if method == "cqr":
             limits = self._cqr.calibration.limits(self._cqr.test[rows], alpha, side)
@@ -112,6 +116,9 @@ class IntervalTrial(StackTrial):
     def learner_errors(self) -> LearnerErrors:
         own = self.evidence.out_of_fold.predictions - self._target[:, None]
         errors = np.column_stack([own, self._fold_models[0]])
+        # One mistyped target would outweigh all that tells the learners apart.
+        least = np.abs(errors).min(axis=1)
+        errors = errors[least <= _WILD * np.quantile(least, 0.98, method="lower")]
         return LearnerErrors(np.sqrt((errors**2).mean(axis=0)), self.level.weights)
 
 
@@ -139,9 +146,9 @@ class IntervalAnalysis(Analysis):
 
     @staticmethod
     def rival_tasks(
-        train: Features, y: Floats, test: Features, seed: int, groups: Indices | None
+        train: Features, y: Floats, test: Features, seed: int, roles: Roles
     ) -> list[Task]:
-        work = functools.partial(_fit_cqr, train, y, test, seed, groups)
+        work = functools.partial(_fit_cqr, train, y, test, seed, roles)
         seconds = quantile_forest_seconds(len(y), train.source.shape[1])
         return [Task("Quantile forest for CQR", work, seconds)]
 

@@ -23,7 +23,7 @@ from stackcp.models.copies import first_copies
 from stackcp.models.features import Features
 from stackcp.models.model import AnyModel
 from stackcp.models.parallel import Progress, Task
-from stackcp.models.stack import StackPlan
+from stackcp.models.stack import Roles, StackPlan
 
 _REMEMBERED_OUTCOMES = 48
 _CURVE_ROWS = 5_000
@@ -209,7 +209,7 @@ class Analysis(ABC):
     @staticmethod
     @abstractmethod
     def rival_tasks(
-        train: Features, y: np.ndarray, test: Features, seed: int, groups: Indices | None
+        train: Features, y: np.ndarray, test: Features, seed: int, roles: Roles
     ) -> list[Task]:
         """The fit that the rival needs beyond the stack, if any."""
 

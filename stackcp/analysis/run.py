@@ -114,9 +114,7 @@ def prepare(
 def _gather(prepared: Prepared, progress: Progress) -> Evidence:
     plan, target, (_, train, test) = prepared.plan, prepared.target, prepared.features()
     roles = plan.roles(train, target, prepared.groups)
-    rivals = analysis_type(prepared.settings).rival_tasks(
-        train, target, test, plan.seed, roles.bundles
-    )
+    rivals = analysis_type(prepared.settings).rival_tasks(train, target, test, plan.seed, roles)
     results = run_all([*rivals, *plan.tasks(train, target, roles, test)], plan.n_jobs, progress)
     stack = plan.assemble(train, target, roles, results[len(rivals) :])
     return Evidence(

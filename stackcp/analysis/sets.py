@@ -24,7 +24,7 @@ from stackcp.models.features import Features
 from stackcp.models.labels import class_codes
 from stackcp.models.model import AnyModel, fit_sets, gives_sets
 from stackcp.models.parallel import Progress, Task
-from stackcp.models.stack import StackPlan
+from stackcp.models.stack import Roles, StackPlan
 from stackcp.text import label_text
 
 _FEWEST_TO_JUDGE, _IDENTIFIER_SHARE = 10, 0.9
@@ -137,7 +137,7 @@ class SetAnalysis(Analysis):
 
     @staticmethod
     def rival_tasks(
-        train: Features, y: np.ndarray, test: Features, seed: int, groups: Indices | None
+        train: Features, y: np.ndarray, test: Features, seed: int, roles: Roles
     ) -> list[Task]:
         return []
 

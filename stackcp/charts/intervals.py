@@ -22,7 +22,9 @@ def interval_chart(
     drawn = np.concatenate(
         [truth, *(outcome.regions[rows].ravel() for outcome in outcomes.values())]
     )
-    drawn = drawn[np.isfinite(drawn)]
+    # A wild value stands at the edge, or it would flatten the rest.
+    low, high = np.quantile(drawn[np.isfinite(drawn)], [0.03, 0.97])
+    drawn = drawn[np.abs(drawn - (low + high) / 2) <= 4 * (high - low) + 1e-12 * abs(high)]
     margin = 0.04 * (np.ptp(drawn) or 1)
     edges = drawn.min() - margin, drawn.max() + margin
 
@@ -50,12 +52,12 @@ def interval_chart(
             marker={"color": COLOURS[method], "symbol": "square", "size": 14},
         )
         miss_places += list(places[missed] + offset)
-        miss_values += list(truth[missed])
+        miss_values += list(truth[missed].clip(*edges))
 
     figure.add_scatter(
         name="True value",
         x=places,
-        y=truth,
+        y=truth.clip(*edges),
         mode="markers",
         marker=TRUTH,
         hovertext=[

@@ -9,7 +9,6 @@ from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import (
     check_side_of,
-    default_settings,
     left_out_notes,
 )
 from stackcp.charts.report import render_report
@@ -52,9 +51,7 @@ def evaluate(options: Namespace) -> None:
     check_outputs([options.save, options.report], [options.file])
     table, alphas = read_bytes(*source(options)), options.alpha or [0.1]
     alpha, labels = alphas[0], Labels(options.title, options.unit)
-    settings = settings_from(table, options, default_settings(table, options.target)).changed(
-        alpha=alpha
-    )
+    settings = settings_from(table, options).changed(alpha=alpha)
     check_side_of(settings)
     for each in alphas:
         prepare(table, settings.changed(alpha=each))

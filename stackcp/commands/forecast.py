@@ -8,7 +8,6 @@ import pandas as pd
 from stackcp import text
 from stackcp.analysis.settings import (
     Settings,
-    dashboard_settings,
     left_out_notes,
     require_column,
 )
@@ -54,10 +53,7 @@ def _with_future(
 def forecast(options: Namespace) -> None:
     check_outputs([options.output], [*filter(None, [options.file, options.future])])
     table = read_bytes(*source(options))
-    preset = dashboard_settings(table, options.target)
-    settings = settings_from(table, options, preset).changed(alpha=options.alpha)
-    if settings.task == "regression" and preset.whole_numbers:
-        settings = settings.changed(whole_numbers=True)
+    settings = settings_from(table, options).changed(alpha=options.alpha)
     for column in split_columns(settings):
         require_column(table, column)
     say(*table.notes, *left_out_notes(table, settings), *table_checks.wild_targets(table, settings))

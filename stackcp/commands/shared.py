@@ -13,6 +13,8 @@ from tqdm import tqdm
 from stackcp import text
 from stackcp.analysis.settings import (
     Settings,
+    dashboard_settings,
+    default_settings,
     require_column,
 )
 from stackcp.conformal.ranks import exact_alpha
@@ -48,8 +50,10 @@ def source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
     return file_content(options.file), Path(options.file).name, ReadOptions(**given)
 
 
-def settings_from(table: Table, options: Namespace, preset: Settings) -> Settings:
-    preset = preset.with_effort(options.effort)
+def settings_from(table: Table, options: Namespace) -> Settings:
+    # Without a horizon, programs rely on counts being guessed as labels.
+    defaults = default_settings if options.horizon is None else dashboard_settings
+    preset = defaults(table, options.target).with_effort(options.effort)
     for name in (*options.use, *options.drop, *filter(None, [options.cover_each])):
         require_column(table, name)
     task = options.task or preset.task
@@ -79,7 +83,7 @@ def settings_from(table: Table, options: Namespace, preset: Settings) -> Setting
         group=options.group,
         time=options.time,
         cover_each=options.cover_each,
-        whole_numbers=options.whole_numbers,
+        whole_numbers=options.whole_numbers or preset.whole_numbers,
         every_row=options.every_row,
         side=options.side,
         horizon=options.horizon,

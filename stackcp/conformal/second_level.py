@@ -200,7 +200,10 @@ class SetLevel:
         sets, likeliest = label_sets(judgement.p_values, alpha), self._likeliest(judgement)
         if not allow_empty:
             # The label that stays longest as alpha rises, so that the sets still nest.
-            sets = never_empty(sets, judgement.p_values + 1e-12 * judgement.support)
+            preference = judgement.p_values + 1e-12 * judgement.support
+            # A class that is too small to rule out is in every set, and is no answer.
+            judged = (self._class_sizes >= rows_needed(alpha)) | (not self._by_class)
+            sets |= never_empty(sets & judged, preference * judged)
         return Answer(self.classes[likeliest], sets, cautions)
 
     def answer(self, outputs: BaseOutputs, alpha: float, allow_empty: bool = True) -> Answer:

@@ -68,7 +68,8 @@ def check_new_rows(analysis: Analysis, new: Table, request: Request) -> None:
     numeric = request.side != "both" or request.quantiles or request.thresholds
     if numeric if analysis.settings.task == "classification" else request.chances:
         raise InputError(
-            f"Some of these options do not apply to {analysis.settings.task}; drop them."
+            "Sides, quantiles and thresholds are for numbers, and --chances is for labels; drop "
+            "those that do not suit this target."
         )
     check_side_of(analysis.settings.changed(side=request.side))
 

@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.base import RegressorMixin
 from sklearn.metrics import mean_pinball_loss
 
-from stackcp.arrays import Floats, Indices
+from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.bounds import Bounds
 from stackcp.conformal.ranks import check_side
 from stackcp.conformal.rivals import QuantileCalibration
@@ -17,13 +17,14 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.models.base import TableEstimator, at_levels
 from stackcp.models.copies import bundle, canonical_copies, first_copies
-from stackcp.models.doubts import Ranges
+from stackcp.models.doubts import Ranges, wild_cautions
 from stackcp.models.encoding import Encoder
 from stackcp.models.features import Features, Schema
 from stackcp.models.folds import check_seed, group_codes, nearest_cut, shuffled_rows
 from stackcp.models.leaf_draws import RepeatableQuantileForest
 from stackcp.models.learners import MOST_ROWS_A_TREE
 from stackcp.models.target import Standardizer, numeric_target
+from stackcp.models.wild import wild_rows
 
 # Each tree contributes one training target for a row. With 201 trees, quantiles in steps of 0.5%
 # are those very values, so they hold the forest's answer for every alpha.
@@ -76,11 +77,14 @@ class QuantileForest:
         seed: int,
         n_jobs: int | None,
         groups: Indices | None,
+        sound: Mask | None = None,
     ) -> None:
         order = shuffled_rows(features, y, seed, groups)
         if groups is not None:
             n_calibration = nearest_cut(groups[order], n_calibration) or n_calibration
         calibration, proper = np.split(order, [n_calibration])
+        if sound is not None and sound[proper].any():
+            proper = proper[sound[proper]]
         self._standardizer = Standardizer(y[proper])
         standard = self._standardizer.forward(y[proper])
         self._encoder = Encoder("compact")
@@ -161,8 +165,10 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         distinct = np.flatnonzero(first_copies(copies, len(target)))
         self._ranges: Ranges = Ranges(self._schema, features.take(distinct))
         codes = bundle(codes, copies)
+        wild = wild_rows(features, target, copies)
+        self._warn(wild_cautions(features, numeric_target(y, len(target)), wild, guarded=True))
         self._model: QuantileForest = QuantileForest(
-            features, target, int(size), seed, self.n_jobs, codes
+            features, target, int(size), seed, self.n_jobs, codes, ~wild
         )
         return self
 

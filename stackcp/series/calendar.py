@@ -15,7 +15,8 @@ _LEAST_FILL = 0.25  # of a regular grid; sparser values are irregular
 _LONGEST_SEASON = 400
 _NAMES = {1: "second", 60: "minute", 3_600: "hour", _DAY: "day", 7 * _DAY: "week"}
 _MONTH_NAMES = {1: "month", 3: "quarter", 12: "year"}
-_LAYOUTS = {6: "%Y%m", 8: "%Y%m%d"}
+_WEEKS = "%G%V"
+_LAYOUTS = {"%Y%m": 6, _WEEKS: 6, "%Y%m%d": 8}  # and their digits
 
 
 def check_times(column: pd.Series) -> None:
@@ -35,14 +36,18 @@ def _layout(values: pd.Index) -> str | None:
     """Of whole numbers that spell a date, such as 202403."""
     if not types.is_numeric_dtype(values) or (values % 1 != 0).any():
         return None
-    for digits, layout in _LAYOUTS.items():
+    for layout, digits in _LAYOUTS.items():
         years = values // 10 ** (digits - 4)
-        if years.min() >= 1700 and years.max() <= 2200:
-            written = values.astype("int64").astype(str)
-            return (
-                layout if pd.to_datetime(written, "coerce", format=layout).notna().all() else None
-            )
+        if years.min() >= 1700 and years.max() <= 2200 and _spelt(values, layout).notna().all():
+            return layout
     return None
+
+
+def _spelt(values: pd.Index, layout: str) -> pd.DatetimeIndex:
+    written = values.astype("int64").astype(str)
+    if layout == _WEEKS:  # a week is dated by its Monday
+        written, layout = written + "1", layout + "%u"
+    return pd.to_datetime(written, "coerce", format=layout)
 
 
 def _months(dates: pd.DatetimeIndex) -> np.ndarray:
@@ -110,7 +115,7 @@ class Calendar:
 
     def dates(self, values: pd.Index) -> pd.DatetimeIndex | None:
         if self.layout:
-            return pd.to_datetime(values.astype("int64").astype(str), format=self.layout)
+            return _spelt(values, self.layout)
         return values.tz_localize(None) if isinstance(values, pd.DatetimeIndex) else None
 
     def positions(self, values: pd.Index) -> Indices:

@@ -80,8 +80,22 @@ class StackedConformalForecaster(BaseEstimator):
         plan = StackPlan.of(
             self.learners, self.effort, self.n_folds, self.random_state, self.n_jobs
         )
-        self._outlook = Outlook(frame, question, plan)
+        self._zone = getattr(frame[self.time].dtype, "tz", None) if self.time in frame else None
+        # Days and months follow the clock on the wall. Hours must not skip or repeat with it.
+        is_hourly = self._zone and (frame[self.time].dt.normalize() != frame[self.time]).any()
+        self._clock_zone = "UTC" if is_hourly else self._zone
+        self._outlook = Outlook(self._plain(frame), question, plan)
         return self
+
+    def _plain(self, frame: Any) -> pd.DataFrame:
+        """With times that have no zone, and periods as their first moment."""
+        frame = _table(frame).copy(deep=False)
+        times = frame.get(self.time)
+        if times is not None and isinstance(times.dtype, pd.PeriodDtype):
+            frame[self.time] = times.dt.to_timestamp()
+        elif times is not None and isinstance(times.dtype, pd.DatetimeTZDtype):
+            frame[self.time] = times.dt.tz_convert(self._clock_zone).dt.tz_localize(None)
+        return frame
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_outlook")
@@ -89,7 +103,7 @@ class StackedConformalForecaster(BaseEstimator):
     def update(self, frame: pd.DataFrame) -> Self:
         """Take in later rows with their outcomes. No learner is fitted again."""
         check_is_fitted(self)
-        self._outlook.update(_table(frame))
+        self._outlook.update(self._plain(frame))
         return self
 
     def forecast(
@@ -100,9 +114,15 @@ class StackedConformalForecaster(BaseEstimator):
         If a predictor changes over time, `future` must give the rows to forecast, with its values.
         """
         check_is_fitted(self)
-        keys, answer = self._outlook.answer(None if future is None else _table(future), alpha, side)
+        keys, answer = self._outlook.answer(
+            None if future is None else self._plain(future), alpha, side
+        )
         for caution in answer.cautions:
             warnings.warn(caution, StackcpWarning, stacklevel=2)
+        if self._zone:
+            times = keys[self.time].dt.tz_localize(self._clock_zone, True, "shift_forward")
+            keys[self.time] = times.dt.tz_convert(self._zone)
         lower, upper = answer.regions.T
         ours = pd.DataFrame({"prediction": answer.predictions, "lower": lower, "upper": upper})
-        return pd.concat([keys, ours], axis=1)
+        clashes = bool(set(keys) & set(ours))
+        return pd.concat([keys, ours.add_prefix("stackcp_" * clashes)], axis=1)

@@ -296,16 +296,13 @@ class Outlook:
         assert question.scale
         centres, reaches = _between([reach.horizon for reach in self._reaches], ahead, found)
         if not keys.duplicated().any():
-            names = (
-                np.zeros(len(keys))
-                if question.series is None
-                else keys[question.series].astype(str).to_numpy()
-            )
+            names = stream.clock.series[new]
             widest = pd.DataFrame(reaches * [-1, 1]).iloc[order].groupby(names[order]).cummax()
             reaches = widest.sort_index().to_numpy() * [-1, 1]
         cautions = [*tracked.cautions(alpha, last), *self._ended()]
-        limits = question.scale.limits(on_side(centres[:, None] + reaches, side))
-        return keys, Answer(question.scale.backward(centres), limits, cautions)
+        scale = question.scale.with_floor(self._history[question.target].to_numpy(float))
+        limits = scale.limits(on_side(centres[:, None] + reaches, side))
+        return keys, Answer(scale.backward(centres), limits, cautions)
 
     def _ended(self) -> list[str]:
         if (series := self.question.series) is None:

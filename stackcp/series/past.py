@@ -144,7 +144,9 @@ def numeric_past(
     trust = clock.trust(errors, 0.3)
     seen = trust * (0.7 * recent + 0.3 * usual) + (1 - trust) * jumps
     spread = pooled.recent_mean(np.abs(y - everyone), 0.1)
-    choices = seen, jumps, spread, 0.2 * np.abs(anchors), np.ones(len(y))
+    # One that has never moved needs no other's scale.
+    still = np.where(jumps == 0, np.maximum(1e-6 * np.abs(anchors), 1e-9), np.nan)
+    choices = seen, jumps, still, spread, 0.2 * np.abs(anchors), np.ones(len(y))
     units = _first_known(
         *(np.where(each > 1e-9 * np.abs(anchors), each, np.nan) for each in choices)
     )

@@ -9,9 +9,11 @@ from scipy import stats
 
 from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis, ForwardIntervalTrial
+from stackcp.analysis.settings import Settings
 from stackcp.arrays import Floats
 
 _SHUFFLES, _FALSE_ALARMS, _FEWEST_SPELLS = 999, 0.02, 8
+_SUDDEN = 5  # standard deviations of the earlier values
 
 
 def _strongest_cut(ranks: Floats) -> tuple[Floats, np.ndarray]:
@@ -21,11 +23,24 @@ def _strongest_cut(ranks: Floats) -> tuple[Floats, np.ndarray]:
     return sums.max(axis=1), sums.argmax(axis=1) + 1
 
 
+def _sudden_change(values: Floats) -> int | None:
+    """The cut that best parts the values, if the two sides are far apart. Ranks miss a late one."""
+    n, cuts = len(values), np.arange(1, len(values))
+    gains = np.cumsum(values - values.mean())[:-1] ** 2 / (cuts * (n - cuts))
+    cut = int(gains.argmax()) + 1
+    before, after = values[:cut], values[cut:]
+    if len(before) < _FEWEST_SPELLS or len(after) < 3:
+        return None
+    return cut if abs(np.median(after) - before.mean()) > _SUDDEN * before.std() else None
+
+
 def change_point(values: pd.Series, spell: int) -> int | None:
     """Pettitt's test on the means of spells, which are taken as independent. None if no change.
 
     The answer is the position of the first value after the change.
     """
+    if sudden := _sudden_change(values.to_numpy(dtype=float)):
+        return sudden
     if len(values) // spell < _FEWEST_SPELLS:
         return None
     whole = values.to_numpy()[len(values) % spell :]
@@ -43,22 +58,30 @@ class Drift:
     times: list[object]  # the first after each change
 
 
+def _means(values: Floats, rows: pd.DataFrame, settings: Settings) -> pd.Series:
+    """By time. Each series counts from its own mean, so that one which joins late is no drift."""
+    own = pd.Series(values, rows.index, dtype=float)
+    if settings.series:
+        own += own.mean() - own.groupby(rows[settings.series], dropna=False).transform("mean")
+    return own.groupby(rows[settings.time]).mean()
+
+
 def drift(analysis: ForwardAnalysis) -> Drift:
     """Changes in the target's level, and in the size of the model's errors."""
     settings, calendar, walk = analysis.settings, analysis.calendar, analysis.walk
     history, target = analysis.history, settings.target
-    times = analysis.table.frame[settings.time].iloc[walk.stream.rows].to_numpy()
+    walked = analysis.table.frame.iloc[walk.stream.rows]
     watched: dict[str, tuple[pd.Series, Callable[[float], str]]]
     if isinstance(walk, ForwardIntervalTrial):
         errors = np.abs(walk.stream.y - walk.stacked.centres)
         scale = " on the log scale" * settings.log_target
         watched = {
-            target: (history[target].groupby(history[settings.time]).mean(), text.number),
-            f"The model's error{scale}": (pd.Series(errors).groupby(times).mean(), text.number),
+            target: (_means(history[target].to_numpy(), history, settings), text.number),
+            f"The model's error{scale}": (_means(errors, walked, settings), text.number),
         }
     else:
         commonest = history[target].mode().iloc[0]
-        shares = (history[target] == commonest).groupby(history[settings.time]).mean()
+        shares = _means((history[target] == commonest).to_numpy(), history, settings)
         watched = {f"The share of {text.label_text(commonest)!r}": (shares, text.percent)}
 
     n_times, found = history[settings.time].nunique(), Drift([], [])
@@ -72,6 +95,6 @@ def drift(analysis: ForwardAnalysis) -> Drift:
                 f"{name} drifted {'up' if after > before else 'down'}: it averaged {write(before)} "
                 f"before {calendar.write(values.index[cut])}, and {write(after)} since."
             )
-    if n_times // spell < _FEWEST_SPELLS:
+    if not found.times and n_times // spell < _FEWEST_SPELLS:
         return Drift(["The history is too short to tell whether the data drifted."], [])
     return found if found.times else Drift(["There is no clear sign that the data drifted."], [])

@@ -10,6 +10,7 @@ from scipy import stats
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
+from stackcp.analysis.sets import SetAnalysis
 from stackcp.analysis.settings import Settings
 from stackcp.arrays import Floats, Indices
 from stackcp.data.profile import profiles
@@ -194,11 +195,18 @@ def remedy(analysis: Analysis, grouping: Grouping) -> Remedy | None:
     return Remedy.naming(f"Cover each group of {name}", "cover_each", name)
 
 
+def _is_new_label(analysis: Analysis, weak: Weak) -> bool:
+    """No remedy covers a label that was never learned."""
+    if not isinstance(analysis, SetAnalysis) or weak.grouping.name != analysis.settings.target:
+        return False
+    return weak.group not in map(_written, analysis.classes)
+
+
 def caution(analysis: Analysis, weak: Weak) -> Caution:
     return Caution(
         f"Where {weak.grouping.label(analysis)} is {weak.group}, coverage was "
         f"{text.percent(weak.coverage)} ({text.count(weak.rows, 'row')}).",
-        remedy(analysis, weak.grouping),
+        None if _is_new_label(analysis, weak) else remedy(analysis, weak.grouping),
     )
 
 

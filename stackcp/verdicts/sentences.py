@@ -32,7 +32,9 @@ def class_sentence(classes: list[Weak]) -> str:
 
 def coverage_sentence(analysis: Analysis, alpha: float, classes: list[Weak]) -> str:
     (hits, tries), words = tally(analysis, alpha), words_for(analysis)
-    overall = f"{hits} of {tries} {words.truth}s fell inside their {words.region}."
+    rows = len(analysis.y_test)
+    share = f"{hits} of {tries}" if rows == tries else f"{hits}% of {rows:,}"
+    overall = f"{share} {words.truth}s fell inside their {words.region}."
     return f"{overall} {class_sentence(classes)}".strip()
 
 
@@ -144,6 +146,8 @@ def _forward_guarantee(analysis: ForwardAnalysis, level: str) -> list[str]:
         f"are right however the data drift. Nothing is promised for any one {noun}, and misses "
         "come in runs, most of all after a sudden change.",
     ]
+    if analysis.settings.task == "classification":
+        found.append("That holds for labels known when the test began. A new one is always missed.")
     if analysis.needs:
         found.append(
             f"The test was given each {noun}'s true {text.listing(analysis.needs, most=4)}. If you "

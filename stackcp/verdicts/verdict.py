@@ -57,7 +57,7 @@ def _small_test(analysis: Analysis, alpha: float) -> list[Caution]:
     if rows >= FEWEST_TEST_ROWS and not can_grow:
         return []
     low, high = analysis.outcome("stacked", alpha).band
-    size = text.count(rows, "test row")
+    size = text.count(rows, "test row" if analysis.counted.all() else "distinct test row")
     if isinstance(analysis, ForwardAnalysis):
         size = text.count(analysis.n_steps, f"tested {analysis.calendar.noun}")
         size += " whose errors overlap" * (analysis.settings.horizon != 1)

@@ -11,6 +11,7 @@ from stackcp.analysis.forward import ForwardAnalysis, ForwardIntervalTrial
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.sets import SetAnalysis, size_shares
+from stackcp.analysis.trial import Trial
 
 _SIZE_NAMES = ("no answer", "one answer", "two", "three or more")
 
@@ -115,11 +116,15 @@ def typical_sentence(analysis: Analysis, alpha: float, unit: str = "") -> str:
 
 
 def _interval_notes(analysis: IntervalAnalysis) -> list[str]:
-    caps = analysis.settings.horizon is None and analysis.trials[0].level.scale.bounds
+    trial: Trial = analysis.trials[0]
+    if isinstance(trial, ForwardIntervalTrial):
+        caps, reason = trial.scale.bounds, "the target counts things"
+    else:
+        caps = analysis.trials[0].level.scale.bounds
+        reason = "many training values sit there, and none beyond"
     whole = ["Limits are rounded inward to whole numbers, which loses no coverage."]
     return whole * analysis.settings.whole_numbers + [
-        f"Intervals stop at {text.number(cap)}: many training values sit there, and none "
-        "beyond. A bound of your own overrides this."
+        f"Intervals stop at {text.number(cap)}: {reason}. A bound of your own overrides this."
         for known, cap in zip(analysis.settings.bounds, caps or (None, None), strict=True)
         if known is None and cap is not None
     ]
@@ -135,7 +140,7 @@ def _set_notes(analysis: SetAnalysis, alpha: float) -> list[str]:
         )
     if not analysis.settings.allow_empty:
         found.append(
-            "Every set keeps at least its best label, so where the model is right more often than "
+            "No set is left empty, so where the model is right more often than "
             "the target asks, coverage exceeds the target."
         )
     unseen = np.concatenate(

@@ -47,6 +47,13 @@ def test_mistyped_targets_are_named_and_leave_other_rows_alone(factors, learners
     assert covers(limits, truth).mean() > 0.86
 
 
+def test_cqr_gets_the_same_guard():
+    X, y = houses_xy(300)
+    with pytest.warns(StackcpWarning, match="very far from the rest"):
+        model = CQRRegressor().fit(X, np.r_[1e4 * y[0], y[1:]])
+    assert model.predict_interval(X).max() < 2 * y.max()
+
+
 def test_a_slip_in_a_small_value_of_a_skewed_target_is_found():
     rng = np.random.default_rng(0)
     X = pd.DataFrame({"size": rng.normal(size=600)})

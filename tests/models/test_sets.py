@@ -136,6 +136,8 @@ def test_covering_a_class_of_one_keeps_it_in_every_set_and_says_so():
     model = StackedConformalClassifier(["ridge"], by_class=True).fit(X, y)
     with pytest.warns(StackcpWarning, match="Every set holds '1'"):
         assert model.predict_set(X)[:, 1].all()
+    with pytest.warns(StackcpWarning, match="Every set holds '1'"):
+        assert model.predict_set(X, allow_empty=False).all()
     with pytest.warns(StackcpWarning, match="every label: alpha = 0.01 needs at least 99"):
         assert model.predict_set(X, 0.01).all()
 

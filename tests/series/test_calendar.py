@@ -22,6 +22,7 @@ DAYS = pd.date_range("2024-01-01", "2024-03-01")
         (MONTHS[::3], "quarter", (4,), pd.to_datetime(["2025-01-01", "2025-04-01"])),
         (MONTHS.year * 100 + MONTHS.month, "month", (12,), [202412, 202501]),
         (np.round(2020 + np.arange(35) / 12, 2), "month", (12,), [2022.91, 2023]),
+        ([*range(202201, 202253), *range(202301, 202353)], "week", (52,), [202401, 202402]),
         (range(1990, 2020), "year", (), [2020, 2021]),
         (range(5, 200, 5), "step", (), [200, 205]),
         (DAYS[DAYS.day_of_week < 5], "day", (7,), pd.to_datetime(["2024-03-04", "2024-03-05"])),

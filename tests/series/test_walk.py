@@ -94,6 +94,38 @@ def test_drift_is_dated_or_denied():
     assert "before January 2021" in found
 
 
+def test_a_late_jump_is_drift_and_a_series_that_joins_late_is_not():
+    frame = monthly_sales(60).assign(sales=50 + np.random.default_rng(0).normal(size=60))
+    jumped = frame.assign(sales=frame.sales + 100 * (frame.index > 50))
+    assert "before April 2014" in drift(walk(jumped, 1)).sentences[0]
+    panel = pd.concat(
+        [frame.assign(shop="a"), frame[30:].assign(shop="b", sales=frame.sales + 500)]
+    )
+    panel = panel[["month", "shop", "sales"]].reset_index(drop=True)
+    assert not any(
+        each.startswith("sales") for each in drift(walk(panel, 1, series="shop")).sentences
+    )
+
+
+def test_a_nameless_series_and_one_that_never_moves_get_limits_of_their_own():
+    frame = monthly_sales(60).rename(columns={"month": "lower"})
+    panel = pd.concat([frame.assign(shop=None), frame.assign(shop="shut", sales=0.0)])
+    model = StackedConformalForecaster("lower", 2, series="shop", learners=["ridge"])
+    found = model.fit(panel, "sales").forecast()
+    answers = found[["stackcp_lower", "stackcp_prediction", "stackcp_upper"]]
+    assert (answers[found.shop.isna()] > 600).all(axis=None)
+    assert (answers[found.shop == "shut"].abs() < 1e-6).all(axis=None)
+
+
+@pytest.mark.parametrize("frequency", ["MS", "h"])
+def test_times_keep_their_zone_and_counts_stop_at_zero(frequency):
+    times = pd.date_range("2021-03-26", periods=62, freq=frequency, tz="Europe/Berlin")
+    frame = pd.DataFrame({"t": times[:60], "y": np.random.default_rng(0).poisson(0.5, 60)})
+    found = StackedConformalForecaster("t", 2, learners=["ridge"]).fit(frame, "y").forecast()
+    assert list(found.t) == list(times[60:])
+    assert found.lower.min() == 0
+
+
 def test_each_series_gets_limits_of_its_own_size_and_predictors_help():
     found = walk(shops(250), 1, series="shop")
     rows = tables.held_out_rows(found, 0.1)
