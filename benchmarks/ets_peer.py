@@ -13,7 +13,7 @@ from statsforecast.models import AutoETS
 
 folder, (season, horizon, first) = Path(sys.argv[1]), map(int, sys.argv[2:])
 values = np.load(folder / "values.npy")
-refits = np.linspace(first, len(values), 3, endpoint=False).astype(int)  # as often as stackcp's
+refits = np.linspace(first, len(values), 3, endpoint=False).astype(int)  # once more than stackcp
 limits = np.full((*values.shape, 2), np.nan)
 for series, y in enumerate(values.T):
     for step in range(first, len(y)):

@@ -30,7 +30,7 @@ from stackcp.series.outlook import varying
 from stackcp.series.stream import Stream, block_starts, fold_starts, lay_out
 from stackcp.series.walk import Walk
 
-REFITS = 3  # during the test
+REFITS = 2  # during the test; each costs more than half of an ordinary fit
 
 
 @dataclass(frozen=True)

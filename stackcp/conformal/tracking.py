@@ -27,7 +27,6 @@ _WINDOW_STEPS, _WINDOW_ROWS = 500, 5_000
 _REFRESH = 25  # steps, at most, between two quantiles
 _PRIOR_MISSES = 2  # with this many expected in a tail, its quantile is half seen and half assumed
 _LEVEL_GAINS, _LUCK = (0.03, 0.15, 0.6), 0.02
-_SCALE_GAINS, _PRIOR_HORIZONS = (0.03, 0.003), 5
 _CLIP = 8
 
 
@@ -61,11 +60,6 @@ class Clock:
         """For each row, an exponentially weighted mean of its series' values up to its origin."""
         return self.at_origin(self.by_step(values).ewm(alpha=gain, ignore_na=True).mean())
 
-    def trust(self, values: Floats, horizons: float) -> Floats:
-        """For each row, from 0 to 1: a half once its series has so many horizons of values."""
-        steps = np.nan_to_num(self.at_origin(self.by_step(values).notna().cumsum()))
-        return steps / (steps + horizons * self.horizon)
-
     def independent_rows(self, rows: int, steps: int) -> float:
         """Roughly: errors overlap for as long as the horizon, and a step's rows move together."""
         return min(rows, 3 * steps) / ((self.horizon + 1) / 2)
@@ -82,7 +76,9 @@ def _quantile(
         return seen
     count = clock.independent_rows(len(scores), steps)
     spread = 1.25 * np.minimum(np.abs(residuals), _CLIP).mean()
-    guess = spread * stats.t.isf(alpha, count + 4) + np.mean(scores - residuals)
+    guess = spread * stats.t.isf(alpha, count + 2) * np.sqrt(1 + 2 / count) + np.mean(
+        scores - residuals
+    )
     trust = count * alpha / (count * alpha + _PRIOR_MISSES)
     return float(trust * seen + (1 - trust) * guess)
 
@@ -104,6 +100,13 @@ def thresholds(
     residuals = None if residuals is None else residuals[known]
     starts = np.searchsorted(steps, np.arange(len(clock.origins) + 1)).tolist()
     ordered = scores[np.lexsort([scores, steps])].tolist()
+
+    def recent_quantile(heard: int, span: int) -> float:
+        crowded = min(starts[heard] - _WINDOW_ROWS, starts[max(heard - 3, 0)])
+        rows = slice(max(starts[heard - span], crowded), starts[heard])
+        own = None if residuals is None else residuals[rows]
+        return _quantile(clock, scores[rows], own, span, alpha)
+
     found, offset, heard, due, quantile = [0.0] * len(clock.origins), 0.0, 0, 0, 0.0
     for step, origin in enumerate(clock.origins.tolist()):
         while heard <= origin:
@@ -112,23 +115,22 @@ def thresholds(
                 missed = end - bisect.bisect_right(ordered, found[heard], first, end)
                 offset += pace * (missed / (end - first) - alpha)
             heard += 1
-        end = starts[heard]
-        if not step or (heard >= due and end):
-            first = max(starts[max(heard - _WINDOW_STEPS, 0)], end - _WINDOW_ROWS)
-            first = min(first, starts[max(heard - 3, 0)])
-            recent, span = slice(first, end), heard - int(steps[first]) if end > first else 0
-            own = None if residuals is None else residuals[recent]
-            quantile = _quantile(clock, scores[recent], own, span, alpha)
+        if not step or (heard >= due and starts[heard]):
+            span = min(heard - int(steps[0]), _WINDOW_STEPS) if starts[heard] else 0
+            quantile = recent_quantile(heard, span)
+            # The whole window remembers rare shocks, and its last third knows today's errors.
+            if starts[heard] > starts[heard - span // 3]:
+                quantile = max(quantile, recent_quantile(heard, span // 3))
             due = heard + min(1 + span // 10, _REFRESH)
         # Misses come in runs as long as the delay, and a full answer to each would overshoot.
-        damped = offset / clock.horizon**0.5 if offset > 0 else offset
+        damped = offset / clock.horizon ** (0.5 if offset > 0 else 0.25)
         found[step] = quantile + _BEND * math.sinh(min(max(damped / _BEND, -500), 500))
     return np.array(found)
 
 
 @dataclass(frozen=True)
 class TrackedIntervals:
-    """One method's forecasts, with the help that every method gets: a level, a scale, two tails."""
+    """One method's forecasts, with the help that every method gets: a level, and two tails."""
 
     clock: Clock
     y: Floats  # NaN where it is not known
@@ -151,16 +153,8 @@ class TrackedIntervals:
         return self.forecasts + self.units * shifts[int(losses.argmin())]
 
     @cached_property
-    def scales(self) -> Floats:
-        """The units, corrected by how large the errors have really been."""
-        clock, sizes = self.clock, np.minimum(np.abs(self.y - self.centres) / self.units, _CLIP)
-        seen = np.mean([clock.recent_mean(sizes, gain) for gain in _SCALE_GAINS], axis=0)
-        trust = clock.trust(sizes, _PRIOR_HORIZONS)
-        return self.units * (1 + trust * (np.nan_to_num(seen, nan=1) - 1))
-
-    @cached_property
     def residuals(self) -> Floats:
-        return (self.y - self.centres) / self.scales
+        return (self.y - self.centres) / self.units
 
     def cautions(self, alpha: float, last_known: int) -> list[str]:
         if (known := int((self.clock.steps <= last_known).sum())) >= rows_needed(alpha / 2):
@@ -174,13 +168,13 @@ class TrackedIntervals:
         """A method with a `band` of its own, round its forecasts, has a margin added to that."""
         tail, ends = float(exact_alpha(alpha)) / (2 if side == "both" else 1), []
         for end, way in enumerate((-1, 1)):
-            own = 0 if band is None else way * (band[:, end] - self.forecasts) / self.scales
+            own = 0 if band is None else way * (band[:, end] - self.forecasts) / self.units
             residuals = way * self.residuals
             margins = thresholds(self.clock, residuals - own, tail, _PACE, self.settled, residuals)
             reach = own + margins[self.clock.steps]
             ends.append(
                 self.centres
-                + way * self.scales * (np.maximum(reach, 0) if side == "both" else reach)
+                + way * self.units * (np.maximum(reach, 0) if side == "both" else reach)
             )
         return on_side(np.column_stack(ends), side)
 

@@ -64,7 +64,7 @@ def varying(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
 
 
 def _fitted_horizons(horizon: int, calendar: Calendar) -> list[int]:
-    """The first, the last, and one that stands for all between.
+    """The first, the last, and one that stands for most between.
 
     That one is no whole season: there, a wrong seasonal shape cancels out, and would go unnoticed.
     """
@@ -317,7 +317,7 @@ class Outlook:
 def _between(
     horizons: list[int], ahead: Indices, found: list[tuple[Floats, Floats]]
 ) -> tuple[Floats, Floats]:
-    """Between the first horizon and the last, the middle one's centre, and widths in proportion."""
+    """The nearest horizon's centre, but the last's for itself alone; and widths in proportion."""
     centres, reaches = (np.array(part) for part in zip(*found, strict=True))
     place, rows = (
         np.interp(np.sqrt(ahead), np.sqrt(horizons), range(len(horizons))),
@@ -325,7 +325,7 @@ def _between(
     )
     below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
     share = (place - below)[:, None]
-    own = np.where(below == above, above, len(horizons) // 2)
+    own = np.where(below == above, above, np.minimum(place.round().astype(int), len(horizons) // 2))
     return centres[own, rows], (1 - share) * reaches[below, rows] + share * reaches[above, rows]
 
 

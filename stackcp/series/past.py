@@ -138,10 +138,13 @@ def numeric_past(
     anchors = _first_known(smoothed[clock.steps, clock.series], everyone)
 
     errors, gains = y - anchors, (_UNIT_GAIN / clock.horizon**0.7, 0.005)
-    recent, usual = (clock.recent_mean(np.abs(errors), gain) for gain in gains)
+    # Errors of a positive series grow with its level, though seldom in full proportion.
+    size = np.sqrt(np.maximum(np.abs(anchors), 1e-300)) if layout.positive else 1
+    recent, usual = (size * clock.recent_mean(np.abs(errors) / size, gain) for gain in gains)
     # Until errors are known, the series counts as a random walk.
     jumps = clock.at_origin(filled.diff().abs().expanding().mean()) * np.sqrt(clock.horizon)
-    trust = clock.trust(errors, 0.3)
+    known = np.nan_to_num(clock.at_origin(clock.by_step(errors).notna().cumsum()))
+    trust = np.minimum(known / (clock.horizon + 3), 1)
     seen = trust * (0.7 * recent + 0.3 * usual) + (1 - trust) * jumps
     spread = pooled.recent_mean(np.abs(y - everyone), 0.1)
     # One that has never moved needs no other's scale.

@@ -12,15 +12,15 @@ from stackcp.analysis.forward import ForwardAnalysis, ForwardIntervalTrial
 from stackcp.analysis.settings import Settings
 from stackcp.arrays import Floats
 
-_SHUFFLES, _FALSE_ALARMS, _FEWEST_SPELLS = 999, 0.02, 8
+_SHUFFLES, _FALSE_ALARMS, _FEWEST_SPELLS = 1_999, 0.02, 6
 _SUDDEN = 5  # standard deviations of the earlier values
 
 
 def _strongest_cut(ranks: Floats) -> tuple[Floats, np.ndarray]:
-    """For each row of ranks: how unlike its two sides can be, and where to cut it for that."""
+    """For each row of ranks: how far its running sum strays from zero, and where most."""
     n = ranks.shape[1]
     sums = np.abs(np.cumsum(ranks - (n + 1) / 2, axis=1))[:, :-1]
-    return sums.max(axis=1), sums.argmax(axis=1) + 1
+    return (sums**2).sum(axis=1), sums.argmax(axis=1) + 1
 
 
 def _sudden_change(values: Floats) -> int | None:
@@ -29,13 +29,13 @@ def _sudden_change(values: Floats) -> int | None:
     gains = np.cumsum(values - values.mean())[:-1] ** 2 / (cuts * (n - cuts))
     cut = int(gains.argmax()) + 1
     before, after = values[:cut], values[cut:]
-    if len(before) < _FEWEST_SPELLS or len(after) < 3:
+    if len(before) < 2 * _FEWEST_SPELLS or len(after) < 3:
         return None
     return cut if abs(np.median(after) - before.mean()) > _SUDDEN * before.std() else None
 
 
 def change_point(values: pd.Series, spell: int) -> int | None:
-    """Pettitt's test on the means of spells, which are taken as independent. None if no change.
+    """A permutation test on the ranks of spells, taken as independent. None if no change.
 
     The answer is the position of the first value after the change.
     """

@@ -97,7 +97,8 @@ def choose(page, label, option, widget="stSelectbox"):
             box.click()
             page.wait_for_timeout(500)
     entry.click()
-    page.keyboard.press("Escape")
+    if widget == "stMultiSelect":  # its list stays open
+        page.keyboard.press("Escape")
     settle(page)
 
 

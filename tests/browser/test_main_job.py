@@ -29,7 +29,7 @@ def test_from_an_upload_to_results(page, url, tmp_path):
     shown = driver.metrics(page)
 
     settings = default_settings(table).changed(
-        learners=("random_forest", "ridge", "knn"), n_folds=3
+        learners=("extra_trees", "ridge", "kernel", "knn"), n_folds=3
     )
     expected = run(table, settings).outcome("stacked", 0.12).figures
     assert shown["Coverage, Stacked"] == text.percent(expected["coverage"])

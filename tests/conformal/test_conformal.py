@@ -90,7 +90,7 @@ def test_the_coverage_band_holds_95_in_100_samples():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*unbounded")
+@pytest.mark.filterwarnings("ignore:.*unbounded", "ignore:The blend's weights")
 @pytest.mark.parametrize(("n", "repeats"), [(19, 300), (69, 150), (249, 60)])
 @pytest.mark.parametrize("with_hints", [False, True])
 def test_coverage_under_heavy_tails_and_uneven_noise(n, repeats, with_hints):

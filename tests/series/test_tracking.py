@@ -23,7 +23,7 @@ def test_the_offset_is_the_running_sum_of_known_misses(horizon, monkeypatch):
     for step in range(80):
         known = range(11, step - horizon + 1)
         total = 0.3 * sum(np.mean(scores[steps == t] > expected[t]) - 0.1 for t in known)
-        expected.append(1 + 2 * np.sinh((total / horizon**0.5 if total > 0 else total) / 2))
+        expected.append(1 + 2 * np.sinh(total / horizon ** (0.5 if total > 0 else 0.25) / 2))
     np.testing.assert_allclose(thresholds(clock_of(steps, horizon), scores, 0.1, 0.3, 10), expected)
 
 
@@ -42,7 +42,9 @@ DRIFTS = {
 def test_the_long_run_miss_rate_holds_for_a_forecast_that_never_learns(drift, horizon):
     steps = np.arange(3000)
     y = DRIFTS[drift](steps, np.random.default_rng(1).normal(size=3000))
-    tracked = TrackedIntervals(clock_of(steps, horizon), y, 0 * y, 1 + 0 * y, settled=100)
+    clock = clock_of(steps, horizon)
+    units = np.nan_to_num(clock.recent_mean(np.abs(y), 0.05), nan=1) + 0.01
+    tracked = TrackedIntervals(clock, y, 0 * y, units, settled=100)
     # A limit never crosses the forecast, so a tail that is far off cannot use its misses.
     assert 0.865 < covers(tracked.limits(0.1), y)[101:].mean() < 0.955
     assert covers(tracked.limits(0.2, "upper"), y)[101:].mean() == pytest.approx(0.8, abs=0.025)

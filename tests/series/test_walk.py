@@ -197,15 +197,16 @@ def test_the_forecast_is_a_fan_that_holds_the_next_year():
 @pytest.mark.slow
 def test_the_fan_covers_at_every_distance_when_the_season_grows():
     covered, place = [], np.arange(132)
-    for seed in range(12):
+    for seed in range(40):
         steps = np.random.default_rng(seed).normal(0.01, 0.02, 132)
-        sales = np.exp(np.cumsum(steps) + 0.25 * np.sin(place * np.pi / 6))
+        sales = np.exp(np.cumsum(steps) + 0.25 * np.sin(place * np.pi / 6 + seed))
         frame = monthly_sales(132).assign(sales=sales)
-        model = StackedConformalForecaster("month", 12, learners=["ridge"], n_folds=2)
+        model = StackedConformalForecaster("month", 12, learners=["ridge"], n_folds=2, n_jobs=1)
         found = model.fit(frame[:120], "sales").forecast()
         covered.append((found.lower <= sales[120:]) & (sales[120:] <= found.upper))
-    assert np.mean(covered) > 0.83
-    assert np.mean(covered, axis=0).min() > 0.65
+    # A year's misses come together, so the mean has a standard error of about 0.035.
+    assert np.mean(covered) > 0.8
+    assert np.mean(covered, axis=0).min() > 0.7
 
 
 def test_new_outcomes_move_the_forecast_and_widen_it_after_misses():
