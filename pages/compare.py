@@ -24,7 +24,8 @@ with coverage:
     widgets.chart(coverage_chart(analysis, alpha), "Achieved against nominal coverage")
     st.caption(
         "With this many rows, a valid method lands in the grey band in 95 of 100 samples. "
-        "Rivals that calibrate on a part of the rows stray further."
+        "Rivals that calibrate on a part of the rows stray further. Many tied targets, or "
+        "sets that may not be empty, lift coverage above it."
     )
 with size:
     st.subheader(f"At what {words.size}?", anchor=False)

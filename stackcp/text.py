@@ -55,9 +55,10 @@ def listing(items: Sequence[object], most: int = 8) -> str:
 
 def amount(value: float, unit: str) -> str:
     """A number with the user's unit: $1,200 or 3.50 kg."""
+    written = number(value, 1 if value % 1 == 0 else 3) if math.isfinite(value) else number(value)
     if unit in ("$", "£", "€", "¥", "₹"):
-        return unit + number(value)
-    return f"{number(value)}{' ' * (unit not in ('', '%'))}{unit}"
+        return unit + written
+    return f"{written}{' ' * (unit not in ('', '%'))}{unit}"
 
 
 def duration(seconds: float) -> str:

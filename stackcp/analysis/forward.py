@@ -26,7 +26,7 @@ from stackcp.models.cqr import QuantileForest
 from stackcp.models.labels import class_codes
 from stackcp.models.parallel import Progress, Task, run_all
 from stackcp.series.calendar import Calendar
-from stackcp.series.outlook import varying
+from stackcp.series.question import varying
 from stackcp.series.stream import Stream, block_starts, fold_starts, lay_out
 from stackcp.series.walk import Walk
 

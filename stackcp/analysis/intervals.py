@@ -115,7 +115,9 @@ class IntervalTrial(StackTrial):
 
     def learner_errors(self) -> LearnerErrors:
         own = self.evidence.out_of_fold.predictions - self._target[:, None]
-        errors = np.column_stack([own, self._fold_models[0]])
+        shapes = self.evidence.out_of_fold.shapes
+        blended = shapes.centres - self._target if shapes else self._fold_models[0]
+        errors = np.column_stack([own, blended])
         # One mistyped target would outweigh all that tells the learners apart.
         least = np.abs(errors).min(axis=1)
         errors = errors[least <= _WILD * np.quantile(least, 0.98, method="lower")]

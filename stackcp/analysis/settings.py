@@ -17,7 +17,7 @@ from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.models.learners import EFFORTS, effort_named
 from stackcp.models.stack import StackPlan
-from stackcp.series.outlook import Question
+from stackcp.series.question import Question
 
 FEW_ROWS = 300  # below this, one test split says too little
 _MOST_NUMERIC_LABELS = 10

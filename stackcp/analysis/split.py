@@ -17,7 +17,7 @@ from stackcp.models.copies import bundle, find_copies
 from stackcp.models.folds import check_seed, group_codes, nearest_cut
 from stackcp.models.leaf_means import deal
 from stackcp.series.calendar import Calendar, check_times
-from stackcp.series.outlook import in_time_order
+from stackcp.series.question import in_time_order
 from stackcp.series.walk import FEWEST_TEST_STEPS, check_history, steps_needed
 
 TURNS = 5  # of a test in which every row takes one

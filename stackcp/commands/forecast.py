@@ -25,7 +25,7 @@ from stackcp.data.reader import file_content, read_bytes
 from stackcp.data.table import Table
 from stackcp.handover import forecasts
 from stackcp.handover.prediction import read_new_rows
-from stackcp.series.outlook import varying
+from stackcp.series.question import varying
 from stackcp.verdicts import table_checks
 
 

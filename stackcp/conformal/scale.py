@@ -69,6 +69,10 @@ class TargetScale:
             return limits
         # The slack keeps a limit that lies on a whole number but for rounding.
         low, high = np.ceil(limits[:, 0] - 1e-9), np.floor(limits[:, 1] + 1e-9)
+        # A tail's misses would all fall on a pile at the bound, each a whole step off.
+        least, most = clip_to_bounds(np.array([-np.inf, np.inf]), self.bounds)
+        low[limits[:, 0] < np.ceil(least) + 0.5] = np.ceil(least)
+        high[limits[:, 1] > np.floor(most) - 0.5] = np.floor(most)
         between = low > high
         low[between] = high[between] = limits[between].mean(axis=1).round()
         return np.column_stack([low, high]) + 0.0  # no negative zero

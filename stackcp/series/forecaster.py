@@ -13,7 +13,8 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError, StackcpWarning
 from stackcp.models.features import as_frame
 from stackcp.models.stack import StackPlan
-from stackcp.series.outlook import Outlook, Question
+from stackcp.series.outlook import Outlook
+from stackcp.series.question import Question
 
 
 def _table(frame: Any) -> pd.DataFrame:

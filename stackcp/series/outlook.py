@@ -1,7 +1,7 @@
 """The next periods, from all that is known. It learns from new outcomes without a refit."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,6 @@ from stackcp.arrays import Floats, Indices
 from stackcp.conformal.neighbours import never_empty
 from stackcp.conformal.ranks import check_side, on_side
 from stackcp.conformal.rows import BaseOutputs
-from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import Answer
 from stackcp.conformal.tracking import tracked_sets
 from stackcp.errors import InputError
@@ -23,44 +22,11 @@ from stackcp.models.parallel import Progress, part_of, run_all
 from stackcp.models.stack import StackPlan, side_by_side
 from stackcp.models.target import numeric_target
 from stackcp.series.calendar import Calendar, check_times
-from stackcp.series.past import Layout, told_by_time
+from stackcp.series.question import Question, in_time_order, varying
 from stackcp.series.stream import Stream, fold_starts, lay_out
 from stackcp.series.walk import Walk, check_history
 
 _SETTLED_SHARE = 0.7  # of the history, as in a test: the limits have adapted over the rest
-
-
-@dataclass(frozen=True)
-class Question:
-    """What to forecast, from what, and how far ahead."""
-
-    target: Hashable
-    time: Hashable
-    series: Hashable | None
-    predictors: Sequence[Hashable]
-    horizon: int
-    scale: TargetScale | None  # None for labels
-    by_class: bool = False
-
-    def layout(self, frame: pd.DataFrame) -> Layout:
-        if len({self.target, self.time, self.series}) < 3:
-            raise InputError("The target, time and series must be different columns.")
-        told = {*told_by_time(frame, self.time, self.predictors), self.series}
-        predictors = tuple(name for name in self.predictors if name not in told)
-        return Layout(self.time, self.series, predictors, Calendar.of(frame[self.time]))
-
-
-def in_time_order(frame: pd.DataFrame, time: Hashable, series: Hashable | None) -> Indices:
-    check_times(frame[time])
-    names = [] if series is None else [pd.factorize(frame[series], sort=True)[0]]
-    return np.lexsort([*names, pd.factorize(frame[time], sort=True)[0]])
-
-
-def varying(frame: pd.DataFrame, layout: Layout) -> list[Hashable]:
-    """The predictors whose future values nobody but the user knows."""
-    keys = np.zeros(len(frame)) if layout.series is None else frame[layout.series]
-    by_series = frame.groupby(keys, dropna=False)
-    return [name for name in layout.predictors if by_series[name].nunique().max() > 1]
 
 
 def _fitted_horizons(horizon: int, calendar: Calendar) -> list[int]:

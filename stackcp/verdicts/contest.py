@@ -82,7 +82,7 @@ def matched_ratio(analysis: Analysis, first: str, second: str, alpha: float) -> 
         ours, theirs = (
             curve.size_at(wanted, reached)
             * np.nan_to_num(
-                analysis.typical(curve.sizes[at, rows]) / curve.typical_sizes[at], nan=1
+                analysis.typical(curve.sizes[at, rows]) / curve.typical_sizes[at], nan=1, posinf=1
             )
             for curve, reached, at in zip(curves, coverages, nearest, strict=True)
         )

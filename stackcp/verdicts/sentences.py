@@ -55,6 +55,9 @@ def rivalry_sentence(
         )
     if found.too_small:
         return f"The test is too small to compare {words.size}s with {rival}'s."
+    if found.size is None and found.loss:
+        gap = f"{_gap(found.loss, 'better', 'worse')} than" if found.lead else "within noise of"
+        return f"The {words.loss} is {gap} {rival}'s."
     if found.size is None:
         ours, theirs = (
             text.number(analysis.typical_size(m, alpha)) for m in ("stacked", analysis.rival)

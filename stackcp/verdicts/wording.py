@@ -122,7 +122,7 @@ def _interval_notes(analysis: IntervalAnalysis) -> list[str]:
     else:
         caps = analysis.trials[0].level.scale.bounds
         reason = "many training values sit there, and none beyond"
-    whole = ["Limits are rounded inward to whole numbers, which loses no coverage."]
+    whole = ["Limits are rounded to whole numbers, which loses no coverage."]
     return whole * analysis.settings.whole_numbers + [
         f"Intervals stop at {text.number(cap)}: {reason}. A bound of your own overrides this."
         for known, cap in zip(analysis.settings.bounds, caps or (None, None), strict=True)

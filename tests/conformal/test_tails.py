@@ -135,3 +135,5 @@ def test_whole_number_limits_keep_every_whole_number():
     limits = np.array([[-0.4, 2.9], [1 + 1e-12, 3.0], [1.2, 1.4], [-np.inf, 0.5]])
     found = TargetScale(whole=True).limits(limits)
     assert found.tolist() == [[0, 2], [1, 3], [1, 1], [-np.inf, 0]]
+    near_the_ends = np.array([[0.2, 4.6], [0.7, 4.4]])
+    assert TargetScale(bounds=(0, 5), whole=True).limits(near_the_ends).tolist() == [[0, 5], [1, 4]]

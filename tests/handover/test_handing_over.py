@@ -169,7 +169,7 @@ def test_rows_without_a_target_can_be_predicted_and_a_changed_refit_is_reported(
     assert len(predictor.predict(analysis, unlabelled_rows(analysis), Request(0.1)).rows) == 6
 
 
-@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.stackcp")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("version-1-*")), ids=lambda path: path.stem)
 def test_released_files_open_whole(path):
     saved, archive = saving.unpack(path.read_bytes()), zipfile.ZipFile(path)
     manifest = json.loads(archive.read("stackcp.json"))
@@ -182,6 +182,20 @@ def test_released_files_open_whole(path):
     ]
     again = zipfile.ZipFile(io.BytesIO(saving.pack(saved.analysis, 0.2, saved.labels)))
     assert set(again.namelist()) == set(archive.namelist())
+
+
+@pytest.mark.parametrize("name", ["turns", "sets", "walk"])
+def test_version_2_files_keep_their_figures(name):
+    saved = saving.unpack((FIXTURES / f"version-2-{name}.stackcp").read_bytes())
+    assert saved.notes == []
+    assert len(saved.analysis.trials) == (5 if name == "turns" else 1)
+    assert ("forecast" in saved.analysis.findings) == (name == "walk")
+
+
+def test_a_version_1_file_keeps_its_figures_when_it_is_saved_again():
+    old = saving.unpack((FIXTURES / "version-1-intervals.stackcp").read_bytes()).analysis
+    again = saving.unpack(saving.pack(old, 0.2, Labels())).analysis
+    assert tables.records(again, [0.1]) == tables.records(old, [0.1])
 
 
 def test_there_is_a_version_1_fixture():

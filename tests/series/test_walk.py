@@ -52,7 +52,7 @@ def labelled(frame):
         (labelled(shops()), 2, "shop"),
     ],
 )
-@pytest.mark.parametrize("tested_steps", [0, 17])
+@pytest.mark.parametrize("tested_steps", [0, pytest.param(17, marks=pytest.mark.slow)])
 def test_changing_later_targets_changes_no_earlier_interval(frame, horizon, series, tested_steps):
     time, target = frame.columns[[0, -1]]
     before = walk(frame, horizon, series=series)

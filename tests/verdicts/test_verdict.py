@@ -68,6 +68,7 @@ CLEAR, NOISE, WORSE = Ratio(0.8, 0.7, 0.9), Ratio(0.97, 0.9, 1.1), Ratio(1.25, 1
         (CLEAR, NOISE, "At equal coverage, the typical interval is 20% narrower than CQR's.", 1),
         (WORSE, WORSE, "25% wider than CQR's", -1),
         (NOISE, NOISE, "about the same width as CQR's, within noise", 0),
+        (None, NOISE, "The interval score is within noise of CQR's.", 0),
         (NOISE, CLEAR, "but its interval score is 20% better", 1),
         (CLEAR, WORSE, "The interval score is 25% worse than CQR's", -1),
     ],
