@@ -6,7 +6,7 @@ python -m benchmarks.regression [--fresh] [--effort thorough] [--splits N] [--lo
 
 import argparse
 import logging
-import time
+import os
 import warnings
 from functools import partial
 from pathlib import Path
@@ -32,6 +32,11 @@ def worst_fifth(limits: Floats, y: Floats) -> float:
     return min(float(metrics.covers(limits, y)[group].mean()) for group in groups)
 
 
+def processor_seconds() -> float:
+    """With those of finished subprocesses."""
+    return sum(os.times()[:4])
+
+
 def own_methods(effort: str) -> tuple[str, str]:
     return ("stackcp", "paper's score") if effort == "quick" else (effort, f"paper's, {effort}")
 
@@ -40,7 +45,7 @@ def measure(options: argparse.Namespace, name: str, seed: int, method: str) -> l
     X, y = tables.load(name)
     train, test = tables.split(name, len(y), seed)
     problem, ours = (X.iloc[train], y[train], X.iloc[test]), own_methods(options.effort)
-    started = time.process_time()
+    started = processor_seconds()
     if method in ours:
         found = dict(zip(ours, both_scores(*problem, seed, options.effort), strict=True))
     elif method == "AutoGluon":
@@ -50,7 +55,7 @@ def measure(options: argparse.Namespace, name: str, seed: int, method: str) -> l
         found = {method: autogluon(*problem, options.autogluon, seconds)}
     else:
         found = {method: PEERS[method](*problem, seed)}
-    shared = {"table": name, "seed": seed, "seconds": time.process_time() - started}
+    shared = {"table": name, "seed": seed, "seconds": processor_seconds() - started}
     scale = TargetScale().with_caps(y[train], "adaptive")
     return [
         {**shared, "method": label, **figures(scale.backward(limits), y[test])}

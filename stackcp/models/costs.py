@@ -33,7 +33,7 @@ def fit_seconds(
     boosting *= effort.boosting_rounds * max(1, (n_classes or 1) / 2)
     seconds = {
         "random_forest": effort.trees * forest,
-        "extra_trees": effort.trees * forest / 2,
+        "extra_trees": effort.trees * forest * (0.5 if n_classes else 1.2),
         "catboost": boosting,
         "gradient_boosting": boosting,
         "ridge": 0.02 + 1e-6 * rows * columns,
