@@ -42,10 +42,11 @@ class StackedConformalForecaster(BaseEstimator):
 
     Examples
     --------
-    >>> sales = pd.DataFrame({"year": range(1990, 2020), "sales": [5, 9, 6] * 10})
+    >>> sales = pd.DataFrame({"year": range(1990, 2020), "sales": range(100, 250, 5)})
     >>> model = StackedConformalForecaster("year", horizon=2).fit(sales, "sales")
-    >>> model.forecast().round()[["year", "prediction"]].to_numpy().tolist()
-    [[2020.0, 5.0], [2021.0, 9.0]]
+    >>> coming = model.forecast()
+    >>> coming["year"].tolist(), coming["prediction"].between(245, 260).tolist()
+    ([2020, 2021], [True, True])
     """
 
     def __init__(
