@@ -98,6 +98,7 @@ def tied(kind, rows, seed):
 @pytest.mark.parametrize("kind", ["counts", "zeros", "capped"])
 @pytest.mark.parametrize("conformity", ["adaptive", "paper"])
 @pytest.mark.filterwarnings("ignore::stackcp.errors.StackcpWarning")
+@pytest.mark.slow
 def test_chances_respect_point_masses(kind, conformity):
     (X, y, _), (new, truth, true_cdf) = tied(kind, 1500, 0), tied(kind, 2000, 1)
     model = StackedConformalRegressor(["extra_trees", "ridge"], conformity=conformity).fit(X, y)
@@ -182,6 +183,7 @@ def test_the_check_of_chances_tells_honest_ones_from_others():
     ]
 
 
+@pytest.mark.slow
 def test_the_command_line_gives_sides_quantiles_and_chances(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     houses(900).to_csv("h.csv", index=False)

@@ -36,6 +36,7 @@ def fit(X, y, learners=LIGHT, **options):
 
 @pytest.mark.parametrize("factors", [[100], [1e6, 100], [-100]])
 @pytest.mark.parametrize("learners", [LIGHT, [KNeighborsRegressor(), "ridge"]])
+@pytest.mark.slow
 def test_mistyped_targets_are_named_and_leave_other_rows_alone(factors, learners):
     (X, y), (new, truth) = houses_xy(300), houses_xy(500, seed=1)
     clean = np.median(widths(fit(X, y, learners).predict_interval(new)))
@@ -79,6 +80,7 @@ def test_real_heavy_tails_stay_covered(noise):
 
 
 @pytest.mark.parametrize("times", [2, 3])
+@pytest.mark.slow
 def test_copies_share_a_fold_and_new_rows_are_covered(times):
     coverages = []
     for seed in range(4):
@@ -170,6 +172,7 @@ def noisy_tenth(rows, seed, by_category):
 
 @pytest.mark.parametrize("learners", [["ridge"], [KNeighborsRegressor()], LIGHT])
 @pytest.mark.parametrize("by_category", [False, True])
+@pytest.mark.slow
 def test_widths_adapt_to_a_noisy_tenth_with_any_learners(learners, by_category):
     (X, y, _), (new, truth, noisy) = (noisy_tenth(n, n, by_category) for n in (1000, 4000))
     limits = fit(X, y, learners).predict_interval(new)

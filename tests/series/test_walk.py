@@ -52,7 +52,8 @@ def labelled(frame):
         (labelled(shops()), 2, "shop"),
     ],
 )
-@pytest.mark.parametrize("tested_steps", [0, pytest.param(17, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("tested_steps", [0, 17])
+@pytest.mark.slow
 def test_changing_later_targets_changes_no_earlier_interval(frame, horizon, series, tested_steps):
     time, target = frame.columns[[0, -1]]
     before = walk(frame, horizon, series=series)
@@ -76,6 +77,7 @@ def trending():
     return walk(monthly_sales(360), 1)
 
 
+@pytest.mark.slow
 def test_a_trend_is_followed_where_fixed_limits_fail(trending):
     assert walk(monthly_sales(360), None).outcome("stacked", 0.1).coverage < 0.5
     for method in ("stacked", "cqr", "baseline"):
@@ -86,6 +88,7 @@ def test_a_trend_is_followed_where_fixed_limits_fail(trending):
     assert any("Nothing is promised for any one month" in each for each in story.caveats)
 
 
+@pytest.mark.slow
 def test_drift_is_dated_or_denied():
     frame = monthly_sales(240).assign(sales=np.random.default_rng(0).normal(size=240))
     assert drift(walk(frame, 1)).sentences == ["There is no clear sign that the data drifted."]
@@ -94,6 +97,7 @@ def test_drift_is_dated_or_denied():
     assert "before January 2021" in found
 
 
+@pytest.mark.slow
 def test_a_late_jump_is_drift_and_a_series_that_joins_late_is_not():
     frame = monthly_sales(60).assign(sales=50 + np.random.default_rng(0).normal(size=60))
     jumped = frame.assign(sales=frame.sales + 100 * (frame.index > 50))
@@ -126,6 +130,7 @@ def test_times_keep_their_zone_and_counts_stop_at_zero(frequency):
     assert found.lower.min() == 0
 
 
+@pytest.mark.slow
 def test_each_series_gets_limits_of_its_own_size_and_predictors_help():
     found = walk(shops(250), 1, series="shop")
     rows = tables.held_out_rows(found, 0.1)
@@ -135,6 +140,7 @@ def test_each_series_gets_limits_of_its_own_size_and_predictors_help():
     assert found.needs == ["offer"]
 
 
+@pytest.mark.slow
 def test_sets_adapt_when_the_labels_drift():
     rng, days = np.random.default_rng(0), np.repeat(np.arange(400), 3)
     x = rng.normal(size=1200)
@@ -177,6 +183,7 @@ def test_the_horizon_and_the_series_are_suggested():
     assert question.remedy.flag == "--time day --horizon 7 --series shop"
 
 
+@pytest.mark.slow
 def test_the_forecast_is_a_fan_that_holds_the_next_year():
     frame = monthly_sales(132)
     model = StackedConformalForecaster("month", 12, learners=LEARNERS).fit(
@@ -244,6 +251,7 @@ def test_predictors_need_future_values_and_an_ended_series_is_named():
         model.forecast(future.assign(day=pd.Timestamp("2024-06-20")))
 
 
+@pytest.mark.slow
 def test_the_command_line_walks_saves_reports_and_forecasts(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     frame = monthly_sales(90)

@@ -128,6 +128,7 @@ def test_a_small_test_says_that_it_cannot_tell():
 
 
 @pytest.mark.parametrize("target", ["price", "district"])
+@pytest.mark.slow
 def test_every_row_takes_one_turn_and_the_run_can_be_saved_and_repeated(
     target, tmp_path, monkeypatch
 ):
@@ -220,6 +221,7 @@ def test_repeated_patients_or_shops_are_noticed(name, write, evaluate):
 
 
 @pytest.mark.parametrize("key", [key for key in EXAMPLES if key != "drinks"])
+@pytest.mark.slow
 def test_the_examples_raise_no_false_alarm(key):
     table = EXAMPLES[key].load()
     assert questions(table, default_settings(table)) == []
@@ -227,6 +229,7 @@ def test_the_examples_raise_no_false_alarm(key):
 
 
 @pytest.mark.parametrize("row", [0, 1, 2, 3])
+@pytest.mark.slow
 def test_a_mistyped_cell_is_named_on_either_side_of_the_split(row, evaluate):
     frame = houses(120)
     frame.loc[row, "price"] = 12_345_678
