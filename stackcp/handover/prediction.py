@@ -132,7 +132,8 @@ class Predictor:
 
     def predict(self, analysis: Analysis, new: Table, request: Request) -> Predictions:
         check_new_rows(analysis, new, request)
-        model, alpha, outputs = self.model, request.alpha, self.model.outputs(new.frame)
+        model, alpha = self.model, request.alpha
+        outputs, range_cautions = model.outputs_and_range_cautions(new.frame)
         further: dict[str, np.ndarray] = {}
         if gives_sets(model):
             judgement = model.level.judge(outputs)
@@ -164,7 +165,7 @@ class Predictor:
                 f"{flagged.iloc[0]}."
             )
         else:
-            cautions += self.model.range_cautions(new.frame)
+            cautions += range_cautions
         return Predictions(with_columns(new.as_written(), added), odd, cautions)
 
 

@@ -11,6 +11,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from stackcp.arrays import Floats
+from stackcp.conformal.second_level import Answer
 from stackcp.errors import InputError, StackcpWarning
 from stackcp.models.features import as_frame
 from stackcp.models.folds import group_name_cautions
@@ -60,6 +61,21 @@ class TableEstimator(BaseEstimator):
                 )
             frame = frame.set_axis(self._columns, axis=1)
         return frame
+
+    def _regions(
+        self, answer: Callable[[float], Answer], alpha: Any, cautions: list[str]
+    ) -> np.ndarray:
+        """The regions at each alpha. Warns once of these cautions and of the answers' own."""
+        cautions = list(cautions)
+
+        def regions(each: float) -> np.ndarray:
+            found = answer(each)
+            cautions.extend(found.cautions)
+            return found.regions
+
+        stacked = at_levels(regions, alpha)
+        self._warn(cautions, depth=2)
+        return stacked
 
     @staticmethod
     def _warn(cautions: Iterable[str], depth: int = 1) -> None:

@@ -8,7 +8,7 @@ from sklearn.base import ClassifierMixin
 
 from stackcp.arrays import Floats, Mask
 from stackcp.conformal.neighbours import Judgement
-from stackcp.models.base import TableEstimator, at_levels
+from stackcp.models.base import TableEstimator
 from stackcp.models.model import fit_sets
 from stackcp.models.stack import StackPlan
 
@@ -106,14 +106,10 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         Several alphas give (m, classes, alphas). Unless `allow_empty`, a set that would be empty
         keeps its best label, and coverage can then exceed the target.
         """
-        judgement = self._judge(X)
-        cautions = self._model.range_cautions(self._new_frame(X))
-
-        def sets(each: float) -> Mask:
-            answer = self._model.level.decide(judgement, each, allow_empty)
-            cautions.extend(answer.cautions)
-            return answer.regions
-
-        found = at_levels(sets, alpha)
-        self._warn(cautions)
-        return found
+        frame = self._new_frame(X)
+        outputs, cautions = self._model.outputs_and_range_cautions(frame)
+        level = self._model.level
+        judgement = level.judge(outputs)
+        return self._regions(
+            lambda each: level.decide(judgement, each, allow_empty), alpha, cautions
+        )

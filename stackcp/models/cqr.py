@@ -172,13 +172,14 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         )
         return self
 
-    def _quantiles(self, X: Any) -> Floats:
+    def _new_features(self, X: Any) -> Features:
         frame = self._new_frame(X)
-        return self._model.quantiles(self._schema.features(frame))
+        return self._schema.features(frame)
 
     def predict(self, X: Any) -> Floats:
         """The forest's median for each row."""
-        medians = self._quantiles(X)[:, _TREES // 2]
+        features = self._new_features(X)
+        medians = self._model.quantiles(features)[:, _TREES // 2]
         return self._scale.backward(medians)
 
     def predict_interval(
@@ -186,7 +187,8 @@ class CQRRegressor(RegressorMixin, TableEstimator):
     ) -> Floats:
         """As `StackedConformalRegressor.predict_interval`."""
         check_side(side)
-        quantiles = self._quantiles(X)
-        self._warn(self._ranges.cautions(self._schema.features(self._new_frame(X))))
+        features = self._new_features(X)
+        quantiles = self._model.quantiles(features)
+        self._warn(self._ranges.cautions(features))
         limits = partial(self._model.calibration.limits, quantiles, side=side)
         return at_levels(lambda each: self._scale.limits(limits(each)), alpha)

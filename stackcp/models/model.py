@@ -34,8 +34,9 @@ class Model(Generic[Level]):
     def outputs(self, frame: pd.DataFrame) -> BaseOutputs:
         return self.stack.outputs(self.schema.features(frame))
 
-    def range_cautions(self, frame: pd.DataFrame) -> list[str]:
-        return self.ranges.cautions(self.schema.features(frame))
+    def outputs_and_range_cautions(self, frame: pd.DataFrame) -> tuple[BaseOutputs, list[str]]:
+        features = self.schema.features(frame)
+        return self.stack.outputs(features), self.ranges.cautions(features)
 
 
 AnyModel = Model[IntervalLevel] | Model[SetLevel]

@@ -10,7 +10,7 @@ from stackcp.conformal.bounds import Bounds
 from stackcp.conformal.distribution import check_levels
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
-from stackcp.models.base import TableEstimator, at_levels, number_list
+from stackcp.models.base import TableEstimator, number_list
 from stackcp.models.model import fit_intervals
 from stackcp.models.stack import StackPlan
 
@@ -121,15 +121,8 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         the misses, and the other end is infinite, or the bound.
         """
         outputs, cautions = self._outputs(X)
-
-        def limits(each: float) -> Floats:
-            answer = self._model.level.answer(outputs, each, side)
-            cautions.extend(answer.cautions)
-            return answer.regions
-
-        found = at_levels(limits, alpha)
-        self._warn(cautions)
-        return found
+        level = self._model.level
+        return self._regions(lambda each: level.answer(outputs, each, side), alpha, cautions)
 
     def predict_quantiles(self, X: Any, levels: float | Sequence[float]) -> Floats:
         """Each row's quantiles (m, levels), such as its median at 0.5. They never cross."""
@@ -146,4 +139,4 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
 
     def _outputs(self, X: Any) -> tuple[BaseOutputs, list[str]]:
         frame = self._new_frame(X)
-        return self._model.outputs(frame), self._model.range_cautions(frame)
+        return self._model.outputs_and_range_cautions(frame)
