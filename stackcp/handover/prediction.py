@@ -145,12 +145,14 @@ class Predictor:
                 further = dict(zip(names, model.level.chances(judgement).T, strict=True))
         elif gives_intervals(model):
             predictions, regions, cautions = model.level.answer(outputs, alpha, request.side)
-            for level in request.quantiles:
-                found = model.level.quantiles(outputs, np.array([level]))
-                further[f"quantile_{level:.10g}"] = found[:, 0]
-            for value in request.thresholds:
-                below = model.level.cdf(outputs, np.array([value]))
-                further[f"chance_above_{value:.10g}"] = 1 - below[:, 0]
+            if request.quantiles:
+                names = [f"quantile_{level:.10g}" for level in request.quantiles]
+                found = model.level.quantiles(outputs, np.array(request.quantiles))
+                further.update(zip(names, found.T, strict=True))
+            if request.thresholds:
+                names = [f"chance_above_{value:.10g}" for value in request.thresholds]
+                below = model.level.cdf(outputs, np.array(request.thresholds))
+                further.update(zip(names, 1 - below.T, strict=True))
         added = {
             "prediction": predictions,
             **analysis.region_columns(regions, self.model),
