@@ -54,7 +54,17 @@ class JobQueue:
                 self._worker = Worker()
             return self._worker
 
-    def submit(self, work: Work, shared_as: Hashable | None = None) -> Job:
+    def promote(self, job: Job) -> None:
+        """Someone now waits for this job."""
+
+    def submit(
+        self,
+        work: Work,
+        shared_as: Hashable | None = None,
+        *,
+        seconds: float | None = None,
+        background: bool = False,
+    ) -> Job:
         """Work with the same `shared_as` is done once for all. Use it only for public data."""
         with self._changed:
             known = self._shared.get(shared_as)
