@@ -28,6 +28,8 @@ _SECTIONS = {
         ("data", "Data", "table"),
         ("model", "Model", "tune"),
         ("results", "Results", "candlestick_chart"),
+        ("runs", "Runs", "history"),
+        ("rows", "Look closer", "search"),
         ("compare", "Compare", "compare_arrows"),
         ("trust", "Can I trust it?", "fact_check"),
         ("inside", "Inside the stack", "layers"),
