@@ -8,11 +8,13 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.data.table import Table
+from stackcp.analysis.split import split_columns
+from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.handover import exports
-from stackcp.handover.prediction import Predictor, Request, read_new_rows, unlabelled_rows
+from stackcp.handover.prediction import Predictor, Request, unlabelled_rows
 from stackcp.handover.tables import with_columns
+from stackcp.jobs.reading import read_capped
 from stackcp.ui import loading, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Upload, Workspace
@@ -36,12 +38,25 @@ def upload(workspace: Workspace, analysis: Analysis) -> Table | None:
     if (given := workspace.new_rows) is None:
         return None
     st.button(plain(f"Stop using {given.name}"), on_click=keep, args=(None,))
-    source = analysis.table, analysis.settings, given.content, given.name, given.options
-    try:
-        return workspace.remembered("new_rows", (given, analysis), lambda: read_new_rows(*source))
-    except InputError as error:
-        loading.refusal(given, error, keep)
+    # A refusal is remembered too, or every click would wait for the same cap again.
+    read = workspace.remembered("new_rows", (given, analysis), lambda: _read(analysis, given))
+    if isinstance(read, InputError):
+        loading.refusal(given, read, keep)
         return None
+    return read
+
+
+def _read(analysis: Analysis, given: Upload) -> Table | InputError:
+    """As `read_new_rows`, whose module would make the reader import scikit-learn."""
+    table = analysis.table
+    kinds = {name: kind_of(table.frame[name]) for name in split_columns(analysis.settings)[:-1]}
+    codes = (*table.options.missing_codes, *given.options.missing_codes)
+    options = replace(given.options, missing_codes=codes)
+    try:
+        with st.spinner("Reading the file"):
+            return read_capped(given.content, given.name, options, kinds)
+    except InputError as error:
+        return error.with_traceback(None)
 
 
 def source(workspace: Workspace, analysis: Analysis) -> Table | None:
