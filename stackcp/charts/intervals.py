@@ -5,20 +5,29 @@ import plotly.graph_objects as go
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.arrays import Floats
-from stackcp.charts.sample import sample_rows, sample_title
+from stackcp.arrays import Floats, Indices
+from stackcp.charts.sample import add_row_strips, method_offsets, sample_rows, sample_title
 from stackcp.charts.style import COLOURS, MISS, NEUTRAL, TRUTH, new_figure
 
 
 def interval_chart(
-    analysis: Analysis, alpha: float, order: str, draw: int, height: int
+    analysis: Analysis,
+    alpha: float,
+    order: str,
+    draw: int,
+    height: int,
+    among: Indices | None = None,
 ) -> go.Figure:
-    """The paper's figure: a sample of test rows, both methods' intervals, the true values."""
-    rows = sample_rows(analysis, alpha, order, draw, 50)
-    truth, places = analysis.y_test[rows], np.arange(len(rows))
-    figure = new_figure(sample_title(rows, order), analysis.settings.target, height)
+    """The paper's figure: a sample of test rows, both methods' intervals, the true values.
 
-    outcomes = {method: analysis.outcome(method, alpha) for method in ("stacked", "cqr")}
+    `among` chosen rows the stack stands alone: its own misses would be no fair ground for a rival.
+    """
+    rows = sample_rows(analysis, alpha, order, draw, 50, among)
+    truth, places = analysis.y_test[rows], np.arange(len(rows))
+    figure = new_figure(sample_title(rows, order, among), analysis.settings.target, height)
+
+    offsets = method_offsets(analysis, alone=among is not None)
+    outcomes = {method: analysis.outcome(method, alpha) for method in offsets}
     drawn = np.concatenate(
         [truth, *(outcome.regions[rows].ravel() for outcome in outcomes.values())]
     )
@@ -29,7 +38,12 @@ def interval_chart(
     edges = drawn.min() - margin, drawn.max() + margin
 
     miss_places, miss_values = [], []
-    for offset, (method, outcome) in zip((-0.17, 0.17), outcomes.items(), strict=True):
+    lines = [
+        [f"True {text.number(value)}, predicted {text.number(predicted)}"]
+        for value, predicted in zip(truth, analysis.predictions[rows], strict=True)
+    ]
+    for method, outcome in outcomes.items():
+        offset = offsets[method]
         limits, missed = outcome.regions[rows], ~outcome.covered[rows]
         label = analysis.methods[method]
         low, high = limits.clip(*edges).T  # an infinite interval runs off the chart
@@ -40,10 +54,10 @@ def interval_chart(
             y=high - low,
             width=0.3,
             marker_color=COLOURS[method],
-            hovertext=[f"{label}: {text.number(a)} to {text.number(b)}" for a, b in limits],
-            hoverinfo="text",
             showlegend=False,
         )
+        for own, (a, b) in zip(lines, limits, strict=True):
+            own.append(f"{label}: {text.number(a)} to {text.number(b)}")
         figure.add_scatter(
             name=figure.data[-1].name,
             x=[None],
@@ -55,22 +69,10 @@ def interval_chart(
         miss_values += list(truth[missed].clip(*edges))
 
     figure.add_scatter(
-        name="True value",
-        x=places,
-        y=truth.clip(*edges),
-        mode="markers",
-        marker=TRUTH,
-        hovertext=[
-            f"Row {position + 1:,}: true {text.number(value)}, predicted {text.number(predicted)}"
-            for position, value, predicted in zip(
-                analysis.tested[rows], truth, analysis.predictions[rows], strict=True
-            )
-        ],
-        hoverinfo="text",
+        name="True value", x=places, y=truth.clip(*edges), mode="markers", marker=TRUTH
     )
-    figure.add_scatter(
-        name="Miss", x=miss_places, y=miss_values, mode="markers", marker=MISS, hoverinfo="skip"
-    )
+    figure.add_scatter(name="Miss", x=miss_places, y=miss_values, mode="markers", marker=MISS)
+    add_row_strips(figure, analysis.tested[rows], edges, lines)
     figure.update_layout(barmode="overlay", yaxis_range=edges, legend_itemclick=False)
     return figure.update_xaxes(showticklabels=False, showgrid=False, range=[-1, len(rows)])
 

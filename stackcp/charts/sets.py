@@ -4,25 +4,35 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stackcp.analysis.sets import SetAnalysis, size_shares
-from stackcp.charts.sample import sample_rows, sample_title
+from stackcp.arrays import Indices
+from stackcp.charts.sample import add_row_strips, method_offsets, sample_rows, sample_title
 from stackcp.charts.style import COLOURS, MISS, TRUTH, name_places, new_figure
 from stackcp.text import label_text
 
 
-def set_chart(analysis: SetAnalysis, alpha: float, order: str, draw: int, height: int) -> go.Figure:
+def set_chart(
+    analysis: SetAnalysis,
+    alpha: float,
+    order: str,
+    draw: int,
+    height: int,
+    among: Indices | None = None,
+) -> go.Figure:
     """A sample of test rows: a bar for each label that a method keeps, and the true label."""
     rows, names = (
-        sample_rows(analysis, alpha, order, draw, 50),
+        sample_rows(analysis, alpha, order, draw, 50, among),
         [*map(label_text, analysis.classes)],
     )
     truth, places = analysis.codes(analysis.y_test[rows]), np.arange(len(rows))
     if (truth < 0).any():
         truth, names = np.where(truth < 0, len(names), truth), [*names, "(a new label)"]
     figure = new_figure(
-        sample_title(rows, order), analysis.settings.target, max(height, 22 * len(names) + 100)
+        sample_title(rows, order, among),
+        analysis.settings.target,
+        max(height, 22 * len(names) + 100),
     )
     miss_places, miss_labels = [], []
-    for offset, method in ((-0.17, "stacked"), (0.17, analysis.rival)):
+    for method, offset in method_offsets(analysis, alone=among is not None).items():
         outcome = analysis.outcome(method, alpha)
         (row, label), missed = np.nonzero(outcome.regions[rows]), ~outcome.covered[rows]
         figure.add_bar(
@@ -37,7 +47,12 @@ def set_chart(analysis: SetAnalysis, alpha: float, order: str, draw: int, height
         miss_labels += list(truth[missed])
     figure.add_scatter(name="True label", x=places, y=truth, mode="markers", marker=TRUTH)
     figure.add_scatter(name="Miss", x=miss_places, y=miss_labels, mode="markers", marker=MISS)
-    figure.update_traces(hoverinfo="skip").update_layout(barmode="overlay")
+    lines = [
+        [f"True: {label_text(true)}", f"Likeliest: {label_text(likeliest)}"]
+        for true, likeliest in zip(analysis.y_test[rows], analysis.predictions[rows], strict=True)
+    ]
+    add_row_strips(figure, analysis.tested[rows], (-0.5, len(names) - 0.5), lines)
+    figure.update_layout(barmode="overlay")
     return name_places(figure, names).update_xaxes(
         showticklabels=False, showgrid=False, range=[-1, len(rows)]
     )

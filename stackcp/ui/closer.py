@@ -1,0 +1,52 @@
+"""Which test row is open on Look closer, and the clicks that open one."""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from stackcp.analysis.results import Analysis
+from stackcp.ui.navigation import script
+from stackcp.ui.workspace import Workspace
+
+_TOOLS = ["zoom2d", "pan2d", "select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
+
+
+def open_row(analysis: Analysis, position: int | None) -> None:
+    """By its position in the table, so that it stays open in another run that tests it.
+
+    The choice is the tab's own, and is in no URL.
+    """
+    st.session_state.open_row = analysis.table.digest, position
+    st.session_state.row_clicks = st.session_state.get("row_clicks", 0) + 1
+
+
+def opened(analysis: Analysis) -> int | None:
+    """The open row's place among the test rows."""
+    digest, position = st.session_state.get("open_row", (None, None))
+    if digest != analysis.table.digest or position is None:
+        return None
+    places = np.flatnonzero(analysis.tested == position)
+    return int(places[0]) if len(places) else None
+
+
+def fresh_key(name: str) -> str:
+    """A widget keeps its selection, which would open the same row again."""
+    return f"{name}_{st.session_state.get('row_clicks', 0)}"
+
+
+def clickable_sample(
+    workspace: Workspace, analysis: Analysis, figure: go.Figure, description: str
+) -> None:
+    """A chart of sampled test rows, in which a click opens that row."""
+    event = st.plotly_chart(
+        figure,
+        key=fresh_key("sample"),
+        on_select="rerun",
+        selection_mode="points",
+        config={"displaylogo": False, "modeBarButtonsToRemove": _TOOLS},
+        alt=description,
+    )
+    for point in event["selection"]["points"]:
+        if isinstance(position := point.get("customdata"), int):
+            open_row(analysis, position)
+            st.switch_page(script("rows"))
