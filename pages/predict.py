@@ -44,3 +44,5 @@ else:
         case = what_if.case_form(analysis)
     with answer:
         what_if.answer(analysis, predictor, case, request, workspace.labels.unit)
+    with one_case:
+        what_if.along_a_column(analysis, predictor, case, request, workspace.labels.unit)

@@ -68,3 +68,4 @@ def add_row_strips(
         hoverinfo="text",
         showlegend=False,
     )
+    figure.data = (figure.data[-1], *figure.data[:-1])  # behind the marks

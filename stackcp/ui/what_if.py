@@ -7,7 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from stackcp import text
+from stackcp.analysis.explain import Answerer
 from stackcp.analysis.results import Analysis
+from stackcp.analysis.split import labelled_rows
 from stackcp.arrays import Floats
 from stackcp.charts.intervals import DOT_LEVELS, dot_chart
 from stackcp.charts.style import COLOURS, NEUTRAL
@@ -17,7 +19,7 @@ from stackcp.data.table import kind_of
 from stackcp.handover.prediction import Predictor, Request, doubts, oddities
 from stackcp.models.model import Model, gives_intervals, gives_sets
 from stackcp.text import label_text
-from stackcp.ui import widgets
+from stackcp.ui import along, widgets
 from stackcp.ui.chances import threshold_field
 from stackcp.ui.escaping import plain
 
@@ -119,3 +121,14 @@ def answer(
         _set(analysis, model, case, request)
     elif gives_intervals(model):
         _interval(analysis, model, case, request, unit)
+
+
+def along_a_column(
+    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, request: Request, unit: str
+) -> None:
+    model, settings = predictor.model, analysis.settings
+    asked = request.alpha, request.side, request.allow_empty
+    answerer = Answerer(model.schema, model.stack, model.level, *asked)
+    st.subheader("Along one column", anchor=False)
+    training = labelled_rows(analysis.table, settings)
+    along.show(analysis, answerer, case, training, settings.predictors, unit, "case_along")

@@ -1,0 +1,11 @@
+from stackcp.ui import closer, one_row, row_list, steps
+from stackcp.ui.visitors import open_page
+
+workspace = open_page()
+analysis = steps.need_analysis(workspace, "Look closer")
+
+row = closer.opened(analysis)
+if row is None:
+    row_list.show(workspace, analysis)
+else:
+    one_row.show(workspace, analysis, row)
