@@ -1,5 +1,11 @@
 """The dashboard: `streamlit run app.py`."""
 
-from stackcp.ui.navigation import route
+import streamlit as st
 
-route()
+from stackcp.ui import hosting, navigation
+
+# The server imports this file once for `app`, and then runs it as a script for every page.
+if __name__ == "__main__":
+    navigation.route()
+else:
+    app = st.App(__file__, **hosting.options())

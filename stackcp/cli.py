@@ -90,8 +90,20 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("app", "Open the dashboard (the default).").add_argument
     add("--port", type=int, metavar="N", help="default: 8501, or the next free one")
-    add("--host", default="127.0.0.1", metavar="H", help="default: this computer alone")
+    add("--host", metavar="H", help="default: this computer alone")
     add("--no-browser", action="store_true", help="do not open a browser")
+    add(
+        "--autosave",
+        action=argparse.BooleanOptionalAction,
+        help="keep work on disk; default: only without --host, and not through a proxy",
+    )
+    add(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a name that visitors reach the server by; may be repeated",
+    )
 
     evaluate = command("evaluate", "Fit on part of a table, and test intervals on the rest.")
     _add_reading(evaluate)
@@ -152,6 +164,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         "--port",
         "--host",
         "--no-browser",
+        "--autosave",
+        "--no-autosave",
+        "--allow-host",
         "--scheduler",
     ):
         words.insert(0, "app")
@@ -163,7 +178,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         if options.command == "app":
             from stackcp.ui.server import serve
 
-            serve(options.host, options.port, not options.no_browser, options.scheduler)
+            serve(
+                options.host,
+                options.port,
+                not options.no_browser,
+                options.scheduler,
+                options.autosave,
+                options.allow_host,
+            )
         else:
             module = import_module(f"stackcp.commands.{options.command}")
             getattr(module, options.command)(options)

@@ -16,6 +16,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _spare_the_real_data_folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("STACKCP_DATA_DIR", str(tmp_path_factory.mktemp("data-folder")))
+        patch.delenv("STACKCP_AUTOSAVE", raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def reference():
     folder = ROOT.parent / "shared" / "reference"

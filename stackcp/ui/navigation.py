@@ -6,6 +6,7 @@ from contextvars import ContextVar
 import streamlit as st
 
 from stackcp.errors import InputError
+from stackcp.ui import warm_up
 from stackcp.ui.escaping import plain
 
 LESSONS = [
@@ -63,6 +64,14 @@ def script(page: str) -> str:
     return f"pages/{page}.py"
 
 
+def show_fault(error: Exception) -> None:
+    if isinstance(error, InputError):
+        st.error(plain(error))
+        return
+    logging.error("A page failed", exc_info=error)
+    st.error("This page hit a fault in stackcp. Your data and results are kept; try another page.")
+
+
 def route() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=240)
     sections = {
@@ -77,14 +86,11 @@ def route() -> None:
     st.html(_STYLE)
     token = _routing.set(True)
     try:
+        if page.url_path:  # every page but Start
+            warm_up.wait()
         page.run()
-    except InputError as error:
-        st.error(plain(error))
-    except Exception:
-        logging.exception("The page %r failed", page.title)
-        st.error(
-            "This page hit a fault in stackcp. Your data and results are kept; try another page."
-        )
+    except Exception as error:
+        show_fault(error)
     finally:
         _routing.reset(token)
 

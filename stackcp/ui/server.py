@@ -2,11 +2,14 @@
 
 import os
 import socket
+from collections.abc import Sequence
 from pathlib import Path
 
 from streamlit.web import cli
 
 from stackcp.errors import InputError
+from stackcp.ui.autosave import SWITCH
+from stackcp.ui.gate import is_loopback, loopback_names
 
 
 def app_path() -> Path:
@@ -25,7 +28,20 @@ def _check_address(host: str, port: int) -> None:
         ) from error
 
 
-def serve(host: str, port: int | None, open_browser: bool, scheduler: str | None) -> None:
+def serve(
+    host: str | None,
+    port: int | None,
+    open_browser: bool,
+    scheduler: str | None,
+    autosave: bool | None = None,
+    allowed_hosts: Sequence[str] = (),
+) -> None:
+    """Left to itself, it saves the work of visitors on this computer, unless given a host."""
+    if autosave is not None:
+        os.environ[SWITCH] = "on" if autosave else "off"
+    elif host is not None:
+        os.environ.setdefault(SWITCH, "off")
+    host = "127.0.0.1" if host is None else host
     _check_address(host, port or 0)
     if scheduler:
         from stackcp.jobs.cluster import SCHEDULER_VARIABLE, on_cluster
@@ -35,4 +51,7 @@ def serve(host: str, port: int | None, open_browser: bool, scheduler: str | None
     flags = [f"--server.address={host}"]
     flags += [f"--server.port={port}"] if port else []
     flags += [] if open_browser else ["--server.headless=true"]
+    if allowed_hosts:
+        own = loopback_names(host) if is_loopback(host) else []
+        flags += [f"--server.allowedHosts={name}" for name in (*own, *allowed_hosts)]
     cli.main(["run", str(app_path()), *flags], prog_name="streamlit", standalone_mode=False)

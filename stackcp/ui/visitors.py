@@ -1,78 +1,77 @@
-"""Whose workspace is whose. It outlives a reload of the tab, and is released once abandoned."""
+"""Whose page this is, and what it says about keeping their work."""
 
-import gc
-import secrets
-import threading
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from stackcp.ui.navigation import ensure_routed
-from stackcp.ui.workspace import Workspace
+from stackcp.ui import gate, warm_up
+from stackcp.ui.escaping import plain
+from stackcp.ui.navigation import ensure_routed, script
+from stackcp.ui.registry import GRACE, VISITORS, Visitor, Visitors
 
-GRACE = 10 * 60  # seconds without an open tab
+if TYPE_CHECKING:
+    from stackcp.ui.workspace import Workspace
 
-
-@dataclass
-class _Visitor:
-    workspace: Workspace = field(default_factory=Workspace)
-    sessions: set[str] = field(default_factory=set)
-    last_seen: float = field(default_factory=time.monotonic)
+__all__ = ["GRACE", "Visitors", "current", "open_page", "say_what_is_kept", "workspace_of"]
 
 
-class Visitors:
-    def __init__(self) -> None:
-        self._known: dict[str, _Visitor] = {}
-        self._lock = threading.Lock()
-
-    def enter(self, token: str | None, session: str) -> tuple[str, Workspace]:
-        """A token that this server did not hand out gets a new one."""
-        with self._lock:
-            if token is None or token not in self._known:
-                token = secrets.token_urlsafe(24)
-                self._known[token] = _Visitor()
-            visitor = self._known[token]
-            visitor.sessions.add(session)
-            visitor.last_seen = time.monotonic()
-            return token, visitor.workspace
-
-    def release_abandoned(self, is_open: Callable[[str], bool], now: float) -> None:
-        with self._lock:
-            for token, visitor in list(self._known.items()):
-                if any(map(is_open, visitor.sessions)):
-                    visitor.last_seen = now
-                elif now - visitor.last_seen > GRACE:
-                    self._known.pop(token).workspace.close()
+def current() -> Visitor:
+    context = get_script_run_ctx()
+    # A cookie, not the URL: links get shared, and must not carry anyone's data.
+    claimed = st.session_state.get("visitor") or st.context.cookies.get(gate.cookie_name())
+    visitor = VISITORS.find(
+        claimed if isinstance(claimed, str) else None,
+        context.session_id if context else "",
+        saves=st.context.headers.get(gate.SAVES_HEADER) == "yes",
+    )
+    st.session_state.visitor = visitor.token
+    return visitor
 
 
-@st.cache_resource(show_spinner=False)
-def _visitors() -> tuple[Visitors, str]:
-    """The server's visitors, and its cookie's name: servers on one host share their cookies."""
-    visitors = Visitors()
-
-    def sweep() -> None:
-        while True:
-            time.sleep(30)
-            visitors.release_abandoned(runtime.get_instance().is_active_session, time.monotonic())
-            gc.collect()  # large tables can hang on cycles of few objects
-
-    threading.Thread(target=sweep, daemon=True, name="stackcp sweeper").start()
-    return visitors, f"stackcp_{st.get_option('server.port')}"
+def workspace_of(visitor: Visitor) -> "Workspace":
+    warm_up.wait()
+    if visitor.has_work and not visitor.is_open:
+        with st.spinner("Restoring your work"):
+            visitor.workspace()
+    workspace = visitor.workspace()
+    workspace.collect()
+    return workspace
 
 
-def open_page() -> Workspace:
+def _offer_to_forget(visitor: Visitor) -> None:
+    where = "on this computer" if visitor.slot else "in the server's memory"
+    if visitor.slot:
+        st.sidebar.caption("Work is saved automatically.")
+    with st.sidebar.popover("Forget my data", type="tertiary"):
+        st.write(f"Delete your tables and runs? They are kept {where}. This cannot be undone.")
+        if st.button("Delete them", type="primary"):
+            visitor.forget()
+            st.session_state.forgotten = True
+            st.switch_page(script("start"))
+
+
+def say_what_is_kept(visitor: Visitor) -> None:
+    _offer_to_forget(visitor)
+    if visitor.restored:
+        visitor.restored = False
+        st.toast("Your work was restored from its autosave.", icon=":material/history:")
+    if visitor.has_work:
+        visitor.notice = None
+    elif visitor.notice:
+        st.warning(visitor.notice, icon=":material/hourglass_bottom:")
+    if visitor.save_failure:
+        st.warning(
+            plain(f"Autosave failed ({visitor.save_failure}).")
+            + " To keep your work, download it from Share and save.",
+            icon=":material/warning:",
+        )
+
+
+def open_page() -> "Workspace":
     """Every analysis page's first call."""
     ensure_routed()
-    (visitors, cookie), context = _visitors(), get_script_run_ctx()
-    # A cookie, not the URL: links get shared, and must not carry anyone's data.
-    claimed = st.session_state.get("visitor") or st.context.cookies.get(cookie)
-    token, workspace = visitors.enter(claimed, context.session_id if context else "")
-    st.session_state.visitor = token
-    script = f"<script>document.cookie = '{cookie}={token}; path=/; SameSite=Strict'</script>"
-    st.sidebar.html(script, unsafe_allow_javascript=True)
-    workspace.collect()
+    visitor = current()
+    workspace = workspace_of(visitor)
+    say_what_is_kept(visitor)
     return workspace

@@ -1,8 +1,10 @@
 """A real server on loopback, and the moves that a visitor makes in Chromium."""
 
+import os
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager
@@ -30,10 +32,20 @@ def free_port():
 
 
 @contextmanager
-def server(command=(sys.executable, "-m", "stackcp"), cwd=ROOT, flags=(), env=None):
-    port = free_port()
-    url = f"http://127.0.0.1:{port}"
+def server(
+    command=(sys.executable, "-m", "stackcp"), cwd=ROOT, flags=(), env=None, port=None, data=None
+):
+    port = port or free_port()
     arguments = [*command, "app", "--port", str(port), "--no-browser", *flags]
+    with running(arguments, f"http://127.0.0.1:{port}", cwd, env, data) as address:
+        yield address
+
+
+@contextmanager
+def running(arguments, url, cwd=ROOT, env=None, data=None):
+    """It saves work in `data`, or in a folder that goes with it: never in the user's own."""
+    scratch = tempfile.TemporaryDirectory()
+    env = {**(env or os.environ), "STACKCP_DATA_DIR": str(data or scratch.name)}
     process = subprocess.Popen(arguments, cwd=cwd, env=env, stdout=subprocess.DEVNULL)
     try:
         deadline = time.monotonic() + 60
@@ -45,6 +57,7 @@ def server(command=(sys.executable, "-m", "stackcp"), cwd=ROOT, flags=(), env=No
     finally:
         process.terminate()
         process.wait(30)
+        scratch.cleanup()
 
 
 def _answers(url):
