@@ -38,6 +38,13 @@ def measure_members(archive: zipfile.ZipFile) -> None:
             size = limits.measure(stream, size)
 
 
+def with_members(archive: zipfile.ZipFile, changed: dict[str, bytes]) -> bytes:
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, changed[name] if name in changed else archive.read(name))
+    return buffer.getvalue()
+
+
 def _only_table(archive: zipfile.ZipFile) -> str:
     names = [
         name

@@ -4,11 +4,18 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from xml.etree import ElementTree
 
-from stackcp.data import limits
+from stackcp.data.archives import with_members
+from stackcp.data.extents import Cells, Extent, is_plain, replaced
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_UNPLACED_CELL = re.compile(rb'<(?:\w+:)?c(?! r="[A-Z]{1,3}\d)(?=[\s>])(?![^>]*\Z)')
+_ROW_OR_CELL = re.compile(
+    rb"<(?:\w+:)?(?:row(?=[\s/>])([^>]*)>|c(?=[\s/>])([^>]*+)(?:(?<=/)>|>(.*?)</(?:\w+:)?c>))", re.S
+)
+_PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{0,9})(\d{1,30})""")
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="([A-Z]{1,3}\d+)"')
 
 
@@ -21,20 +28,60 @@ def _chunks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
             carried = chunk[-200:]
 
 
-def check_extent(content: bytes) -> None:
-    """One cell in a far corner would make the library allocate the whole rectangle."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    for member in archive.namelist():
-        if not (member.startswith("xl/worksheets/") and member.endswith(".xml")):
+@lru_cache(2**14)
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters.upper())))
+
+
+def _is_plain(archive: zipfile.ZipFile, member: str) -> bool:
+    """A quick look, which spares most sheets the walk through their cells."""
+    rows = columns = filled = 0
+    for chunk in _chunks(archive, member):
+        if _UNPLACED_CELL.search(chunk):
+            return False
+        if cells := _FILLED_CELL.findall(chunk):
+            letters, numbers = map(set, zip(*cells, strict=True))
+            rows = max(rows, *map(int, numbers))
+            columns = max(columns, *map(_column_number, letters))
+            filled += len(cells)
+    return is_plain(rows, columns, filled)
+
+
+def _extent(xml: bytes) -> Extent:
+    cells, row, column = Cells(), 0, 0
+    for element in _ROW_OR_CELL.finditer(xml):
+        of_row, of_cell, inside = element.groups()
+        # A row or a cell that does not state its place follows the one before.
+        place = _PLACE.search(of_row or of_cell or b"")
+        if of_row is not None:
+            row, column = int(place[2]) if place else row + 1, 0
             continue
-        rows, columns = 0, 0
-        for chunk in _chunks(archive, member):
-            if cells := _FILLED_CELL.findall(chunk):
-                letters, numbers = map(set, zip(*cells, strict=True))
-                last = max(letters, key=lambda column: (len(column), column))
-                width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last)))
-                rows, columns = max(rows, *map(int, numbers)), max(columns, width)
-                limits.check_shape(rows, columns)
+        column = _column_number(place[1]) if place else column + 1
+        if inside:
+            cells.add((int(place[2]) if place else row) - 1, max(column - 1, 0), element.span())
+    return cells.extent((0, len(xml)))
+
+
+def _blank(element: bytes) -> bytes:
+    """The cell's own tag, closed at once."""
+    return element[: element.index(b">")] + b"/>"
+
+
+def trimmed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str | int, Extent]]:
+    """The file without its stray cells, if it has any, and the extents of unusual sheets."""
+    try:
+        names = {member.lower(): name for name, member in _sheet_members(archive).items()}
+    except (LookupError, ValueError, ElementTree.ParseError):
+        names = {}
+    found: dict[str | int, Extent] = {}
+    changed = {}
+    for member in archive.namelist():
+        is_sheet = member.lower() in names or re.fullmatch(r"xl/worksheets/[^/]*\.xml", member)
+        if is_sheet and not _is_plain(archive, member):
+            extent = found[names.get(member.lower(), member)] = _extent(xml := archive.read(member))
+            if extent.strays:  # a sheet with a fault can stay: the library loads them one by one
+                changed[member] = replaced(xml, extent.unwanted, _blank)
+    return (with_members(archive, changed) if changed else None), found
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
