@@ -1,9 +1,11 @@
 """Uploads are read in processes of their own, under caps on memory and time, beside any fit."""
 
 import atexit
+import io
 import pickle
 import threading
 import time
+import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -143,10 +145,24 @@ def _watched(reader: Reader, call: bytes, memory: int, seconds: float) -> Reply:
             _POOL.warm_up()
 
 
+def _claimed_size(argument: object) -> int:
+    """What a small archive says that it holds. One that packs very well needs larger caps."""
+    if not isinstance(argument, bytes) or len(argument) > _LARGE_FILE:
+        return 0
+    if argument.startswith(b"\x1f\x8b"):
+        return int.from_bytes(argument[-4:], "little")
+    if argument.startswith(b"PK"):
+        with suppress(Exception):  # the reader will name the damage
+            members = zipfile.ZipFile(io.BytesIO(argument)).infolist()
+            return sum(member.file_size for member in members)
+    return 0
+
+
 def capped(function: Callable[..., Value], *arguments: Any) -> Value:
     """`function(*arguments)` in a reader. The caps grow with the size of the arguments."""
     call = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
-    (memory, seconds), is_large = caps(len(call)), len(call) > _LARGE_FILE
+    size = max([len(call), *(min(_claimed_size(given), _GB) // 10 for given in arguments)])
+    (memory, seconds), is_large = caps(size), size > _LARGE_FILE
     with _POOL.lend(is_large) as reader:
         outcome = "died"
         try:

@@ -89,7 +89,7 @@ def _end_with(server: int) -> None:
 
 
 @contextmanager
-def _kernel_guards(memory: int) -> Iterator[None]:
+def _kernel_guards(memory: int, replies: int) -> Iterator[None]:
     """What Linux can do faster than the server's watch, and without Python's lock."""
     if sys.platform != "linux":
         yield
@@ -105,20 +105,21 @@ def _kernel_guards(memory: int) -> Iterator[None]:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a dump would put the upload on disk
     with suppress(OSError):  # in a container that runs short, this process goes first
         Path("/proc/self/oom_score_adj").write_text("1000")
+    # This pipe is quiet during a call, so the fatal SIGIO can only mean that the server is gone.
+    flags = fcntl.fcntl(replies, fcntl.F_GETFL)
+    fcntl.fcntl(replies, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(replies, fcntl.F_SETFL, flags | os.O_ASYNC)
     try:
-        # Nothing is sent during a call, so the fatal SIGIO can only mean that the server is gone.
-        flags = fcntl.fcntl(0, fcntl.F_GETFL)
-        fcntl.fcntl(0, fcntl.F_SETFL, flags | os.O_ASYNC)
         yield
     finally:
-        fcntl.fcntl(0, fcntl.F_SETFL, flags)
+        fcntl.fcntl(replies, fcntl.F_SETFL, flags)
         resource.setrlimit(resource.RLIMIT_DATA, before)
 
 
-def _answer(memory: int) -> Reply:
+def _answer(memory: int, replies: int) -> Reply:
     function, arguments = pickle.load(sys.stdin.buffer)
     try:
-        with _kernel_guards(memory):
+        with _kernel_guards(memory, replies):
             return "done", function(*arguments)
     except InputError as error:
         return "refused", error
@@ -145,7 +146,7 @@ def _serve(server: int) -> None:
             memory, seconds = pickle.load(sys.stdin.buffer)
             # This timer needs no Python, so it also ends an orphan that is stuck in a library.
             faulthandler.dump_traceback_later(seconds + 10, exit=True, file=nowhere)
-            pickle.dump(_answer(memory), replies, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(_answer(memory, replies.fileno()), replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
             faulthandler.cancel_dump_traceback_later()
 

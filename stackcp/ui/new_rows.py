@@ -39,7 +39,8 @@ def upload(workspace: Workspace, analysis: Analysis) -> Table | None:
         return None
     st.button(plain(f"Stop using {given.name}"), on_click=keep, args=(None,))
     # A refusal is remembered too, or every click would wait for the same cap again.
-    read = workspace.remembered("new_rows", (given, analysis), lambda: _read(analysis, given))
+    with st.spinner("Reading the file"):
+        read = workspace.remembered("new_rows", (given, analysis), lambda: _read(analysis, given))
     if isinstance(read, InputError):
         loading.refusal(given, read, keep)
         return None
@@ -53,8 +54,7 @@ def _read(analysis: Analysis, given: Upload) -> Table | InputError:
     codes = (*table.options.missing_codes, *given.options.missing_codes)
     options = replace(given.options, missing_codes=codes)
     try:
-        with st.spinner("Reading the file"):
-            return read_capped(given.content, given.name, options, kinds)
+        return read_capped(given.content, given.name, options, kinds)
     except InputError as error:
         return error.with_traceback(None)
 
