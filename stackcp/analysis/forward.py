@@ -24,7 +24,7 @@ from stackcp.data.table import Table
 from stackcp.models.costs import quantile_forest_seconds
 from stackcp.models.cqr import QuantileForest
 from stackcp.models.labels import class_codes
-from stackcp.models.parallel import Progress, Task, run_all
+from stackcp.models.parallel import Ledger, Progress, Task, run_all
 from stackcp.series.calendar import Calendar
 from stackcp.series.question import varying
 from stackcp.series.stream import Stream, block_starts, fold_starts, lay_out
@@ -64,7 +64,7 @@ def _quantiles(walk: Walk, block: int) -> Floats:
 
 
 def gather(
-    table: Table, settings: Settings, split: Split, progress: Progress | None
+    table: Table, settings: Settings, split: Split, progress: Progress | None, ledger: Ledger
 ) -> ForwardEvidence:
     """The split's rows are in time order."""
     assert settings.horizon
@@ -98,7 +98,7 @@ def gather(
         )
         for block in range(0 if plan.n_classes else len(rival.starts))
     ]
-    results = run_all([*rivals, *walk.tasks()], plan.n_jobs, progress)
+    results = run_all([*rivals, *walk.tasks()], plan.n_jobs, progress, ledger)
     return ForwardEvidence(
         replace(stream, rows=rows[stream.rows]),
         walk.outputs(results[len(rivals) :], stream.idle),

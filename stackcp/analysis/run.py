@@ -10,6 +10,7 @@ from stackcp.analysis import forward
 from stackcp.analysis.evidence import Evidence
 from stackcp.analysis.intervals import IntervalAnalysis
 from stackcp.analysis.results import Analysis
+from stackcp.analysis.reuse import Ledgers, ledger_for
 from stackcp.analysis.sets import SetAnalysis
 from stackcp.analysis.settings import Settings, require_column
 from stackcp.analysis.split import Split, shortage, split_columns, split_rows
@@ -18,7 +19,7 @@ from stackcp.errors import InputError
 from stackcp.models.features import Features, Schema
 from stackcp.models.folds import check_folds
 from stackcp.models.model import interval_plan, set_plan
-from stackcp.models.parallel import Progress, part_of, run_all
+from stackcp.models.parallel import Ledger, Progress, part_of, run_all
 from stackcp.models.stack import Stack, StackPlan
 
 _KINDS: dict[str, tuple[type[Analysis], type[Analysis]]] = {
@@ -111,31 +112,44 @@ def prepare(
     return [_prepare_split(table, settings, split) for split in splits]
 
 
-def _gather(prepared: Prepared, progress: Progress) -> Evidence:
+def _gather(prepared: Prepared, progress: Progress, ledger: Ledger) -> Evidence:
     plan, target, (_, train, test) = prepared.plan, prepared.target, prepared.features()
     roles = plan.roles(train, target, prepared.groups)
     rivals = analysis_type(prepared.settings).rival_tasks(train, target, test, plan.seed, roles)
-    results = run_all([*rivals, *plan.tasks(train, target, roles, test)], plan.n_jobs, progress)
-    stack = plan.assemble(train, target, roles, results[len(rivals) :])
+    tasks = [*rivals, *plan.tasks(train, target, roles, test, ledger)]
+    results = run_all(tasks, plan.n_jobs, progress, ledger)
+    stack, tested = plan.assemble_watched(train, target, roles, results[len(rivals) :], test)
     return Evidence(
         folds=roles.folds,
         ranked=np.flatnonzero(roles.ranked),
         out_of_fold=stack.out_of_fold,
-        test=stack.outputs(test),
+        test=tested,
         fold_predictions=stack.fold_predictions,
         cqr=results[0] if rivals else None,
     )
 
 
-def run(table: Table, settings: Settings, progress: Progress | None = None) -> Analysis:
-    turns, fits = prepare(table, settings), []
+def run(
+    table: Table,
+    settings: Settings,
+    progress: Progress | None = None,
+    ledgers: Ledgers | None = None,
+) -> Analysis:
+    """Fits that `ledgers` already hold are reused, and the new ones are entered there."""
+    turns, fits, ledgers = prepare(table, settings), [], {} if ledgers is None else ledgers
     if settings.horizon is not None:
         split = turns[0].split
-        evidence = forward.gather(table, settings, split, progress)
+        evidence = forward.gather(
+            table, settings, split, progress, ledger_for(ledgers, table, settings)
+        )
         return analysis_type(settings)(table, settings, [(split, evidence)])
     for turn, prepared in enumerate(turns):
         name = f"Turn {turn + 1} of {len(turns)}" if settings.every_row else ""
-        fits.append((prepared.split, _gather(prepared, part_of(progress, turn, len(turns), name))))
+        report, ledger = (
+            part_of(progress, turn, len(turns), name),
+            ledger_for(ledgers, table, settings, turn),
+        )
+        fits.append((prepared.split, _gather(prepared, report, ledger)))
     return analysis_type(settings)(table, settings, fits)
 
 

@@ -1,9 +1,11 @@
 """Independent fits side by side, one core each."""
 
 import functools
+import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from joblib import Parallel, delayed, effective_n_jobs
@@ -19,6 +21,24 @@ class Task(NamedTuple):
     label: str
     work: Callable[[], Any]
     seconds: float = 1.0
+    variant: Hashable = None  # what tells apart tasks with one label
+
+    @property
+    def key(self) -> tuple[str, Hashable]:
+        return self.label, self.variant
+
+
+class Done(NamedTuple):
+    result: Any
+    seconds: float
+
+
+@dataclass
+class Ledger:
+    """Tasks already done on the same rows, which need not be done again."""
+
+    done: dict[tuple[str, Hashable], Done] = field(default_factory=dict)
+    seconds_saved: float = 0.0
 
 
 # Called as work goes on, with the amount done, the total, and the label of a step under way.
@@ -45,11 +65,12 @@ def one_quiet_core() -> Iterator[None]:
         yield
 
 
-def _numbered(number: int, task: Task) -> tuple[int, Any]:
+def _numbered(number: int, task: Task) -> tuple[int, Done]:
+    started = time.perf_counter()
     try:
         # Again here: OpenMP's limit belongs to the thread, and a cluster's worker has no other.
         with _thread_pools().limit(limits=1):
-            return number, task.work()
+            return number, Done(task.work(), time.perf_counter() - started)
     except InputError:
         raise
     except Exception as error:
@@ -60,10 +81,23 @@ def _numbered(number: int, task: Task) -> tuple[int, Any]:
 
 
 def run_all(
-    tasks: Sequence[Task], n_jobs: int | None, progress: Progress | None = None
+    tasks: Sequence[Task],
+    n_jobs: int | None,
+    progress: Progress | None = None,
+    ledger: Ledger | None = None,
 ) -> list[Any]:
     """The results in order. Threads suffice, as the learners release the interpreter's lock."""
-    done: dict[int, Any] = {}
+    if ledger is None:
+        return [each.result for each in _run(tasks, n_jobs, progress)]
+    known = [ledger.done[task.key].seconds for task in tasks if task.key in ledger.done]
+    ledger.seconds_saved += sum(known) / effective_n_jobs(n_jobs)
+    new = [task for task in tasks if task.key not in ledger.done]
+    ledger.done.update(zip([task.key for task in new], _run(new, n_jobs, progress), strict=True))
+    return [ledger.done[task.key].result for task in tasks]
+
+
+def _run(tasks: Sequence[Task], n_jobs: int | None, progress: Progress | None) -> list[Done]:
+    done: dict[int, Done] = {}
     total = sum(task.seconds for task in tasks)
 
     def report() -> None:

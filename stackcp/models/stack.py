@@ -18,7 +18,7 @@ from stackcp.models.folds import assign_folds, check_folds, check_seed, group_co
 from stackcp.models.learners import Effort, check_learners, effort_named, label_of
 from stackcp.models.middle import MiddleLevel
 from stackcp.models.middle_labels import LabelMiddleLevel
-from stackcp.models.parallel import Progress, Task, one_quiet_core, run_all
+from stackcp.models.parallel import Ledger, Progress, Task, one_quiet_core, run_all
 from stackcp.models.strata import Strata
 from stackcp.models.wild import wild_rows
 
@@ -156,9 +156,17 @@ class StackPlan:
         return Roles(folds, bundles, ~wild, first_copies(copies, len(y)))
 
     def tasks(
-        self, features: Features, y: Floats, roles: Roles, watched: Features | None = None
+        self,
+        features: Features,
+        y: Floats,
+        roles: Roles,
+        watched: Features | None = None,
+        ledger: Ledger | None = None,
     ) -> list[Task]:
-        """For each learner: the refit on all rows, then a fit without each fold."""
+        """For each learner: the refit on all rows, then a fit without each fold.
+
+        With `watched` rows, the refit gives its outputs for them, and no model is kept.
+        """
         shape = len(y), features.source.shape[1]
         labels = {fold: f"fold {fold + 1} of {roles.n_folds}" for fold in range(roles.n_folds)}
         return [
@@ -166,14 +174,17 @@ class StackPlan:
                 f"{label_of(learner)}, {label}",
                 partial(self._fit_one, learner, effort, fold, roles, features, y, watched),
                 fit_seconds(learner, effort, *shape, self.n_classes),
+                effort,
             )
             for learner, effort in zip(
-                self.learners, self._efforts(features, y, roles), strict=True
+                self.learners, self._efforts(features, y, roles, ledger), strict=True
             )
             for fold, label in [(None, "all training rows"), *labels.items()]
         ]
 
-    def _efforts(self, features: Features, y: np.ndarray, roles: Roles) -> list[Effort]:
+    def _efforts(
+        self, features: Features, y: np.ndarray, roles: Roles, ledger: Ledger | None
+    ) -> list[Effort]:
         """Where the effort has a pilot, only the learners that help in it get the full effort."""
         light = self.effort.pilot
         if light is None or len(self.learners) == 1 or len(y) < _FEWEST_FOR_PILOT:
@@ -184,10 +195,12 @@ class StackPlan:
             Task(
                 f"{label_of(learner)}, pilot",
                 partial(self._fit_one, learner, light, 1, halves, features, y, None),
+                variant=(light, roles.n_folds),
             )
             for learner in self.learners
         ]
-        outputs = side_by_side([fit.held_out for fit in run_all(tasks, self.n_jobs)])
+        fits = run_all(tasks, self.n_jobs, ledger=ledger)
+        outputs = side_by_side([fit.held_out for fit in fits])
         if self.n_classes:
             weights = mixture_weights(outputs.by_learner(self.n_classes), y[held])
         else:
@@ -198,12 +211,29 @@ class StackPlan:
         self, features: Features, y: np.ndarray, roles: Roles, results: list[Any]
     ) -> Stack:
         """The stack, from the results of its tasks."""
+        return self._assemble(features, y, roles, results, results[:: roles.n_folds + 1])
+
+    def assemble_watched(
+        self, features: Features, y: np.ndarray, roles: Roles, results: list[Any], watched: Features
+    ) -> tuple[Stack, BaseOutputs]:
+        """A stack with no models, and its outputs for the rows that its tasks watched."""
+        stack = self._assemble(features, y, roles, results, [])
+        return stack, stack.complete(watched, side_by_side(results[:: roles.n_folds + 1]))
+
+    def _assemble(
+        self,
+        features: Features,
+        y: np.ndarray,
+        roles: Roles,
+        results: list[Any],
+        refits: list[FittedLearner],
+    ) -> Stack:
         stride = roles.n_folds + 1
         by_fold: list[list[_FoldFit]] = [results[fold::stride] for fold in range(1, stride)]
         joined = BaseOutputs.join([side_by_side([fit.held_out for fit in row]) for row in by_fold])
         out_of_fold = joined.take(np.argsort(np.argsort(roles.folds, kind="stable")))
         watched = np.array([np.hstack([fit.watched for fit in row]) for row in by_fold])
-        stack = self.top(features, y, roles, out_of_fold, results[::stride])
+        stack = self.top(features, y, roles, out_of_fold, refits)
         return replace(stack, fold_predictions=watched)
 
     def top(
@@ -245,14 +275,14 @@ class StackPlan:
         features: Features,
         y: Floats,
         watched: Features | None,
-    ) -> FittedLearner | _FoldFit:
+    ) -> FittedLearner | BaseOutputs | _FoldFit:
         outside = roles.folds != fold
         kept = np.flatnonzero(outside & roles.sound if roles.sound[outside].any() else outside)
         fitted = fit_learner(
             learner, effort, self.seed, features.take(kept), y[kept], self.n_classes
         )
         if fold is None:
-            return fitted
+            return fitted if watched is None else fitted.outputs(watched)
         # The fold's model is dropped here: K forests would take K times the memory.
         return _FoldFit(
             fitted.outputs(features.take(np.flatnonzero(~outside))),
