@@ -2,7 +2,7 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.settings import left_out_notes
-from stackcp.ui import columns, loading, widgets
+from stackcp.ui import columns, loading, steps, widgets
 from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import table_checks
@@ -15,6 +15,7 @@ with upload:
     loading.uploader(workspace)
 with example:
     loading.example_picker(workspace)
+steps.ways_back(workspace)
 if workspace.refused:
     loading.refusal(*workspace.refused, workspace.read)
 

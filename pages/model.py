@@ -2,6 +2,7 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.estimate import run_seconds
+from stackcp.analysis.reuse import still_to_fit
 from stackcp.analysis.run import prepare
 from stackcp.errors import InputError
 from stackcp.lessons.glossary import GLOSSARY
@@ -17,6 +18,7 @@ from stackcp.verdicts.table_checks import group_cautions
 workspace = open_page()
 table = steps.need_table(workspace, "Model")
 settings = workspace.settings
+adjust, change = workspace.guarded(workspace.adjust), workspace.guarded(workspace.change)
 
 st.title("Model")
 sources = text.count(len(settings.predictors), "column") + " and its own past" * bool(
@@ -52,13 +54,13 @@ for question in questions(table, settings):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(plain(question.sentence), icon=":material/help:")
         yes = f"Yes: {question.remedy.action.lower()}"
-        st.button(yes, on_click=workspace.adjust, kwargs=question.remedy.changes)
-        st.button("No", key=f"no {yes}", on_click=workspace.change, kwargs={"dismissed": dismissed})
+        st.button(yes, on_click=adjust, kwargs=question.remedy.changes)
+        st.button("No", key=f"no {yes}", on_click=change, kwargs={"dismissed": dismissed})
 
 for suggestion in suggestions(table, settings):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(plain(suggestion.reason), icon=":material/lightbulb:")
-        st.button(suggestion.action, on_click=workspace.change, kwargs=suggestion.changes)
+        st.button(suggestion.action, on_click=change, kwargs=suggestion.changes)
 
 
 widgets.warn(group_cautions(table, settings))
@@ -80,10 +82,14 @@ else:
         test = f"is tested on the latest {len(split.test):,} by {settings.time}"
     elif settings.group:
         test += f", with other values of {settings.group}"
-    expected = text.duration(run_seconds(turns))
-    st.caption(
-        plain(f"It learns from {len(split.train):,} rows, and {test}. Expect roughly {expected}.")
-    )
+    learners, rivals = still_to_fit(workspace.ledgers, table, settings)
+    wait = f"Expect roughly {text.duration(run_seconds(turns))}"
+    if known := workspace.run_of(settings):
+        wait = f"Run {known.number} has these settings, so there is no wait"
+    elif len(learners) < len(settings.learners):
+        reused = len(settings.learners) - len(learners)
+        wait += f": {text.count(reused, 'learner is', 'learners are')} fitted already"
+    st.caption(plain(f"It learns from {len(split.train):,} rows, and {test}. {wait}."))
 
 
 def apply_effort() -> None:

@@ -6,11 +6,13 @@ from stackcp.charts.by_task import sample_chart
 from stackcp.charts.sample import orders
 from stackcp.handover import exports, tables
 from stackcp.lessons.glossary import GLOSSARY
-from stackcp.ui import over_time, steps, widgets
+from stackcp.ui import closer, over_time, steps, widgets
 from stackcp.ui.escaping import plain
+from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences, wording
 from stackcp.verdicts.cautions import Caution
+from stackcp.verdicts.runs import since
 from stackcp.verdicts.verdict import judge
 from stackcp.verdicts.wording import words_for
 
@@ -31,6 +33,12 @@ st.caption(
         f"{analysis.table.name}. {gain} {words.rival} is the usual rival."
     )
 )
+if workspace.run and workspace.last_run:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(plain(since(workspace.run, workspace.last_run, alpha)))
+        st.page_link(script("runs"), label="All runs", icon=":material/history:")
+elif len(workspace.runs) == 1:
+    steps.ways_back(workspace, 1)
 steps.cautions(workspace, shown)
 
 tiles = st.columns(4)
@@ -54,7 +62,9 @@ else:
     order = sorting.selectbox("Sort by", orders(analysis), key="order", persist_state="session")
     draw = st.session_state.get("draw", 0) + redraw.button("Other rows", icon=":material/shuffle:")
     st.session_state.draw = draw
-    widgets.chart(
+    closer.clickable_sample(
+        workspace,
+        analysis,
         sample_chart(analysis, alpha, order, draw, height=350),
         f"Both methods' {words.region}s and the truth, for a sample of test rows",
     )

@@ -22,9 +22,17 @@ def relabel() -> None:
 st.session_state.update(title=labels.title, unit=labels.unit)
 title, unit = st.columns([3, 1])
 title.text_input(
-    "Title", key="title", on_change=relabel, placeholder=f"Predicting {analysis.settings.target}"
+    "Title",
+    key="title",
+    on_change=workspace.guarded(relabel),
+    placeholder=f"Predicting {analysis.settings.target}",
 )
-unit.text_input("Unit of the target", key="unit", on_change=relabel, placeholder="$, kg, days")
+unit.text_input(
+    "Unit of the target",
+    key="unit",
+    on_change=workspace.guarded(relabel),
+    placeholder="$, kg, days",
+)
 
 present, report, save = st.columns(3, border=True)
 with present:
@@ -43,10 +51,10 @@ with report:
     )
 with save:
     st.subheader("Keep it", anchor=False)
-    st.write(f"Upload it later to carry on. {saving.CONTAINS_DATA}")
+    st.write(f"Upload it later to carry on, with every run. {saving.CONTAINS_DATA}")
     widgets.download(
         "Save the analysis",
-        lambda: saving.pack(analysis, alpha, labels, workspace.settings.side),
+        lambda: saving.pack(analysis, alpha, labels, workspace.settings.side, workspace.runs),
         "analysis.stackcp",
         icon=":material/save:",
     )

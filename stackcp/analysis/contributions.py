@@ -14,10 +14,10 @@ from stackcp.models.learners import LEARNERS, label_of
 from stackcp.models.parallel import Progress
 
 
-def _costs(analysis: Analysis, alpha: float) -> Floats:
+def costs(analysis: Analysis, alpha: float) -> Floats:
     """Each test row's interval score, or the size of its set."""
     outcome = analysis.outcome("stacked", alpha)
-    return (outcome.sizes if outcome.losses is None else outcome.losses)[analysis.counted]
+    return outcome.sizes if outcome.losses is None else outcome.losses
 
 
 def _without(analysis: Analysis, dropped: int) -> Analysis:
@@ -49,12 +49,13 @@ def contributions(
     analysis: Analysis, alpha: float, progress: Progress | None = None
 ) -> dict[str, Any]:
     """How much worse the test goes without each learner, as a share, with its standard error."""
-    learners, whole, found = analysis.settings.learners, _costs(analysis, alpha), []
+    learners, counted, found = analysis.settings.learners, analysis.counted, []
+    whole = costs(analysis, alpha)[counted]
     for place, learner in enumerate(learners):
         if progress:
             progress(place, len(learners), f"Blending without {label_of(learner)}")
         with np.errstate(invalid="ignore", divide="ignore"):
-            changes = (_costs(_without(analysis, place), alpha) - whole) / whole.mean()
+            changes = (costs(_without(analysis, place), alpha)[counted] - whole) / whole.mean()
             change, error = changes.mean(), changes.std() / np.sqrt(len(changes))
         found.append({"learner": learner, "change": finite(change), "error": finite(error)})
     return {"alpha": alpha, "learners": found}

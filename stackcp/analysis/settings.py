@@ -175,6 +175,27 @@ def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
     return changed.changed(predictors=tuple(name for name in table.frame if name in used))
 
 
+def retargeted(table: Table, settings: Settings, target: str) -> Settings:
+    before = default_settings(table, settings.target).predictors
+    fresh = dashboard_settings(table, target)
+    # Columns that the user dropped or brought back stay so.
+    dropped = set(before) - set(settings.predictors)
+    used = set(fresh.predictors) - dropped | set(settings.predictors)
+    roles = ("group", "time", "cover_each", "series")
+    changed = settings.changed(
+        target=target,
+        task=fresh.task,
+        predictors=tuple(name for name in table.frame if name in used and name != target),
+        lower_bound=None,
+        upper_bound=None,
+        log_target=False,
+        whole_numbers=fresh.whole_numbers,
+        every_row=fresh.every_row and not settings.time,
+        **{role: None for role in roles if getattr(settings, role) == target},
+    )
+    return adjusted(table, changed)
+
+
 def left_out(table: Table, settings: Settings) -> list[str]:
     return [
         name for name in table.frame.columns if name not in (settings.target, *settings.predictors)

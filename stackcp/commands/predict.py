@@ -21,7 +21,7 @@ from stackcp.jobs.cluster import on_cluster
 
 def predict(options: Namespace) -> None:
     check_outputs([options.output], [options.saved, options.file])
-    saved = saving.unpack(file_content(options.saved, limits.check_unpacked_size))
+    saved = saving.unpack(file_content(options.saved, limits.check_unpacked_size), every_run=False)
     analysis = saved.analysis
     new = read_new_rows(analysis.table, analysis.settings, *source(options))
     if isinstance(analysis, ForwardAnalysis):

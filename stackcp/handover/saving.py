@@ -1,172 +1,117 @@
-"""The .stackcp file: a versioned zip of plain data. docs/file-format.md describes it."""
+"""The .stackcp file: the run on show, and any others. docs/file-format.md describes it."""
 
 import dataclasses
-import io
-import json
 import math
-import zipfile
-import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.run import analysis_type, prepare
+from stackcp.analysis.runs import Run
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import TURNS
-from stackcp.data import limits
-from stackcp.data.archives import measure_members
-from stackcp.data.options import ReadOptions
-from stackcp.data.records import parquet_frame
-from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.handover.arrays import from_arrays, to_arrays
+from stackcp.handover.members import Reader, Writer, refusing_damage
 from stackcp.handover.snippet import versions
 from stackcp.handover.tables import records
+from stackcp.verdicts.runs import first_name
 from stackcp.verdicts.story import Labels
 
-VERSION = 2
+VERSION = 3
 CONTAINS_DATA = "The file contains your whole table: share it only with those who may see the data."
 _MANIFEST = "stackcp.json"
-_MOST_MANIFEST_BYTES = 2**26
 
 
 @dataclass(frozen=True)
 class Saved:
-    analysis: Analysis  # its settings have the alpha that was on show
+    runs: list[Run]  # the one on show comes first; its settings have the alpha that was on show
     labels: Labels
-    notes: list[str]
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.runs[0].analysis
+
+    @property
+    def notes(self) -> list[str]:
+        return self.runs[0].notes
 
 
-def _parquet(frame: pd.DataFrame) -> bytes:
-    return frame.to_parquet(index=False, compression="zstd")
-
-
-def _npy(array: np.ndarray) -> bytes:
-    buffer = io.BytesIO()
-    np.save(buffer, array, allow_pickle=False)
-    return buffer.getvalue()
-
-
-def _folder(turn: int) -> str:
+def _turn(turn: int) -> str:
     return f"turn-{turn}/" if turn else "arrays/"
 
 
-def pack(analysis: Analysis, alpha: float, labels: Labels, side: str | None = None) -> bytes:
-    shown = analysis.settings.changed(alpha=alpha, side=side or analysis.settings.side)
-    table, settings = analysis.table, dataclasses.asdict(shown)
+def plain_settings(settings: Settings) -> dict[str, Any]:
+    plain = dataclasses.asdict(settings)
     for name in ("lower_bound", "upper_bound"):  # strict JSON has no infinity
-        if settings[name] in (math.inf, -math.inf):
-            settings[name] = str(settings[name])
+        if plain[name] in (math.inf, -math.inf):
+            plain[name] = str(plain[name])
+    return plain
+
+
+def settings_from(plain: dict[str, Any]) -> Settings:
+    lists: dict[str, Any] = {
+        name: tuple(plain[name])
+        for name in ("predictors", "learners", "dismissed")
+        if name in plain
+    }
+    bounds = {
+        name: float(plain[name])
+        for name in ("lower_bound", "upper_bound")
+        if plain[name] is not None
+    }
+    return Settings(**{**plain, **lists, **bounds})
+
+
+def labels_from(plain: dict[str, Any]) -> Labels:
+    return Labels(**{name: str(words) for name, words in plain.items()})
+
+
+def write_run(writer: Writer, folder: str, run: Run, shown: Settings) -> dict[str, Any]:
+    """Returns what the manifest says of it."""
+    analysis = run.analysis
+    about = {
+        "table": writer.table(folder, analysis.table),
+        "settings": plain_settings(shown),
+        "run": {name: getattr(run, name) for name in ("number", "name", "seconds", "waited")},
+        "results": records(analysis, [shown.alpha]),
+        "findings": dict(analysis.findings),
+    }
+    for turn, trial in enumerate(analysis.trials):
+        for name, array in to_arrays(trial.split, trial.evidence).items():
+            writer.array(folder, _turn(turn) + name, array)
+    return about
+
+
+def pack(
+    analysis: Analysis,
+    alpha: float,
+    labels: Labels,
+    side: str | None = None,
+    runs: Sequence[Run] = (),
+) -> bytes:
+    """`runs` may include the analysis's own."""
+    own = next((run for run in runs if run.analysis is analysis), None)
+    own = own or Run(analysis, name=first_name(analysis.settings))
+    shown = analysis.settings.changed(alpha=alpha, side=side or analysis.settings.side)
+    writer, others = Writer(), [run for run in runs if run is not own]
     manifest = {
         "version": VERSION,
         "written_with": versions(),
-        "table": {
-            "name": table.name,
-            "notes": table.notes,
-            "example": table.example,
-            "options": dataclasses.asdict(table.options),
-        },
-        "settings": settings,
+        **write_run(writer, "", own, shown),
         "labels": dataclasses.asdict(labels),
-        "results": records(analysis, [alpha]),
-        "findings": analysis.findings,
+        "other_runs": [
+            write_run(writer, f"run-{place}/", run, run.analysis.settings)
+            for place, run in enumerate(others, 1)
+        ],
     }
-    respelt = [(name, *cell) for name, cells in table.written.items() for cell in cells.items()]
-    arrays = {
-        f"{_folder(turn)}{name}.npy": array
-        for turn, trial in enumerate(analysis.trials)
-        for name, array in to_arrays(trial.split, trial.evidence).items()
-    }
-    members = {
-        _MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode(),
-        "table.parquet": _parquet(table.frame),
-        "written.parquet": _parquet(pd.DataFrame(respelt, columns=["column", "row", "text"])),
-        **{name: _npy(array) for name, array in arrays.items()},
-    }
-    if sum(map(len, members.values())) > limits.MOST_UNPACKED_BYTES:
-        raise InputError(
-            "This analysis is too large to save (over 1 GB); use a smaller test share."
-        )
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 3)
-    return buffer.getvalue()
+    return writer.archive(_MANIFEST, manifest)
 
 
 def is_saved(content: bytes) -> bool:
     """The manifest is the first member, so this holds for a file that is cut short too."""
     return content.startswith(b"PK\x03\x04") and content[30:].startswith(_MANIFEST.encode())
-
-
-def _array(content: bytes) -> np.ndarray:
-    """Numbers alone, and no more of them than the member really holds."""
-    stream = io.BytesIO(content)
-    np.lib.format.read_magic(stream)
-    shape, fortran, dtype = np.lib.format.read_array_header_1_0(stream)
-    if dtype.kind not in "if":
-        raise ValueError("an array holds something other than numbers")
-    array = np.frombuffer(content, dtype, offset=stream.tell()).reshape(
-        shape, order="F" if fortran else "C"
-    )
-    if not np.isfinite(array).all():
-        raise ValueError("an array has missing values")
-    return array
-
-
-def _manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
-    if archive.getinfo(_MANIFEST).file_size > _MOST_MANIFEST_BYTES:
-        raise ValueError("its manifest is too large")
-    manifest = json.loads(archive.read(_MANIFEST))
-    if manifest["version"] > VERSION:
-        raise InputError(
-            f"This file has format version {manifest['version']}, from a newer stackcp; "
-            "upgrade stackcp to open it."
-        )
-    return manifest
-
-
-def _analysis(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Analysis:
-    about, given = manifest["table"], manifest["settings"]
-    respelt = parquet_frame(archive.read("written.parquet"))
-    table = Table(
-        parquet_frame(archive.read("table.parquet")),
-        list(about["notes"]),
-        str(about["name"]),
-        written={name: cells.set_index("row")["text"] for name, cells in respelt.groupby("column")},
-        options=ReadOptions(**about["options"]),
-        example=about["example"],
-    )
-    lists = {
-        name: tuple(given[name])
-        for name in ("predictors", "learners", "dismissed")
-        if name in given
-    }
-    bounds = {
-        name: float(given[name])
-        for name in ("lower_bound", "upper_bound")
-        if given[name] is not None
-    }
-    settings = Settings(**{**given, **lists, **bounds})
-    fits = []
-    for turn in range(TURNS):
-        arrays = {
-            name.removeprefix(_folder(turn)).removesuffix(".npy"): _array(archive.read(name))
-            for name in archive.namelist()
-            if name.startswith(_folder(turn))
-        }
-        if arrays or not turn:
-            fits.append(from_arrays(arrays))
-    try:
-        prepare(table, settings, [split for split, _ in fits])
-    except InputError as error:
-        raise ValueError("its settings do not fit its table") from error
-    analysis = analysis_type(settings)(table, settings, fits)
-    analysis.findings = dict(manifest["findings"])
-    return analysis
 
 
 def _same(saved: list[dict[str, Any]], again: list[dict[str, Any]]) -> bool:
@@ -177,22 +122,38 @@ def _same(saved: list[dict[str, Any]], again: list[dict[str, Any]]) -> bool:
     )
 
 
-def unpack(content: bytes) -> Saved:
+def read_run(reader: Reader, folder: str, about: dict[str, Any]) -> Run:
+    table, settings = reader.table(folder, about["table"]), settings_from(about["settings"])
+    turns = [reader.arrays(folder + _turn(turn)) for turn in range(TURNS)]
+    fits = [from_arrays(arrays) for turn, arrays in enumerate(turns) if arrays or not turn]
+    try:
+        prepare(table, settings, [split for split, _ in fits])
+    except InputError as error:
+        raise ValueError("its settings do not fit its table") from error
+    analysis = analysis_type(settings)(table, settings, fits)
+    analysis.findings = dict(about["findings"])
+    same = _same(about["results"], records(analysis, [settings.alpha]))
+    differs = "This version of stackcp works out slightly different figures from those saved."
+    given = about.get("run", {"number": 1, "name": first_name(settings)})
+    seconds, waited = (given.get(name) and float(given[name]) for name in ("seconds", "waited"))
+    notes = [] if same else [differs]
+    return Run(analysis, int(given["number"]), str(given["name"]), seconds, waited, True, notes)
+
+
+def unpack(content: bytes, every_run: bool = True) -> Saved:
     if not is_saved(content):
         raise InputError("This is not a .stackcp file; make one with --save, or on the Share page.")
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        measure_members(archive)
-        manifest = _manifest(archive)
-        analysis = _analysis(archive, manifest)
-        same = _same(manifest["results"], records(analysis, [analysis.settings.alpha]))
-        labels = Labels(**{name: str(words) for name, words in manifest["labels"].items()})
-    except InputError:
-        raise
-    except (
-        *(zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError),
-        *(LookupError, ValueError, TypeError, AttributeError, RecursionError),
-    ) as error:
-        raise InputError(f"The .stackcp file is damaged ({error}); use another copy.") from error
-    differs = "This version of stackcp works out slightly different figures from those saved."
-    return Saved(analysis, labels, [] if same else [differs])
+    with refusing_damage("The .stackcp file"):
+        reader = Reader(content, _MANIFEST)
+        manifest = reader.manifest
+        if manifest["version"] > VERSION:
+            raise InputError(
+                f"This file has format version {manifest['version']}, from a newer stackcp; "
+                "upgrade stackcp to open it."
+            )
+        others = enumerate(manifest.get("other_runs", ()) if every_run else (), 1)
+        runs = [
+            read_run(reader, "", manifest),
+            *(read_run(reader, f"run-{place}/", about) for place, about in others),
+        ]
+        return Saved(runs, labels_from(manifest["labels"]))

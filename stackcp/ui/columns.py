@@ -16,7 +16,7 @@ def target_picker(workspace: Workspace, table: Table) -> None:
         "Column to predict (target)",
         table.frame.columns,
         key="target",
-        on_change=lambda: workspace.retarget(st.session_state.target),
+        on_change=workspace.guarded(lambda: workspace.retarget(st.session_state.target)),
     )
     tasks = {"regression": "A number, with an interval", "classification": "A label, with a set"}
     st.radio(
@@ -43,7 +43,7 @@ def predictor_picker(workspace: Workspace, table: Table) -> None:
         "Columns to leave out",
         others,
         key="left_out",
-        on_change=store,
+        on_change=workspace.guarded(store),
         placeholder="None: all are used",
         help="Take a column off this list to use it.",
     )

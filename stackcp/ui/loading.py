@@ -64,7 +64,7 @@ def reading_options(workspace: Workspace) -> None:
             types = upload.options.types if keeps_names else {}
             workspace.read(upload.with_options(**{option: st.session_state[key]}, types=types))
 
-        return {"key": key, "on_change": read_again, "placeholder": placeholder}
+        return {"key": key, "on_change": workspace.guarded(read_again), "placeholder": placeholder}
 
     def choice(place: Any, label: str, option: str, meanings: dict[str, str]) -> None:
         place.selectbox(label, list(meanings), None, meanings.__getitem__, **bind(option))
@@ -109,7 +109,7 @@ def type_changer(workspace: Workspace) -> None:
         workspace.read(upload.with_options(types=types))
 
     st.session_state.column_type = kind_of(table.frame[name])
-    right.selectbox("Read it as", KINDS, key="column_type", on_change=read_again)
+    right.selectbox("Read it as", KINDS, key="column_type", on_change=workspace.guarded(read_again))
 
 
 def example_picker(workspace: Workspace) -> None:

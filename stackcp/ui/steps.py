@@ -7,12 +7,15 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
+from stackcp.handover.prediction import Predictor
 from stackcp.jobs.worker import Work
+from stackcp.series.outlook import Outlook
+from stackcp.ui import orders
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
-from stackcp.ui.workspace import QUEUE, Workspace
+from stackcp.ui.orders import FIRST_EXAMPLE, QUEUE
+from stackcp.ui.workspace import Workspace
 from stackcp.verdicts.cautions import Caution
 
 _SETTING_NAMES = {
@@ -50,9 +53,30 @@ def cautions(workspace: Workspace, found: Iterable[Caution]) -> None:
 
 def example_button(workspace: Workspace) -> None:
     if st.button("Try an example", type="primary", icon=":material/play_arrow:"):
-        example = EXAMPLES["concrete"]
-        workspace.use(example.load(), example.target)
-        fit_and_show(workspace)
+        try_example(workspace)
+
+
+def try_example(workspace: Workspace) -> None:
+    workspace.use(FIRST_EXAMPLE.load(), FIRST_EXAMPLE.target)
+    fit_and_show(workspace)
+
+
+def ways_back(workspace: Workspace, most: int | None = None) -> None:
+    """A button for each table that was set aside."""
+    if not workspace.earlier:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Your earlier work is kept.", width="content")
+        for place, each in enumerate(workspace.earlier[:most]):
+            name = each.table.name if each.table else ""
+            st.button(
+                plain(f"Go back to {name} ({text.count(len(each.runs), 'run')})"),
+                key=f"back {place} {id(each)}",
+                icon=":material/undo:",
+                type="tertiary",
+                on_click=workspace.go_back,
+                args=(each,),
+            )
 
 
 def _missing(title: str, message: str, page: str, label: str) -> None:
@@ -100,15 +124,40 @@ def job_button(workspace: Workspace, name: str, label: str, work: Work) -> None:
         st.rerun()
 
 
+def _hurry_model(workspace: Workspace) -> None:
+    assert workspace.run is not None
+    name, order = orders.model_for_new_rows(workspace.run)
+    if job := workspace.jobs.get(name):
+        QUEUE.promote(job)
+    if not under_way(workspace, name) and st.button("Fit on all labelled rows", type="primary"):
+        workspace.start(name, *order)
+        st.rerun()
+
+
+def need_predictor(workspace: Workspace) -> Predictor | None:
+    """The model for new rows. Until it is ready, this shows its progress."""
+    if workspace.predictor is None:
+        _hurry_model(workspace)
+    return workspace.predictor
+
+
+def need_outlook(workspace: Workspace) -> Outlook | None:
+    if workspace.outlook is None:
+        _hurry_model(workspace)
+    return workspace.outlook
+
+
 def need_analysis(workspace: Workspace, title: str) -> Analysis:
     table = need_table(workspace, title)
     if "fit" in workspace.jobs:
         st.title("Fitting the stack")
         st.write("You can look at other pages, or reload this one: the work goes on.")
     if under_way(workspace, "fit"):
+        ways_back(workspace, 1)
         st.stop()
     analysis = workspace.analysis
-    if analysis is None:
+    if analysis is None or workspace.run is None:
+        ways_back(workspace)
         _missing(title, "No model is fitted yet.", "model", "Choose a model and fit it")
         st.stop()
 
@@ -124,6 +173,7 @@ def need_analysis(workspace: Workspace, title: str) -> Analysis:
             )
             if st.button("Fit again"):
                 fit_and_show(workspace)
-    for note in workspace.reopened.notes if workspace.reopened else ():
+    for note in workspace.run.notes:
         st.info(note)
+    workspace.work_ahead()
     return analysis

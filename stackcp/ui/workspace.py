@@ -1,30 +1,39 @@
-"""One visitor's data, settings and results."""
+"""One visitor's data, settings and runs."""
 
-from collections.abc import Callable, Hashable
+import threading
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from stackcp.analysis import reuse
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import prepare, run
-from stackcp.analysis.settings import Settings, adjusted, dashboard_settings, default_settings
-from stackcp.data.examples import EXAMPLES
+from stackcp.analysis.runs import Run
+from stackcp.analysis.settings import Settings, adjusted, retargeted
 from stackcp.data.options import ReadOptions
-from stackcp.data.reader import read_bytes
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.handover.prediction import Predictor
 from stackcp.handover.saving import Saved, is_saved, unpack
-from stackcp.jobs.queue import Job, JobQueue
+from stackcp.jobs.fits import Batch
+from stackcp.jobs.queue import Job
+from stackcp.jobs.reading import capped, read_capped, warm_up_reader
 from stackcp.jobs.worker import Work
 from stackcp.series.outlook import Outlook
+from stackcp.ui import orders
+from stackcp.ui.orders import QUEUE
+from stackcp.ui.orders import prefit_example as prefit_example
+from stackcp.verdicts.runs import name_after
 from stackcp.verdicts.story import Labels, default_labels
 
 Value = TypeVar("Value")
 
-QUEUE = JobQueue()
+MOST_EARLIER = 5
+_FITS = ("fit", "sweep")
+_OUT_OF_STEP = "The data was changed in another tab, so that last change was not applied."
+# A visitor's tabs, and the thread that saves work, all take in finished jobs.
+_collecting = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -37,88 +46,124 @@ class Upload:
         return replace(self, options=replace(self.options, **changes))
 
 
-@dataclass
+@dataclass(eq=False)
 class Workspace:
     table: Table | None = None
     upload: Upload | None = None  # what the table was read from
     refused: tuple[Upload, InputError] | None = None  # kept so that options can mend it
     settings: Settings = Settings("", ())  # noqa: RUF009 (it is frozen)
-    analysis: Analysis | None = None
-    labels: Labels = Labels()  # noqa: RUF009 (it is frozen)
-    reopened: Saved | None = None
+    runs: list[Run] = field(default_factory=list)
+    run: Run | None = None  # the one on show
+    last_run: Run | None = None  # the one on show before it
+    ledgers: reuse.Ledgers = field(default_factory=dict)
+    labels_by_target: dict[str, Labels] = field(default_factory=dict)
     predictor: Predictor | None = None
     outlook: Outlook | None = None
     new_rows: Upload | None = None
+    earlier: list["Workspace"] = field(default_factory=list)  # other tables, the latest first
     jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     _remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
+    @property
+    def analysis(self) -> Analysis | None:
+        return self.run.analysis if self.run else None
+
+    @property
+    def labels(self) -> Labels:
+        if (analysis := self.analysis) is None:
+            return Labels()
+        return self.labels_by_target.get(analysis.settings.target) or default_labels(analysis)
+
+    @labels.setter
+    def labels(self, labels: Labels) -> None:
+        if self.analysis:
+            self.labels_by_target[self.analysis.settings.target] = labels
+
     def use(self, table: Table, target: str | None = None) -> None:
-        self.table, self.settings = table, dashboard_settings(table, target)
-        self.upload = self.refused = None
-        example = EXAMPLES.get(table.example or "")
-        if example and example.horizon and example.load() is table:
-            self.adjust(time=table.frame.columns[0], horizon=example.horizon)
+        """The work on the table before it is set aside, not lost."""
+        settings = orders.opening_settings(table, target)
+        if known := next((each for each in self.earlier if each.table is table), None):
+            self.go_back(known)
+        elif table is not self.table:
+            self._turn_to(Workspace(table))
+        self.settings, self.refused = settings, None
+
+    def go_back(self, earlier: "Workspace") -> None:
+        if earlier in self.earlier:
+            self._turn_to(earlier)
+
+    def _turn_to(self, other: "Workspace") -> None:
+        with _collecting:
+            self._forget_findings()
+            aside = replace(self, earlier=[], refused=None)
+            kept = [aside] * bool(self.upload or self.runs or self.jobs)
+            kept += [each for each in self.earlier if each is not other]
+            if len(kept) > MOST_EARLIER:
+                # An example can be fitted again, so it goes before a user's own table does.
+                last = max(kept[::-1], key=lambda each: orders.is_public(each.table))
+                kept.remove(last)
+                last.close()
+            vars(self).update(vars(other), earlier=kept)
 
     def read(self, upload: Upload) -> None:
         """A file that cannot be read changes nothing else."""
         try:
             if is_saved(upload.content):
-                self._reopen(unpack(upload.content))
+                self._reopen(capped(unpack, upload.content))
                 return
-            table = read_bytes(upload.content, upload.name, upload.options)
+            table = read_capped(upload.content, upload.name, upload.options)
         except InputError as error:
             self.refused = upload, error
             return
-        same_file = self.table and self.upload and self.upload.content is upload.content
-        if same_file and self.table and table.frame.columns.equals(self.table.frame.columns):
-            self.table, self.refused = table, None
-        else:
+        if not (self.table and self.upload and self.upload.content is upload.content):
             self.use(table)
-        self.upload = upload
+        elif not table.frame.columns.equals(self.table.frame.columns):
+            self.settings = orders.opening_settings(table)
+        self.table, self.upload, self.refused = table, upload, None
 
     def _reopen(self, saved: Saved) -> None:
-        self.cancel("fit")
-        self.use(saved.analysis.table)
-        self._show(saved.analysis)
-        self.settings, self.labels, self.reopened = saved.analysis.settings, saved.labels, saved
+        runs = sorted(saved.runs, key=lambda run: run.number)
+        shown = saved.analysis
+        self._turn_to(Workspace(shown.table, None, None, shown.settings, runs, saved.runs[0]))
+        self.labels = saved.labels
 
-    def _show(self, analysis: Analysis) -> None:
-        """Whatever was worked out from the earlier results goes with them."""
-        for name in set(self.jobs) - {"fit"}:
+    def restore(self, run: Run) -> None:
+        """Its results and its settings, at the coverage target that is on show."""
+        if run not in self.runs:
+            return
+        table, shown = run.analysis.table, self.settings
+        if self.table is None or table.digest != self.table.digest:
+            self.table = table
+            self.upload = self.upload and replace(self.upload, options=table.options)
+        self.settings = run.analysis.settings.changed(alpha=shown.alpha, dismissed=shown.dismissed)
+        self._show(run)
+
+    def delete(self, run: Run) -> None:
+        self.runs = [each for each in self.runs if each is not run]
+        if self.run is run and self.runs:
+            self.restore(self.last_run or self.runs[-1])
+        elif self.run is run:
+            self._show(None)
+        if self.last_run is run:
+            self.last_run = None
+        needed = {reuse.footing(each.analysis.table, each.analysis.settings) for each in self.runs}
+        self.ledgers = reuse.only(self.ledgers, needed)
+
+    def _show(self, run: Run | None) -> None:
+        if run is not self.run:
+            self._forget_findings()
+            self.run, self.last_run = run, self.run
+
+    def _forget_findings(self) -> None:
+        """Whatever was being worked out from the results on show goes with them."""
+        for name in set(self.jobs) - set(_FITS):
             self.cancel(name)
-        earlier = self.analysis and (self.analysis.settings.target, self.analysis.table.example)
-        if earlier != (analysis.settings.target, analysis.table.example):
-            self.labels = default_labels(analysis)
-        self._remembered, self.outlook = {}, None
-        self.analysis, self.predictor, self.reopened, self.failures = analysis, None, None, {}
+        self._remembered, self.failures, self.predictor, self.outlook = {}, {}, None, None
 
     def retarget(self, target: str) -> None:
         assert self.table is not None
-        before = default_settings(self.table, self.settings.target).predictors
-        fresh = dashboard_settings(self.table, target)
-        # Columns that the user dropped or brought back stay so.
-        used = set(fresh.predictors) - (set(before) - set(self.settings.predictors)) | set(
-            self.settings.predictors
-        )
-        predictors = tuple(name for name in self.table.frame if name in used and name != target)
-        cleared = {
-            role: None
-            for role in ("group", "time", "cover_each", "series")
-            if getattr(self.settings, role) == target
-        }
-        self.change(
-            target=target,
-            task=fresh.task,
-            predictors=predictors,
-            lower_bound=None,
-            upper_bound=None,
-            log_target=False,
-            whole_numbers=fresh.whole_numbers,
-            every_row=fresh.every_row and not self.settings.time,
-            **cleared,
-        )
-        self.adjust()
+        self.settings = retargeted(self.table, self.settings, target)
 
     def change(self, **changes: Any) -> None:
         self.settings = self.settings.changed(**changes)
@@ -128,21 +173,35 @@ class Workspace:
         assert self.table is not None
         self.settings = adjusted(self.table, self.settings, **changes)
 
-    def start(self, name: str, work: Work, shared_as: Hashable | None = None) -> None:
-        """`name` is "fit", "predictor", "outlook", or the key of a finding."""
-        job = QUEUE.submit(work, shared_as)
+    def run_of(self, settings: Settings) -> Run | None:
+        """A reopened run does not count, so that it can be fitted by today's method."""
+        digest = self.table.digest if self.table else ""
+        fresh = [run for run in self.runs if not run.reopened]
+        return next((run for run in fresh if run.answers(digest, settings)), None)
+
+    def start(
+        self,
+        name: str,
+        work: Work,
+        seconds: float | None = None,
+        shared_as: Hashable | None = None,
+        background: bool = False,
+    ) -> None:
+        """`name` is "fit", "sweep", "predictor", "outlook", or the key of a finding."""
+        job = QUEUE.submit(work, shared_as, seconds=seconds, background=background)
         self.cancel(name)
         self.jobs[name] = job
 
     def start_fit(self) -> None:
+        if known := self.run_of(self.settings):
+            self.cancel("fit")
+            self._show(known)
+        else:
+            self.start_fits([self.settings], "fit")
+
+    def start_fits(self, each: Sequence[Settings], name: str = "sweep") -> None:
         assert self.table is not None
-        prepare(self.table, self.settings)
-        # A reopened file may claim to be an example, so only the very table counts as public.
-        example = EXAMPLES.get(self.table.example or "")
-        shared_as = (
-            (example.key, self.settings) if example and example.load() is self.table else None
-        )
-        self.start("fit", partial(run, self.table, self.settings), shared_as)
+        self.start(name, *orders.fits(self.table, each, self.ledgers))
 
     def cancel(self, name: str) -> None:
         self.failures.pop(name, None)
@@ -152,14 +211,17 @@ class Workspace:
     def close(self) -> None:
         for name in list(self.jobs):
             self.cancel(name)
+        for each in self.earlier:
+            each.close()
         # Streamlit may keep a closed session's widgets, and through them this object.
         vars(self).update(vars(Workspace()))
 
     def remembered(self, name: str, key: object, compute: Callable[[], Value]) -> Value:
         """The last result under this name, for as long as its key is equal."""
-        if name not in self._remembered or self._remembered[name][0] != key:
-            self._remembered[name] = key, compute()
-        return self._remembered[name][1]
+        known = self._remembered.get(name)
+        if known is None or known[0] != key:
+            known = self._remembered[name] = key, compute()
+        return known[1]
 
     def first_time(self, name: str) -> bool:
         """True once for each set of results, so that cancelled work does not start again."""
@@ -169,19 +231,58 @@ class Workspace:
 
     def collect(self) -> None:
         QUEUE.warm_up()
+        warm_up_reader()
+        with _collecting:
+            for each in (self, *self.earlier):
+                each._take_results()
+
+    def work_ahead(self) -> None:
+        """Fit the model for new rows, whenever the worker is idle."""
+        if self.run and self.first_time("model for new rows"):
+            name, order = orders.model_for_new_rows(self.run)
+            self.start(name, *order, background=True)
+
+    def _take_results(self) -> None:
         for name, job in list(self.jobs.items()):
             if not job.finished or self.jobs.pop(name, None) is None:
                 continue
             if job.result is None:
                 self.failures[name] = job.error or "The work was cancelled."
-            elif name == "fit":
-                self._show(job.result.private_copy())
+            elif name in _FITS:
+                self._keep(job.result, show=name == "fit")
             elif name == "predictor":
                 self.predictor = job.result
             elif name == "outlook":
                 self.outlook = job.result
             elif self.analysis:
                 self.analysis.findings[name] = job.result
+
+    def _keep(self, batch: Batch, show: bool) -> None:
+        self.ledgers = reuse.merged(self.ledgers, batch.ledgers)
+        for fitted in batch.runs:
+            analysis = fitted.analysis.private_copy()
+            if self.table and self.table.digest == analysis.table.digest:
+                reuse.share_memory(analysis, self.table, self.ledgers)
+            number = max((run.number for run in self.runs), default=0) + 1
+            name = name_after(self.analysis, analysis)
+            self.runs = [*self.runs, replace(fitted, analysis=analysis, number=number, name=name)]
+        if show or self.run is None:
+            self._show(self.runs[-1])
+
+    def guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
+        """For a widget's callback: another tab may have changed the table since it was drawn."""
+        drawn_for = self._subject()
+
+        def call(*arguments: Any, **named: Any) -> None:
+            if drawn_for == self._subject():
+                callback(*arguments, **named)
+            else:
+                st.toast(_OUT_OF_STEP, icon=":material/sync_problem:", duration="long")
+
+        return call
+
+    def _subject(self) -> tuple[str | None, str]:
+        return self.table.digest if self.table else None, self.settings.target
 
     def bind(self, setting: str, adjusts: bool = False) -> dict[str, Any]:
         """Arguments that tie a widget to a setting, which outlives the widget and its page."""
@@ -194,4 +295,4 @@ class Workspace:
                 **{setting: tuple(chosen) if isinstance(chosen, list) else chosen}
             )
 
-        return {"key": key, "on_change": store}
+        return {"key": key, "on_change": self.guarded(store)}

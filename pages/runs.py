@@ -1,0 +1,44 @@
+import streamlit as st
+
+from stackcp import text
+from stackcp.charts.runs import runs_chart
+from stackcp.ui import runs, steps, widgets
+from stackcp.ui.escaping import plain
+from stackcp.ui.visitors import open_page
+from stackcp.verdicts.runs import WINNERS_CURSE, comparable, standing
+
+workspace = open_page()
+analysis = steps.need_analysis(workspace, "Runs")
+alpha, shown, kept = workspace.settings.alpha, workspace.run, workspace.runs
+assert shown is not None
+
+with st.spinner("Scoring each run"):
+    widgets.answer(standing(kept, shown, alpha))
+if len(kept) > 1:
+    st.caption(WINNERS_CURSE)
+slider, trials = st.columns([2, 3], gap="large", vertical_alignment="center")
+with slider:
+    widgets.coverage_slider(workspace)
+with trials:
+    runs.sweeps(workspace, shown)
+
+alike = [run for run in kept if comparable(run.analysis, analysis)]
+widgets.chart(runs_chart(alike, shown, alpha), "Each run's coverage, size, score and time")
+others = len(kept) - len(alike)
+st.caption(
+    plain(
+        "Blue is the run on show. A valid method covers within the grey band in 95 of 100 samples; "
+        "for the other figures, lower is better."
+        + f" Only the table has the {text.count(others, 'run')} that answer another question."
+        * bool(others)
+    )
+)
+
+runs.manage(workspace, shown)
+st.dataframe(runs.overview(kept, shown, alpha), hide_index=True)
+st.caption(
+    "In brackets: a 95% interval from resampling the shared test rows in pairs. It makes no "
+    "allowance for the number of runs compared. “Time to fit” counts reused fits at the time that "
+    "they first took."
+)
+steps.ways_back(workspace)

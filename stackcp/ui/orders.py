@@ -1,0 +1,73 @@
+"""The jobs that a workspace orders from the server's one queue."""
+
+from collections.abc import Hashable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from stackcp.analysis import reuse
+from stackcp.analysis.estimate import run_seconds
+from stackcp.analysis.forward import ForwardAnalysis
+from stackcp.analysis.run import prepare
+from stackcp.analysis.runs import Run
+from stackcp.analysis.settings import Settings, adjusted, dashboard_settings
+from stackcp.data.examples import EXAMPLES
+from stackcp.data.table import Table
+from stackcp.handover.forecasts import fit_outlook
+from stackcp.handover.prediction import fit_predictor
+from stackcp.jobs.fits import fit_runs
+from stackcp.jobs.queue import JobQueue
+from stackcp.jobs.worker import Work
+
+QUEUE = JobQueue()
+FIRST_EXAMPLE = EXAMPLES["concrete"]
+
+
+class Order(NamedTuple):
+    work: Work
+    seconds: float | None
+    shared_as: Hashable | None
+
+
+def is_public(table: Table | None) -> bool:
+    """A reopened file may claim to be an example, so only the very table counts."""
+    example = EXAMPLES.get(table.example or "") if table else None
+    return example is not None and example.load() is table
+
+
+def opening_settings(table: Table, target: str | None = None) -> Settings:
+    settings = dashboard_settings(table, target)
+    if is_public(table) and (horizon := EXAMPLES[table.example or ""].horizon):
+        return adjusted(table, settings, time=table.frame.columns[0], horizon=horizon)
+    return settings
+
+
+def fit_seconds(table: Table, settings: Settings, ledgers: reuse.Ledgers) -> float:
+    return run_seconds(prepare(table, settings))
+
+
+def fits(table: Table, each: Sequence[Settings], ledgers: reuse.Ledgers) -> Order:
+    useful = reuse.only(ledgers, {reuse.footing(table, settings) for settings in each})
+    return Order(
+        partial(fit_runs, table, each, useful),
+        sum(fit_seconds(table, settings, ledgers) for settings in each),
+        (table.example, *each) if is_public(table) else None,
+    )
+
+
+def model_for_new_rows(run: Run) -> tuple[str, Order]:
+    """With the name of its job."""
+    table, settings = run.analysis.table, run.analysis.settings
+    work: Work
+    if isinstance(run.analysis, ForwardAnalysis):
+        name, work = "outlook", partial(fit_outlook, table, settings)
+    else:
+        name, work = "predictor", partial(fit_predictor, run.analysis, run.reopened)
+    shared = name, table.example, settings.changed(alpha=0.1, side="both"), run.reopened
+    return name, Order(work, None, shared if is_public(table) else None)
+
+
+def prefit_example() -> None:
+    """So that the first click on "Try an example" finds it done."""
+    table = FIRST_EXAMPLE.load()
+    order = fits(table, [opening_settings(table, FIRST_EXAMPLE.target)], {})
+    QUEUE.submit(order.work, order.shared_as, seconds=order.seconds, background=True)
