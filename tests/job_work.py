@@ -19,3 +19,10 @@ def die(progress):
 def chatter(progress):
     print("noise on standard output", flush=True)
     return 42
+
+
+def until(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

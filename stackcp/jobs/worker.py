@@ -8,13 +8,15 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
 from stackcp.errors import InputError
-from stackcp.models.parallel import Progress
 
+# As in `models.parallel`, which would bring scikit-learn to pages that need none.
+Progress = Callable[[float, float, str], None]
 Work = Callable[[Progress], Any]
 
 
@@ -38,6 +40,7 @@ class Worker:
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))},
         )
+        self.seconds = 0.0  # that the last work took, without the start of the process
 
     def run(self, work: Work, progress: Progress) -> Any:
         assert self.process.stdin
@@ -48,6 +51,7 @@ class Worker:
                 progress(*message[1])
         except (EOFError, OSError, pickle.UnpicklingError) as error:
             raise WorkerDied from error
+        self.seconds = message[2]
         if message[0] == "failed":
             raise InputError(message[1])
         return message[1]
@@ -61,12 +65,15 @@ def _serve() -> None:
     # Whatever a library prints must not land among the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    if hasattr(os, "nice"):
-        os.nice(10)  # pages stay quick while a fit has every core
     import catboost  # noqa: F401 (loaded while the visitor is still choosing)
 
-    import stackcp.analysis.run  # noqa: F401
+    import stackcp.analysis.run
+    import stackcp.verdicts.ready  # noqa: F401
     from stackcp.jobs.cluster import SCHEDULER_VARIABLE, on_cluster
+
+    # Only now: on a busy machine, loading at this priority would take minutes.
+    if hasattr(os, "nice"):
+        os.nice(10)  # pages stay quick while a fit has every core
 
     def answer(work: Work) -> tuple[str, Any]:
         try:
@@ -83,8 +90,12 @@ def _serve() -> None:
                 f"The work failed ({type(error).__name__}: {error}). Try other settings.",
             )
 
+    def timed(work: Work) -> tuple[str, Any, float]:
+        started = time.monotonic()
+        return *answer(work), time.monotonic() - started
+
     while True:
-        _send(replies, answer(pickle.load(sys.stdin.buffer)))
+        _send(replies, timed(pickle.load(sys.stdin.buffer)))
 
 
 if __name__ == "__main__":

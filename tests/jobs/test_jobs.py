@@ -13,6 +13,7 @@ from stackcp.data.table import Table
 from stackcp.jobs.queue import JobQueue
 from stackcp.ui.visitors import GRACE, Visitors
 from tests import job_work
+from tests.job_work import until
 from tests.samples import houses, houses_xy
 
 pytestmark = pytest.mark.slow
@@ -23,13 +24,6 @@ def queue():
     queue = JobQueue()
     yield queue
     queue.warm_up().kill()
-
-
-def until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_jobs_wait_in_a_bounded_queue_and_cancelling_kills_the_work(queue, tmp_path, monkeypatch):

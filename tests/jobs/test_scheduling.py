@@ -1,0 +1,62 @@
+from functools import partial
+
+import psutil
+import pytest
+
+from stackcp.jobs.queue import JobQueue
+from tests import job_work
+from tests.job_work import until
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def queue():
+    queue = JobQueue()
+    yield queue
+    queue.warm_up().kill()
+
+
+@pytest.fixture(autouse=True)
+def lessons(monkeypatch):
+    learnt = []
+    monkeypatch.setattr("stackcp.analysis.pace.learn", lambda *times: learnt.append(times))
+    return learnt
+
+
+def test_a_short_job_passes_a_long_one_and_another_long_one_does_not(queue, tmp_path, lessons):
+    long = queue.submit(partial(job_work.report_and_wait, tmp_path / "gate"), seconds=600)
+    until(lambda: long.share)
+    also_long, short = (queue.submit(job_work.chatter, seconds=each) for each in (500, 5))
+    until(lambda: short.finished)
+    assert (short.result, long.finished, queue.ahead_of(also_long)) == (42, False, 1)
+
+    (tmp_path / "gate").touch()
+    until(lambda: lessons)
+    assert also_long.result == 42
+    assert not psutil.pid_exists(long.result)  # one idle worker is enough
+    assert [expected for expected, _ in lessons] == [500]  # the others shared the machine
+
+
+def test_background_work_gives_way_unless_it_is_asked_for(queue, tmp_path, monkeypatch):
+    monkeypatch.setattr("stackcp.jobs.queue.MOST_WAITING", 1)
+    work = partial(job_work.report_and_wait, tmp_path / "gate")
+    ahead = queue.submit(work, "example", background=True)
+    later = [queue.submit(job_work.chatter, background=True) for _ in range(3)]
+    until(lambda: ahead.share)
+    first_try = queue.warm_up().process.pid
+
+    asked = queue.submit(job_work.chatter)
+    until(lambda: asked.finished)
+    assert not psutil.pid_exists(first_try)
+    until(lambda: ahead.share)
+    second_try = queue.warm_up().process.pid
+    assert not any(job.finished for job in (ahead, *later))
+
+    assert queue.submit(work, "example") is ahead
+    queue.promote(later[2])
+    assert [queue.ahead_of(job) for job in later] == [2, 2, 1]
+    (tmp_path / "gate").touch()
+    until(lambda: all(job.finished for job in later))
+    assert (ahead.result, ahead.error) == (second_try, None)
+    assert later[2].started < later[0].started
