@@ -14,8 +14,7 @@ from stackcp.conformal.ranks import (
     on_side,
     unbounded_limits,
 )
-
-_BISECTIONS = 44
+from stackcp.conformal.sums import ranked_sums
 
 
 def _depths(rising: Floats, y: Floats) -> Floats:
@@ -106,21 +105,8 @@ def cv_plus_limits(
         return unbounded_limits(predictions.shape[1])
     rank, errors = conformal_rank(len(errors), alpha), _by_side(errors, side)
     by_fold = [np.sort(errors[folds == fold]) for fold in range(len(predictions))]
-    typical = np.partition(errors, rank - 1)[rank - 1]
-
-    def upper(centres: Floats) -> Floats:
-        # Bisect on the value of the rank-th sum: listing all sums would take n × m memory.
-        low, high = centres.min(axis=0) + typical, centres.max(axis=0) + typical
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            counts = sum(
-                np.searchsorted(ordered, middle - centre, side="right")
-                for ordered, centre in zip(by_fold, centres, strict=True)
-            )
-            low, high = np.where(counts >= rank, (low, middle), (middle, high))
-        return high
-
-    return on_side(np.column_stack([-upper(-predictions), upper(predictions)]), side)
+    lower, upper = (ranked_sums(by_fold, way * predictions, rank) for way in (-1, 1))
+    return on_side(np.column_stack([-lower, upper]), side)
 
 
 def lac_scores(probabilities: Floats) -> Floats:
