@@ -13,15 +13,18 @@ workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")
 alpha, words = workspace.settings.alpha, words_for(analysis)
 
-with st.spinner("Trying each coverage target"):
-    widgets.answer(sentences.comparison_sentence(analysis, alpha))
+with st.spinner("Testing each method"):
+    sentence = sentences.comparison_sentence(analysis, alpha)
+widgets.answer(sentence)
 steps.cautions(workspace, method_cautions(analysis, analysis.methods, alpha))
 widgets.coverage_slider(workspace)
 
 coverage, size = st.columns(2, gap="large")
 with coverage:
     st.subheader("Do they keep their promise?", anchor=False)
-    widgets.chart(coverage_chart(analysis, alpha), "Achieved against nominal coverage")
+    with st.spinner("Trying each coverage target"):
+        achieved = coverage_chart(analysis, alpha)
+    widgets.chart(achieved, "Achieved against nominal coverage")
     st.caption(
         "With this many rows, a valid method lands in the grey band in 95 of 100 samples. "
         "Rivals that calibrate on a part of the rows stray further. Many tied targets, or "
@@ -40,5 +43,7 @@ widgets.chart(size_chart(analysis, alpha), f"The distribution of each method's {
 st.caption(SIZE_CAPTIONS[analysis.settings.task])
 
 st.subheader("The figures (the paper's Table 1)", anchor=False)
-widgets.text_table(tables.comparison(analysis, sorted({*tables.PAPER_ALPHAS, alpha}, reverse=True)))
+with st.spinner("Working out the figures"):
+    figures = tables.comparison(analysis, sorted({*tables.PAPER_ALPHAS, alpha}, reverse=True))
+widgets.text_table(figures)
 st.caption(words.comparison_note)

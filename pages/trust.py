@@ -16,7 +16,8 @@ workspace = open_page()
 analysis = steps.need_analysis(workspace, "Can I trust it?")
 alpha, settings = workspace.settings.alpha, analysis.settings
 
-verdict = judge(analysis, alpha)
+with st.spinner("Checking each group"):
+    verdict = judge(analysis, alpha)
 search = verdict.search
 if isinstance(analysis, ForwardAnalysis):
     over_time.drift_check(workspace, analysis)

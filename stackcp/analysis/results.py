@@ -3,12 +3,11 @@
 Whatever differs between intervals and label sets is an abstract member of `Analysis` or `Trial`.
 """
 
-import copy
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,9 @@ from stackcp.models.model import AnyModel
 from stackcp.models.parallel import Progress, Task
 from stackcp.models.stack import Roles, StackPlan
 
-_REMEMBERED_OUTCOMES = 48
+Value = TypeVar("Value")
+
+_REMEMBERED_OUTCOMES, _REMEMBERED_KEYS = 48, 16
 _CURVE_ROWS = 5_000
 _CURVE_ALPHAS = (
     np.array([800, 600, 500, 400, 300, 250, 200, 150, 125, 100, 75, 50, 35, 20, 10, 5, 1]) / 1000
@@ -105,6 +106,7 @@ class Analysis(ABC):
         self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
         self._curves: dict[str, Curve] = {}
         self._outcomes: dict[tuple[str, float], Outcome] = {}
+        self._remembered: dict[Hashable, dict[Hashable, Any]] = {}
 
     def _counted(self) -> Mask:
         """A copy of a test row is in the figures, but adds no evidence."""
@@ -129,9 +131,29 @@ class Analysis(ABC):
 
     def private_copy(self) -> Self:
         """The same results, with findings of its own."""
-        twin = copy.copy(self)
-        twin.findings = dict(self.findings)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), findings=dict(self.findings))
         return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A page may add to what is remembered while another thread sends it to a worker."""
+        return vars(self) | {
+            "findings": self.findings.copy(),
+            "_curves": self._curves.copy(),
+            "_outcomes": self._outcomes.copy(),
+            "_remembered": {name: kept.copy() for name, kept in self._remembered.copy().items()},
+        }
+
+    def remembered(self, name: Hashable, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """For what follows from the fit alone. It travels with the analysis, and its copies."""
+        kept = self._remembered.setdefault(name, {})
+        try:
+            return kept[key]
+        except KeyError:  # asking first would race with another visitor's eviction
+            value = kept[key] = compute()
+        for stale in list(kept)[:-_REMEMBERED_KEYS]:
+            kept.pop(stale, None)
+        return value
 
     @property
     def test_rows(self) -> pd.DataFrame:

@@ -9,9 +9,10 @@ import pandas as pd
 from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.arrays import finite
+from stackcp.verdicts import ready
 from stackcp.verdicts.wording import words_for
 
-PAPER_ALPHAS = (0.2, 0.15, 0.1)
+PAPER_ALPHAS = ready.PAPER_ALPHAS
 
 
 def records(

@@ -119,13 +119,30 @@ class Contest:
         return self.decisive.lead if self.decisive else 0
 
 
+def loss_ratio(analysis: Analysis, first: str, second: str, alpha: float) -> Ratio | None:
+    """Of mean interval scores; sets have none."""
+
+    def resample() -> Ratio | None:
+        ours, theirs = (analysis.outcome(method, alpha).losses for method in (first, second))
+        if ours is None or theirs is None:
+            return None
+        counted = analysis.counted
+        return paired_ratio(ours[counted], theirs[counted], np.mean, analysis.spells)
+
+    return analysis.remembered(("loss ratio", first, second), alpha, resample)
+
+
+def size_ratio(analysis: Analysis, first: str, second: str, alpha: float) -> Ratio | None:
+    """At matched coverage; None if either method's typical size is infinite."""
+    if not all(np.isfinite(analysis.typical_size(method, alpha)) for method in (first, second)):
+        return None
+    return analysis.remembered(
+        ("size ratio", first, second), alpha, lambda: matched_ratio(analysis, first, second, alpha)
+    )
+
+
 def contest(analysis: Analysis, first: str, second: str, alpha: float) -> Contest:
-    counted = analysis.counted
     if analysis.independent_rows < FEWEST_TEST_ROWS:
         return Contest(True, None, None)
-    ours, theirs = (analysis.outcome(method, alpha).losses for method in (first, second))
-    loss = None
-    if ours is not None and theirs is not None:
-        loss = paired_ratio(ours[counted], theirs[counted], np.mean, analysis.spells)
-    bounded = all(np.isfinite(analysis.typical_size(method, alpha)) for method in (first, second))
-    return Contest(False, matched_ratio(analysis, first, second, alpha) if bounded else None, loss)
+    pair = analysis, first, second, alpha
+    return Contest(False, size_ratio(*pair), loss_ratio(*pair))

@@ -39,12 +39,14 @@ def could_be_time(column: pd.Series) -> bool:
     kind = kind_of(column)
     if kind == "category" or column.isna().any() or _BEGINNING.search(column.name):
         return False
-    if column.nunique() < 3 or kind == "date":
+    if kind == "date":
         return column.nunique() >= 3
     calendar = any(column.between(1800 * unit, 2200 * unit).all() for unit in (1, 100, 10_000))
     steps = np.sign(np.diff(column.to_numpy(dtype=float)))
     ordered = min((steps > 0).sum(), (steps < 0).sum()) == 0
-    return sum([bool(_words(column.name) & _TIME), calendar, ordered]) >= 2
+    return (
+        sum([bool(_words(column.name) & _TIME), calendar, ordered]) >= 2 and column.nunique() >= 3
+    )
 
 
 def _unexplained(ranks: pd.Series, others: pd.DataFrame) -> pd.Series:
@@ -97,7 +99,10 @@ def has_memory(target: pd.Series, time: pd.Series) -> bool:
 
 def could_name_units(column: pd.Series) -> bool:
     present = column.dropna()
-    units, kind = present.nunique(), kind_of(column)
+    kind = kind_of(column)
+    if kind == "number" and (present.iloc[:100] % 1 != 0).any():  # before the slow count
+        return False
+    units = present.nunique()
     if kind == "date" or not _FEWEST_UNITS <= units <= len(present) / 1.5:
         return False
     words = _words(column.name)

@@ -1,6 +1,5 @@
 """Coverage within groups of test rows. The promise is only for their average."""
 
-import weakref
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -81,24 +80,26 @@ def _cut(values: pd.Series, bins: int) -> _Cut:
     return _Cut(np.where(values.isna(), len(names), codes), [*names, "(missing)"])
 
 
-_column_cuts: weakref.WeakKeyDictionary[Analysis, dict[str, _Cut]] = weakref.WeakKeyDictionary()
+def _column_cut(analysis: Analysis, name: str) -> _Cut:
+    settings, rows = analysis.settings, analysis.tested[analysis.counted]
+    values = analysis.table.frame[name].iloc[rows].reset_index(drop=True)
+    if name == settings.target:
+        codes, labels = pd.factorize(values, sort=True)
+        return _Cut(codes, list(map(_written, labels)))
+    return _cut(values, MOST_BANDS * (2 if name == settings.time else 1))
 
 
 def _groups(analysis: Analysis, grouping: Grouping, alpha: float) -> _Cut:
     """Of the test rows that count: copies of a row are no further evidence."""
-    settings, counted, name = analysis.settings, analysis.counted, grouping.name
-    if not grouping.is_column:
-        own = analysis.outcome("stacked", alpha).sizes if name == "size" else analysis.predictions
-        return _cut(pd.Series(own[counted]), MOST_BANDS)
-    cuts = _column_cuts.setdefault(analysis, {})
-    if name not in cuts:
-        values = analysis.table.frame[name].iloc[analysis.tested[counted]].reset_index(drop=True)
-        if name == settings.target:
-            codes, labels = pd.factorize(values, sort=True)
-            cuts[name] = _Cut(codes, list(map(_written, labels)))
-        else:
-            cuts[name] = _cut(values, MOST_BANDS * (2 if name == settings.time else 1))
-    return cuts[name]
+    by_size = grouping == Grouping("size", False)
+
+    def cut() -> _Cut:
+        if grouping.is_column:
+            return _column_cut(analysis, grouping.name)
+        own = analysis.outcome("stacked", alpha).sizes if by_size else analysis.predictions
+        return _cut(pd.Series(own[analysis.counted]), MOST_BANDS)
+
+    return analysis.remembered(grouping, alpha if by_size else None, cut)
 
 
 class _Tally(NamedTuple):

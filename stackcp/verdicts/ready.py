@@ -1,7 +1,21 @@
 """What the pages will ask of an analysis, worked out in the worker while the visitor waits."""
 
 from stackcp.analysis.results import Analysis
+from stackcp.models.parallel import one_quiet_core
+from stackcp.verdicts.sentences import comparison_sentence
+from stackcp.verdicts.verdict import judge
+
+PAPER_ALPHAS = (0.2, 0.15, 0.1)
 
 
 def made_ready(analysis: Analysis) -> Analysis:
+    """The same analysis, which now remembers the slow parts of Results, Compare and Trust."""
+    alpha = analysis.settings.alpha
+    with one_quiet_core():
+        for method in (*analysis.methods, "baseline"):
+            analysis.curve(method)
+            for each in (*PAPER_ALPHAS, alpha):
+                analysis.outcome(method, each)
+        judge(analysis, alpha)
+        comparison_sentence(analysis, alpha)
     return analysis

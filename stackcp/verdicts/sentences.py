@@ -6,7 +6,13 @@ from scipy import stats
 from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
-from stackcp.verdicts.contest import FEWEST_TEST_ROWS, Contest, Ratio, contest
+from stackcp.verdicts.contest import (
+    FEWEST_TEST_ROWS,
+    Contest,
+    Ratio,
+    loss_ratio,
+    size_ratio,
+)
 from stackcp.verdicts.groups import Weak
 from stackcp.verdicts.wording import words_for
 
@@ -126,11 +132,11 @@ def comparison_sentence(analysis: Analysis, alpha: float) -> str:
         return analysis.curve(method).size_at(1 - alpha) if losses is None else float(losses.mean())
 
     best, *others = sorted(sound, key=merit)
-    contests = {other: contest(analysis, best, other, alpha) for other in others}
-    if contests[others[0]].too_small:
+    if analysis.independent_rows < FEWEST_TEST_ROWS:
         return f"{opening} the test is too small to rank the methods."
     measure = f"best {words.loss}" if words.loss else f"smallest {words.region}s at equal coverage"
-    leads = {other: each.loss if words.loss else each.size for other, each in contests.items()}
+    ratio_of = loss_ratio if words.loss else size_ratio
+    leads = {other: ratio_of(analysis, best, other, alpha) for other in others}
     if close := [names[other] for other, ratio in leads.items() if ratio and ratio.lead <= 0]:
         return f"{opening} {text.listing([names[best], *close])} tie for the {measure}."
     among = " of those that met the target" * (len(sound) < len(names))

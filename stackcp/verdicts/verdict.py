@@ -1,6 +1,5 @@
 """The verdict on a run. Every page, the report and the command line take theirs from here."""
 
-import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -70,8 +69,17 @@ def _small_test(analysis: Analysis, alpha: float) -> list[Caution]:
     ]
 
 
-def _judge(analysis: Analysis, alpha: float) -> Verdict:
+def _table_cautions(analysis: Analysis) -> list[Caution]:
     table, settings = analysis.table, analysis.settings
+    plain = [
+        *table_checks.data_cautions(table, settings),
+        *table_checks.group_cautions(table, settings),
+        *(table_checks.copy_notes(table, settings) if settings.conformity == "paper" else []),
+    ]
+    return [*questions(table, settings), *map(Caution, plain)]
+
+
+def _judge(analysis: Analysis, alpha: float) -> Verdict:
     rivalry, gain = (
         contest(analysis, "stacked", other, alpha) for other in (analysis.rival, "baseline")
     )
@@ -86,11 +94,6 @@ def _judge(analysis: Analysis, alpha: float) -> Verdict:
     order = dict.fromkeys(each.grouping for each in [*classes, *search.weak])
     of_groups = [groups.caution(analysis, worst[grouping]) for grouping in order][:_MOST_GROUPS]
 
-    plain = [
-        *table_checks.data_cautions(table, settings),
-        *table_checks.group_cautions(table, settings),
-        *(table_checks.copy_notes(table, settings) if settings.conformity == "paper" else []),
-    ]
     return Verdict(
         coverage=sentences.coverage_sentence(analysis, alpha, classes),
         rivalry=sentences.rivalry_sentence(analysis, alpha, rivalry),
@@ -99,15 +102,9 @@ def _judge(analysis: Analysis, alpha: float) -> Verdict:
         search=search,
         of_test=[*of_test, *_small_test(analysis, alpha)],
         of_groups=of_groups,
-        of_table=[*questions(table, settings), *map(Caution, plain)],
+        of_table=analysis.remembered("table cautions", None, lambda: _table_cautions(analysis)),
     )
 
 
-_latest: weakref.WeakKeyDictionary[Analysis, tuple[float, Verdict]] = weakref.WeakKeyDictionary()
-
-
 def judge(analysis: Analysis, alpha: float) -> Verdict:
-    known = _latest.get(analysis)
-    if known is None or known[0] != alpha:
-        known = _latest[analysis] = alpha, _judge(analysis, alpha)
-    return known[1]
+    return analysis.remembered("verdict", alpha, lambda: _judge(analysis, alpha))

@@ -1,0 +1,27 @@
+import pickle
+
+from stackcp.analysis.intervals import IntervalTrial
+from stackcp.analysis.run import run
+from stackcp.analysis.settings import default_settings
+from stackcp.data.table import Table
+from stackcp.handover import tables
+from stackcp.verdicts.ready import made_ready
+from stackcp.verdicts.sentences import comparison_sentence
+from stackcp.verdicts.verdict import judge
+from tests.samples import houses
+
+
+def test_a_ready_analysis_says_the_same_without_working_it_out_again(monkeypatch):
+    def said(analysis):
+        figures = tables.comparison(analysis, tables.PAPER_ALPHAS).to_dict()
+        return judge(analysis, 0.1), comparison_sentence(analysis, 0.1), figures
+
+    table = Table(houses())
+    plain = run(table, default_settings(table, "price").changed(learners=("ridge",)))
+    ready = pickle.loads(pickle.dumps(made_ready(pickle.loads(pickle.dumps(plain)))))
+    expected = said(plain)
+    assert judge(ready, 0.3) == judge(plain, 0.3) != expected[0]
+
+    monkeypatch.delattr(IntervalTrial, "regions")
+    monkeypatch.delattr("stackcp.verdicts.verdict.questions")
+    assert said(ready.private_copy()) == expected
