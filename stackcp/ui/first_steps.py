@@ -11,12 +11,9 @@ def example_button(visitor: Visitor) -> None:
     if not st.button("Try an example", type="primary", icon=":material/play_arrow:"):
         return
     workspace = workspace_of(visitor)
-    from stackcp.data.examples import EXAMPLES
     from stackcp.ui import steps
 
-    example = EXAMPLES["concrete"]
-    workspace.use(example.load(), example.target)
-    steps.fit_and_show(workspace)
+    steps.try_example(workspace)
 
 
 def uploader(visitor: Visitor) -> None:

@@ -82,8 +82,9 @@ class Visitor:
 
     def collect(self) -> None:
         """A fit that ends while its owner is away is kept too."""
-        if self._workspace is not None and self._workspace.jobs:
-            self._workspace.collect()
+        workspace = self._workspace
+        if workspace is not None and any(each.jobs for each in (workspace, *workspace.earlier)):
+            workspace.collect()
             self.size = None
 
     def save(self, at_once: bool = False) -> None:

@@ -47,6 +47,9 @@ def _offer_to_forget(visitor: Visitor) -> None:
         st.write(f"Delete your tables and runs? They are kept {where}. This cannot be undone.")
         if st.button("Delete them", type="primary"):
             visitor.forget()
+            if context := get_script_run_ctx():  # Streamlit holds a copy of each upload
+                for session in list(visitor.sessions):
+                    context.uploaded_file_mgr.remove_session_files(session)
             st.session_state.forgotten = True
             st.switch_page(script("start"))
 
@@ -55,7 +58,7 @@ def say_what_is_kept(visitor: Visitor) -> None:
     _offer_to_forget(visitor)
     if visitor.restored:
         visitor.restored = False
-        st.toast("Your work was restored from its autosave.", icon=":material/history:")
+        st.toast("Your work was restored.", icon=":material/history:", duration="long")
     if visitor.has_work:
         visitor.notice = None
     elif visitor.notice:

@@ -37,6 +37,7 @@ def _work() -> None:
         _load(_PAGES_NEED)
         import_module("stackcp.ui.workspace").prefit_example()
         _load(_RESULTS_NEED)
+        import_module("stackcp.jobs.reading").warm_up_reader()
         # Plotly loads its validators and its theme with the first figure.
         plotly = import_module("plotly.graph_objects")
         plotly.Figure([plotly.Scatter(), plotly.Bar()]).to_json()

@@ -81,7 +81,7 @@ def test_work_outlasts_a_sleep_and_its_expiry_is_announced(page, table, tmp_path
         come_back_after(25)
         expect(page.get_by_text("Your earlier work has expired")).to_be_visible()
         driver.upload(page, table)
-        driver.go(page, "Model")
+        expect(page.get_by_text("houses.csv has")).to_be_visible()
         expect(page.get_by_text("has expired")).to_have_count(0)
     assert not data.exists()
 
