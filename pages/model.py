@@ -83,7 +83,7 @@ else:
     elif settings.group:
         test += f", with other values of {settings.group}"
     learners, rivals = still_to_fit(workspace.ledgers, table, settings)
-    wait = f"Expect roughly {text.duration(run_seconds(turns))}"
+    wait = f"Expect roughly {text.duration(run_seconds(turns, learners, rivals))}"
     if known := workspace.run_of(settings):
         wait = f"Run {known.number} has these settings, so there is no wait"
     elif len(learners) < len(settings.learners):
@@ -108,7 +108,7 @@ with st.expander("Advanced"):
         }.__getitem__,
         help=GLOSSARY["Effort"],
         key=workspace.bind("effort")["key"],
-        on_change=apply_effort,
+        on_change=workspace.guarded(apply_effort),
     )
     middle.slider(
         "Rows held out for testing",

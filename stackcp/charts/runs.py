@@ -26,7 +26,7 @@ def runs_chart(runs: Sequence[Run], shown: Run, alpha: float) -> go.Figure:
         shared_yaxes=True,
         subplot_titles=["Coverage", *bars],
         horizontal_spacing=0.035,
-        figure=new_figure("", "", 90 + 34 * len(runs)),
+        figure=new_figure("", "", 70 + 34 * len(runs)),
     )
     colours = [COLOURS["stacked"] if run is shown else NEUTRAL for run in runs]
     low, high = zip(*(each.band for each in outcomes), strict=True)
@@ -42,7 +42,8 @@ def runs_chart(runs: Sequence[Run], shown: Run, alpha: float) -> go.Figure:
         hovertemplate="%{x:.1%}<extra></extra>",
     )
     figure.add_vline(1 - alpha, line={"color": NEUTRAL, "dash": "dot", "width": 1}, row=1, col=1)
-    figure.update_xaxes(tickformat=".1~%", nticks=4, row=1, col=1)
+    ticks = [min(low), 1 - alpha, max(high)]
+    figure.update_xaxes(tickformat=".1~%", tickvals=ticks, tickangle=0, row=1, col=1)
     for column, values in enumerate(bars.values(), 2):
         lengths = [finite(value) or 0 for value in values]
         figure.add_bar(
@@ -58,4 +59,6 @@ def runs_chart(runs: Sequence[Run], shown: Run, alpha: float) -> go.Figure:
             col=column,
         )
         figure.update_xaxes(visible=False, range=[0, 1.5 * max(lengths) or 1], row=1, col=column)
-    return name_places(figure, [run.title for run in runs]).update_layout(showlegend=False)
+    return name_places(figure, [run.title for run in runs]).update_layout(
+        showlegend=False, margin_b=0
+    )

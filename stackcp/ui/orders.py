@@ -42,7 +42,7 @@ def opening_settings(table: Table, target: str | None = None) -> Settings:
 
 
 def fit_seconds(table: Table, settings: Settings, ledgers: reuse.Ledgers) -> float:
-    return run_seconds(prepare(table, settings))
+    return run_seconds(prepare(table, settings), *reuse.still_to_fit(ledgers, table, settings))
 
 
 def fits(table: Table, each: Sequence[Settings], ledgers: reuse.Ledgers) -> Order:

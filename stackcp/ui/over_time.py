@@ -1,7 +1,5 @@
 """The parts of pages that only a table in time order has."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -112,11 +110,8 @@ def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
     title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
     title.title("Predict")
     if outlook is None:
-        work = partial(forecasts.fit_outlook, analysis.table, settings)
-        if workspace.first_time("outlook"):
-            workspace.start("outlook", work)
         st.write("Fitting on the whole history, the tested part included.")
-        steps.job_button(workspace, "outlook", "Forecast", work)
+        steps.need_outlook(workspace)
         return
     with slider:
         alpha = widgets.coverage_slider(workspace)

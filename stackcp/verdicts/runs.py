@@ -44,8 +44,9 @@ _PHRASES = {
 
 def first_name(settings: Settings) -> str:
     learners = [label_of(learner) for learner in settings.learners]
-    which = text.listing(learners) if len(learners) < 3 else f"{len(learners)} learners"
-    return f"{which}, K = {settings.n_folds}"
+    if len(learners) > 2:
+        return f"Stack of {len(learners)}, K = {settings.n_folds}"
+    return f"{text.listing(learners)}, K = {settings.n_folds}"
 
 
 def _swapped(before: Sequence[str], after: Sequence[str]) -> list[str]:
@@ -160,9 +161,10 @@ def since(run: Run, earlier: Run, alpha: float) -> str:
         (text.percent(each.outcome("stacked", alpha).coverage), each.typical_size("stacked", alpha))
         for each in (before, now)
     )
+    moved = f"stayed at {was[0]}" if was[0] == is_now[0] else f"went from {was[0]} to {is_now[0]}"
     return (
-        f"{opening} coverage went from {was[0]} to {is_now[0]}, and "
-        f"{words_for(now).typical_size.lower()} from {text.number(was[1])} to "
+        f"{opening} coverage {moved}, and "
+        f"{words_for(now).typical_size.lower()} went from {text.number(was[1])} to "
         f"{text.number(is_now[1])}. {against(run, earlier, alpha)[1]}"
     )
 
