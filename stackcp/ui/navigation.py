@@ -1,6 +1,7 @@
 """The pages and their URLs."""
 
 import logging
+from collections.abc import Callable
 from contextvars import ContextVar
 
 import streamlit as st
@@ -57,7 +58,8 @@ _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" stroke="#
 <path d="M3 2h10M8 2v12M3 14h10" stroke-width="2"/><circle cx="8" cy="8" r="2.5" fill="white"/>
 </svg>"""
 
-_routing = ContextVar("routing", default=False)
+# While the router runs a page, this holds what is to be done once the page is drawn.
+_routing: ContextVar[list[Callable[[], object]] | None] = ContextVar("routing", default=None)
 
 
 def script(page: str) -> str:
@@ -84,18 +86,26 @@ def route() -> None:
     page = st.navigation(sections, expanded=True)
     st.set_page_config(f"{page.title} · stackcp")
     st.html(_STYLE)
-    token = _routing.set(True)
+    afterwards: list[Callable[[], object]] = []
+    token = _routing.set(afterwards)
     try:
         if page.url_path:  # every page but Start
             warm_up.wait()
         page.run()
+        for action in afterwards:
+            action()
     except Exception as error:
         show_fault(error)
     finally:
         _routing.reset(token)
 
 
+def after_page(action: Callable[[], object]) -> None:
+    if (afterwards := _routing.get()) is not None:
+        afterwards.append(action)
+
+
 def ensure_routed() -> None:
-    if not _routing.get():
+    if _routing.get() is None:
         route()
         st.stop()

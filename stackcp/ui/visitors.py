@@ -7,7 +7,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from stackcp.ui import gate, warm_up
 from stackcp.ui.escaping import plain
-from stackcp.ui.navigation import ensure_routed, script
+from stackcp.ui.navigation import after_page, ensure_routed, script
 from stackcp.ui.registry import GRACE, VISITORS, Visitor, Visitors
 
 if TYPE_CHECKING:
@@ -62,7 +62,9 @@ def say_what_is_kept(visitor: Visitor) -> None:
     if visitor.has_work:
         visitor.notice = None
     elif visitor.notice:
-        st.warning(visitor.notice, icon=":material/hourglass_bottom:")
+        place = st.empty()
+        place.warning(visitor.notice, icon=":material/hourglass_bottom:")
+        after_page(lambda: visitor.has_work and place.empty())  # this page may take in a file
     if visitor.save_failure:
         st.warning(
             plain(f"Autosave failed ({visitor.save_failure}).")

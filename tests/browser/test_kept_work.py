@@ -93,10 +93,12 @@ def test_results_come_back_after_a_restart_until_they_are_forgotten(page, table,
         driver.go(page, "Model")
         driver.click(page, "Fit the model")
         before = driver.metrics(page)
-        page.goto("about:blank")
-    with driver.server(**same):
-        driver.visit(page, url)
+        driver.go(page, "Start")
         expect(page.get_by_text("Your work is saved on this computer")).to_be_visible()
+    app = page.get_by_test_id("stApp")
+    expect(app).not_to_have_attribute("data-test-connection-state", "CONNECTED")
+    with driver.server(**same):
+        expect(app).to_have_attribute("data-test-connection-state", "CONNECTED")
         page.get_by_text("Continue where you left off").click()
         expect(page.get_by_text("Your work was restored")).to_be_visible()
         assert driver.metrics(page) == before
