@@ -3,8 +3,10 @@
 import os
 import socket
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from click import Abort
 from streamlit.web import cli
 
 from stackcp.errors import InputError
@@ -54,4 +56,5 @@ def serve(
     if allowed_hosts:
         own = loopback_names(host) if is_loopback(host) else []
         flags += [f"--server.allowedHosts={name}" for name in (*own, *allowed_hosts)]
-    cli.main(["run", str(app_path()), *flags], prog_name="streamlit", standalone_mode=False)
+    with suppress(Abort):  # Ctrl+C is how a server is stopped
+        cli.main(["run", str(app_path()), *flags], prog_name="streamlit", standalone_mode=False)

@@ -119,3 +119,12 @@ def test_the_flags_reach_the_server(monkeypatch, words, switch):
     assert main([*words, "--allow-host", "stats.example"]) == 0
     assert environment.get(autosave.SWITCH) == switch
     assert {"--server.allowedHosts=localhost", "--server.allowedHosts=stats.example"} < set(flags)
+
+
+def test_ctrl_c_is_no_failure(monkeypatch, capsys):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(server.cli, "_main_run", interrupted)
+    assert main(["app"]) == 0
+    assert capsys.readouterr().err.strip() == ""
