@@ -1,9 +1,7 @@
-from functools import partial
-
 import streamlit as st
 
 from stackcp.analysis.forward import ForwardAnalysis
-from stackcp.handover.prediction import Request, check_level, fit_predictor
+from stackcp.handover.prediction import Request, check_level
 from stackcp.ui import new_rows, over_time, steps, what_if, widgets
 from stackcp.ui.visitors import open_page
 
@@ -16,11 +14,8 @@ if isinstance(analysis, ForwardAnalysis):
 title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
 title.title("Predict")
 
-predictor = workspace.predictor
+predictor = steps.need_predictor(workspace)
 if predictor is None:
-    st.write("The test is done, so its rows can now help too. This takes as long as the first fit.")
-    work = partial(fit_predictor, analysis, workspace.reopened is not None)
-    steps.job_button(workspace, "predictor", "Fit on all labelled rows", work)
     st.stop()
 
 with slider:

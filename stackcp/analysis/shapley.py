@@ -14,8 +14,8 @@ import pandas as pd
 
 from stackcp.arrays import Floats
 
-_BUDGET = 2_000  # rows for the model to answer, unless the fewest pairs need more
-_FEWEST_PAIRS, _MOST_PAIRS = 12, 200
+_BUDGET = 8_000  # rows for the model to answer, unless the fewest pairs need more
+_FEWEST_PAIRS, _MOST_PAIRS = 12, 400
 
 
 class Shares(NamedTuple):

@@ -37,7 +37,7 @@ def shares_chart(shares: Shares, case: pd.DataFrame, title: str, scale: float = 
     if len(rest):
         names.append(f"{len(rest):,} other columns")
         effects.append(scale * shares.effects[rest].sum())
-    figure = new_figure(title, "", 100 + 32 * len(names))
+    figure = new_figure(title, "", 100 + 28 * len(names))
     figure.add_bar(
         x=effects,
         y=list(range(len(names))),
@@ -48,7 +48,12 @@ def shares_chart(shares: Shares, case: pd.DataFrame, title: str, scale: float = 
         hoverinfo="text",
     )
     figure.add_vline(0, line={"color": NEUTRAL, "width": 1})
-    return name_places(figure, names, endings).update_layout(margin_t=10)
+    return name_places(figure, names, endings).update_layout(margin_t=24)
+
+
+def _stand_apart(found: Along) -> bool:
+    """Nothing lies between categories, or between a yes and a no."""
+    return kind_of(found.seen) == "category" or len(found.values) <= 2
 
 
 def _add_band(figure: go.Figure, found: Along, x: Any, truth: float | None, name: str) -> None:
@@ -57,7 +62,7 @@ def _add_band(figure: go.Figure, found: Along, x: Any, truth: float | None, name
     margin = 0.06 * (np.ptp(drawn) or 1)
     edges = drawn.min() - margin, drawn.max() + margin
     low, high = limits.clip(*edges).T  # an open end runs off the chart
-    apart = kind_of(found.seen) == "category"
+    apart = _stand_apart(found)
     if apart:
         figure.add_bar(name=name, x=x, base=low, y=high - low, width=0.4, marker_color=FAN)
     else:
@@ -102,7 +107,7 @@ def _add_chances(figure: go.Figure, found: Along, x: Any, classes: np.ndarray) -
             name=name,
             x=x,
             y=chances[:, label],
-            mode="markers" if kind_of(found.seen) == "category" else "lines+markers",
+            mode="markers" if _stand_apart(found) else "lines+markers",
             line_color=colour,
             marker={
                 "color": colour,
@@ -121,7 +126,7 @@ def _add_chances(figure: go.Figure, found: Along, x: Any, classes: np.ndarray) -
 def _training_counts(found: Along) -> tuple[Sequence[Any], Any]:
     """Counted here, so that no rows go to the page."""
     seen, values = found.seen, found.values
-    if kind_of(seen) == "category":
+    if _stand_apart(found):
         return range(len(values)), seen.value_counts().reindex(values, fill_value=0).to_numpy()
     inside = seen[seen.between(values.iloc[0], values.iloc[-1])]
     if inside.nunique() <= _BINS:
@@ -135,7 +140,7 @@ def along_chart(
     found: Along, target: str, band_name: str, truth: float | None = None, height: int = 380
 ) -> go.Figure:
     """The answer above; below, on the same axis, where the training rows lie."""
-    apart = kind_of(found.seen) == "category"
+    apart = _stand_apart(found)
     x = list(range(len(found.values))) if apart else found.values.tolist()
     y_title = target if found.classes is None else "Estimated chance"
     figure = new_figure(str(found.values.name), y_title, height)

@@ -34,6 +34,14 @@ def fresh_key(name: str) -> str:
     return f"{name}_{st.session_state.get('row_clicks', 0)}"
 
 
+def start_at_the_top() -> None:
+    """Once after each click: a row takes the list's place, and would keep its scroll position."""
+    scroll = "document.querySelector('[data-testid=stMain]')?.scrollTo(0, 0)"
+    st.sidebar.html(
+        f"<script>{scroll} // {fresh_key('view')}</script>", unsafe_allow_javascript=True
+    )
+
+
 def clickable_sample(
     workspace: Workspace, analysis: Analysis, figure: go.Figure, description: str
 ) -> None:

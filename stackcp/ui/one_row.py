@@ -15,8 +15,9 @@ from stackcp.charts.closer import shares_chart
 from stackcp.jobs.queue import Job
 from stackcp.ui import along, closer, widgets
 from stackcp.ui.escaping import plain
+from stackcp.ui.orders import QUEUE, is_public
 from stackcp.ui.row_list import numbered
-from stackcp.ui.workspace import QUEUE, Workspace
+from stackcp.ui.workspace import Workspace
 from stackcp.verdicts.closer import reason_sentence, row_sentence
 from stackcp.verdicts.wording import words_for
 
@@ -36,7 +37,9 @@ def _tested_model(
     if turn not in jobs:
         trial = analysis.trials[turn]
         source = analysis.table, analysis.settings, trial.split, trial.evidence.out_of_fold
-        jobs[turn] = QUEUE.submit(partial(explain.refit_trial, *source))
+        name = "tested model", analysis.table.example, analysis.settings, turn
+        shared_as = name if is_public(analysis.table) else None
+        jobs[turn] = QUEUE.submit(partial(explain.refit_trial, *source), shared_as)
     job = jobs[turn]
     if not job.finished:
         _progress(job)
@@ -127,16 +130,10 @@ def _similar(workspace: Workspace, analysis: Analysis, row: int) -> None:
 def show(workspace: Workspace, analysis: Analysis, row: int) -> None:
     alpha = workspace.settings.alpha
     widgets.answer(row_sentence(analysis, alpha, row, workspace.labels.unit))
-    is_walk = isinstance(analysis, ForwardAnalysis)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        back = partial(closer.open_row, analysis, None)
-        st.button("Back to the rows", icon=":material/arrow_back:", on_click=back)
-        if not is_walk:
-            st.caption(
-                "The charts are of the model that was tested, which never saw this row. Predict "
-                "uses all labelled rows, so its answer can differ."
-            )
-    if is_walk:
+    button, note = st.columns([1, 3], vertical_alignment="center")
+    back = partial(closer.open_row, analysis, None)
+    button.button("Back to the rows", icon=":material/arrow_back:", on_click=back)
+    if isinstance(analysis, ForwardAnalysis):
         st.subheader("The rows before it", anchor=False)
         _beside(analysis, row, browse.earlier_rows(analysis, row), "earlier")
         steps = text.count(analysis.settings.horizon or 1, "step")
@@ -146,6 +143,10 @@ def show(workspace: Workspace, analysis: Analysis, row: int) -> None:
             "among columns."
         )
         return
+    note.caption(
+        "The charts are of the model that was tested, which never saw this row. Predict uses all "
+        "labelled rows, so its answer can differ."
+    )
     prediction = analysis.predictions[[row]]
     own = numbered(analysis, analysis.tested[[row]], {"prediction": prediction})
     st.dataframe(own, hide_index=True, placeholder="")

@@ -15,6 +15,7 @@ from stackcp.charts.intervals import interval_chart
 from stackcp.charts.sets import set_chart
 from stackcp.data.table import kind_of
 from stackcp.handover.tables import with_columns
+from stackcp.text import label_text
 from stackcp.ui import closer, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.new_rows import rounded
@@ -35,7 +36,8 @@ def _filter(analysis: Analysis, name: str) -> Filter:
     kind, label, present = kind_of(cells), plain(name), cells.dropna()
     if kind == "category" or present.nunique() <= _FEW_NUMBERS:
         common = present.value_counts().index[:_MOST_OPTIONS]
-        options = {cell_text(value): value for value in common.sort_values()}
+        write = cell_text if kind == "date" else label_text  # rounding could merge two numbers
+        options = {write(value): value for value in common.sort_values()}
         if len(present) < len(cells):
             options["(missing)"] = None
         chosen = st.multiselect(
@@ -52,7 +54,8 @@ def _filter(analysis: Analysis, name: str) -> Filter:
     for place, (word, extreme) in zip(st.columns(2), extremes.items(), strict=True):
         kept = _kept(analysis, f"{word}_{name}")
         if kind == "date":
-            days = (each.date() for each in extremes.values())
+            # The whole table's days, so that a choice is still valid for another run's test rows.
+            days = (each.date() for each in analysis.table.frame[name].agg(["min", "max"]))
             day = place.date_input(f"{label} {word}", None, *days, **kept)
             ends.append(day and pd.Timestamp(day))
         else:

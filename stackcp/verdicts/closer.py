@@ -33,10 +33,10 @@ def subset_sentence(analysis: Analysis, alpha: float, rows: Indices) -> str:
     covered = analysis.outcome("stacked", alpha).covered[rows]
     which = f"all {total:,} test rows"
     if len(rows) < total:
-        which = f"the {text.count(len(rows), 'matching row')}"
+        which = text.count(len(rows), "matching row")
     return (
-        f"Of {which}, the {region}s covered {text.percent(covered.mean())} and missed "
-        f"{int((~covered).sum()):,}."
+        f"Of {which}, the {region}s covered {covered.sum():,} ({text.percent(covered.mean())}) "
+        f"and missed {(~covered).sum():,}."
     )
 
 
@@ -45,7 +45,7 @@ def subset_caveat(
 ) -> str:
     settings, target = analysis.settings, text.level(alpha)
     if len(rows) in (0, len(analysis.tested)):
-        return f"At a target of {target}, about {100 * alpha:.10g}% of rows are meant to be missed."
+        return f"At a target of {target}, expect about {100 * alpha:.10g}% of rows to be missed."
     whom = "all rows together"
     if settings.cover_each:
         whom = f"each whole group of {settings.cover_each}"
@@ -84,18 +84,11 @@ def row_sentence(analysis: Analysis, alpha: float, row: int, unit: str = "") -> 
 
 def _told_apart(values: Sequence[float], unit: str) -> list[str]:
     """A near miss must not read as "41.2, above 41.2"."""
-    written = [text.amount(value, unit) for value in values]
-    for digits in range(4, 12):
-        if len({float(each) for each in values}) == len({*map(_figure, written)}):
-            break
+    for digits in range(3, 16):
         written = [text.number(value, digits) for value in values]
-    return written
-
-
-def _figure(written: str) -> str:
-    """Without the zeros that make 41 and 41.0 look different."""
-    whole, point, rest = written.partition(".")
-    return whole + (point + rest).rstrip("0").rstrip(".")
+        if len(set(written)) == len(set(values)):
+            break
+    return written if digits > 3 else [text.amount(value, unit) for value in values]
 
 
 def reason_sentence(

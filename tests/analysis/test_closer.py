@@ -148,6 +148,11 @@ def test_the_furthest_misses_come_first(analysis):
     assert "inside its 90% interval" in closer.row_sentence(analysis, 0.1, rows[-1])
 
 
+def test_a_near_miss_is_written_with_enough_digits():
+    assert closer._told_apart([41, 30, 41.001], "kg") == ["41.000", "30.000", "41.001"]
+    assert closer._told_apart([41, 30, 45.5], "kg") == ["41 kg", "30 kg", "45.5 kg"]
+
+
 def test_similar_rows_share_the_district_more_often_than_chance(analysis):
     frame = analysis.table.frame
     for row in range(5):

@@ -25,6 +25,6 @@ def test_labels_go_through_the_same_pages(page, url, tmp_path):
         driver.go(page, title)
         expect(page.get_by_text(words)).to_be_visible()
     driver.go(page, "Predict")
-    driver.click(page, "Fit on all labelled rows")
     page.get_by_role("tab", name="What if?").click()
     expect(page.get_by_text("The 90% set holds")).to_be_visible()
+    expect(page.get_by_text("Over the values of area shown, the chance of")).to_be_visible()

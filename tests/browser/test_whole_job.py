@@ -33,7 +33,6 @@ def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
     assert_no_markup(main)
 
     driver.go(page, "Predict")
-    driver.click(page, "Fit on all labelled rows")
     predicted = pd.read_csv(driver.download(page, "Download CSV", tmp_path))
     assert (predicted.lower < predicted.upper).sum() == 6
     page.get_by_role("tab", name="What if?").click()
