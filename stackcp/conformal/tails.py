@@ -62,6 +62,11 @@ class _Rows:
         shrink = 1 + self.leverages
         return np.clip(residuals, (-CLIP - self.values) / shrink, (CLIP - self.values) / shrink)
 
+    def score_bounds(self, reach: float) -> tuple[Floats, Floats]:
+        """Of training rows, whichever candidate of this reach comes."""
+        moved = reach * np.sqrt(self.leverages)
+        return self.shapes.scores(self.values - moved), self.shapes.scores(self.values + moved)
+
 
 class _Rank:
     """Bounds on one order statistic of the training scores, from the rows that can be it."""
@@ -72,6 +77,10 @@ class _Rank:
         self.ends = np.array([floor, ceiling])
         self._rows = peers.take(np.flatnonzero((most >= floor) & (least <= ceiling)))
         self._place = rank - 1 - int((most < floor).sum())
+
+    def narrowed(self, reach: float) -> "_Rank":
+        """A row that a longer reach has ruled out stays so."""
+        return _Rank(self._rows, *self._rows.score_bounds(reach), self._place + 1)
 
     def between(self, coordinates: Floats, pulls: Floats) -> Floats:
         """Its least and greatest value (2, candidates), for pulls between the two given."""
@@ -92,12 +101,17 @@ class _Threshold:
     With half a miss, the last rejected row is at whichever end has the score further from zero.
     """
 
-    def __init__(self, peers: _Rows, reach: float, misses: float) -> None:
-        n, whole = len(peers.values), int(misses)
-        moved = reach * np.sqrt(peers.leverages)
-        least, most = (peers.shapes.scores(peers.values + way * moved) for way in (-1, 1))
+    def __init__(self, ranks: list[_Rank | None]) -> None:
+        self._ranks = ranks
+
+    @classmethod
+    def among(cls, peers: _Rows, reach: float, misses: float) -> "_Threshold":
+        n, whole, bounds = len(peers.values), int(misses), peers.score_bounds(reach)
         wanted = [n + 1 - whole] + ([n - whole, whole + 1] if misses > whole else [])
-        self._ranks = [_Rank(peers, least, most, rank) if rank <= n else None for rank in wanted]
+        return cls([_Rank(peers, *bounds, rank) if rank <= n else None for rank in wanted])
+
+    def narrowed(self, reach: float) -> "_Threshold":
+        return _Threshold([rank and rank.narrowed(reach) for rank in self._ranks])
 
     @staticmethod
     def _combine(bounds: list[Floats | float]) -> Floats:
@@ -154,9 +168,10 @@ def _last_accepted(new: _Rows, threshold: _Threshold) -> Floats:
 
 
 def _upper_limits(peers: _Rows, new: _Rows, misses: float) -> Floats:
-    residuals = np.empty(len(new.values))
-    for members, reach in _by_reach(new):
-        residuals[members] = _last_accepted(new.take(members), _Threshold(peers, reach, misses))
+    residuals, rungs = np.empty(len(new.values)), list(_by_reach(new))
+    widest = _Threshold.among(peers, max(reach for _, reach in rungs), misses)
+    for members, reach in rungs:
+        residuals[members] = _last_accepted(new.take(members), widest.narrowed(reach))
     standard = new.values + residuals + new.leverages * new.pulls(residuals)
     return new.shapes.centres + new.shapes.units * standard
 
