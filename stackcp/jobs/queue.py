@@ -168,7 +168,8 @@ class JobQueue:
         while following := self._next():
             self._start(following)
         # Giving way costs a worker, and the visitor should not wait for the next to load.
-        if any(job.background and job.has_reported for job in self._running):
+        # Beside a short job, loading one would only hold that job up.
+        if any(j.background and j.has_reported and j.expected > _LONG_JOB for j in self._running):
             try:
                 self._spare()
             except OSError:

@@ -75,14 +75,18 @@ def _serve() -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # pages stay quick while a fit has every core
 
+    def report(done: float, total: float, step: str) -> None:
+        try:
+            _send(replies, ("progress", (done, total, step)))
+        except BrokenPipeError:  # the server has gone; unwinding would make joblib complain
+            os._exit(0)
+
     def answer(work: Work) -> tuple[str, Any]:
         try:
             with on_cluster(os.environ.get(SCHEDULER_VARIABLE)):
-                return "done", work(lambda *step: _send(replies, ("progress", step)))
+                return "done", work(report)
         except InputError as error:
             return "failed", str(error)
-        except BrokenPipeError:
-            raise
         except Exception as error:
             logging.exception("A job failed")
             return (
