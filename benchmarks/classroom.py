@@ -1,29 +1,26 @@
-"""Thirty students move lesson controls and open the example, while two others fit uploads.
+"""Students move lesson controls and open the example, while two others fit uploads.
 
-python -m benchmarks.classroom [--in-browsers]
+The second upload is small, and is fitted while the first is under way.
+
+python -m benchmarks.classroom [--students 100] [--rows 20000] [--in-browsers]
 """
 
 import argparse
 import asyncio
 import random
+import time
 
 import numpy as np
-import pandas as pd
 from playwright.async_api import Browser, Page, expect
 
-from benchmarks.browser import NAMES, arrive, chromium, idle, move, until_results
+from benchmarks.browser import NAMES, arrive, chromium, go, idle, move, until_results, upload
 from benchmarks.memory import PeakMemory
-from benchmarks.report import show
-from benchmarks.scale import generated
 from benchmarks.sockets import Visitor
+from benchmarks.unit import show_waits, unit
 from tests.browser import driver
 
-STUDENTS, MOVES = 30, 4
+MOVES, SMALL_ROWS = 4, 500
 PAUSE, EXAMPLE_WITHIN = (5, 25), 60  # seconds
-
-
-async def go(page: Page, title: str) -> None:
-    await page.get_by_test_id("stSidebarNavLink").filter(has_text=title).first.click()
 
 
 class InBrowser:
@@ -59,49 +56,69 @@ async def open_example(student: Student, rng: random.Random) -> float:
     return await student.open_example()
 
 
-async def fit_upload(page: Page, number: int) -> None:
-    content = generated(12_000 + number).to_csv(index=False).encode()
-    file = {"name": f"upload{number}.csv", "mimeType": "text/csv", "buffer": content}
-    await page.locator("input[type=file]").set_input_files(file)  # type: ignore[arg-type]
-    await expect(page.get_by_text(f"upload{number}.csv has")).to_be_visible()
+async def ready_to_fit(browser: Browser, url: str, rows: int) -> Page:
+    page = await arrive(browser, f"{url}/data", "text=Upload a table")
+    await upload(page, rows)
     await go(page, "Model")
-    await until_results(page, "Fit the model")
-    await expect(page.get_by_text(f"rows of upload{number}.csv")).to_be_visible()
+    return page
 
 
-async def classroom(browser: Browser, url: driver.Address, in_browsers: bool) -> None:
+async def fit(page: Page, rows: int) -> tuple[float, float]:
+    """Its seconds, and the moment at which it ended."""
+    seconds = await until_results(page, "Fit the model")
+    ended = time.perf_counter()
+    await expect(page.get_by_text(f"rows of upload{rows}.csv")).to_be_visible()
+    return seconds, ended
+
+
+async def fit_second(page: Page, first: Page) -> tuple[float, float]:
+    await first.wait_for_selector("text=/fold \\d+ of|all training rows/")
+    return await fit(page, SMALL_ROWS)
+
+
+async def classroom(
+    browser: Browser, url: driver.Address, options: argparse.Namespace, unit: float
+) -> None:
     peak, rng = PeakMemory(url.pid), random.Random(0)
     students = [
         InBrowser(await arrive(browser, f"{url}/{lesson}"))
-        if in_browsers
+        if options.in_browsers
         else await Visitor.arrive(url, lesson)
-        for lesson in (NAMES[seat % len(NAMES)] for seat in range(STUDENTS))
+        for lesson in (NAMES[seat % len(NAMES)] for seat in range(options.students))
     ]
-    uploaders = [await arrive(browser, f"{url}/data", "text=Upload a table") for _ in range(2)]
-    fits = asyncio.gather(*map(fit_upload, uploaders, range(2)))
+    large, small = [await ready_to_fit(browser, url, rows) for rows in (options.rows, SMALL_ROWS)]
+    fits = asyncio.gather(fit(large, options.rows), fit_second(small, large))
     moves = np.ravel(await asyncio.gather(*(follow_lesson(each, rng) for each in students)))
     examples = await asyncio.gather(*(open_example(each, rng) for each in students))
-    await fits
-    rows = [
-        (name, len(waits), *np.quantile(waits, [0.5, 0.95, 1]).round(2))
-        for name, waits in (("Move a control", moves), ("Open the example", examples))
+    (long, long_ended), (short, short_ended) = await fits
+    waits = [
+        (f"{action}, {name}", float(np.quantile(seconds, level)))
+        for action, seconds in (("Move a control", moves), ("Open the example", examples))
+        for name, level in (("median", 0.5), ("95% within", 0.95), ("slowest", 1))
     ]
-    columns = ["Action", "Times", "Median (s)", "95% (s)", "Slowest (s)"]
-    show(
-        f"No errors. Server and worker peaked at {peak.gigabytes:.2f} GB.",
-        pd.DataFrame(rows, columns=columns),
+    waits += [(f"Fit {options.rows:,} rows", long), (f"Fit {SMALL_ROWS} rows meanwhile", short)]
+    lead = long_ended - short_ended
+    show_waits(
+        f"{len(students)} students, no errors; {np.mean(moves < 1):.1%} of {len(moves)} moves took "
+        f"under 1 s. The server and its processes peaked at {peak.gigabytes:.2f} GB. The short fit "
+        f"ended {abs(lead):.0f} s {'before' if lead > 0 else 'after'} the long one.",
+        waits,
+        unit,
     )
 
 
 async def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--students", type=int, default=100)
+    parser.add_argument("--rows", type=int, default=20_000, help="of the long fit")
     parser.add_argument(
-        "--in-browsers", action="store_true", help="give each student a Chromium page (6 GB in all)"
+        "--in-browsers", action="store_true", help="give each student a Chromium page (0.2 GB each)"
     )
-    in_browsers = parser.parse_args().in_browsers
-    with driver.server() as url:
+    options, seconds = parser.parse_args(), unit()
+    # As on a server that others reach.
+    with driver.server(flags=["--no-autosave"]) as url:
         async with chromium() as browser:
-            await classroom(browser, url, in_browsers)
+            await classroom(browser, url, options, seconds)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+import urllib.request
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -11,10 +12,15 @@ from websockets.asyncio.client import ClientConnection, connect
 
 
 def ends_script(message: ForwardMsg) -> bool:
-    return (
-        message.HasField("script_finished")
-        and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
-    )
+    """Of the whole page: a progress bar reruns by itself."""
+    partial = ForwardMsg.FINISHED_EARLY_FOR_RERUN, ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
+    return message.HasField("script_finished") and message.script_finished not in partial
+
+
+def _cookie(url: str) -> str:
+    """As a browser gets it: with the page."""
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as reply:
+        return reply.headers["set-cookie"].partition(";")[0]
 
 
 class Visitor:
@@ -25,7 +31,11 @@ class Visitor:
     @classmethod
     async def arrive(cls, url: str, page: str) -> "Visitor":
         address = f"{url.replace('http', 'ws', 1)}/_stcore/stream"
-        visitor = cls(await connect(address, max_size=None, proxy=None, compression=None))
+        headers = {"Cookie": await asyncio.to_thread(_cookie, url)}
+        socket = await connect(
+            address, additional_headers=headers, max_size=None, proxy=None, compression=None
+        )
+        visitor = cls(socket)
         await visitor.open(page)
         return visitor
 
@@ -40,6 +50,7 @@ class Visitor:
             element = message.delta.new_element
             if kind := element.WhichOneof("type"):
                 self._shown.setdefault(kind, []).append(getattr(element, kind))
+        assert "exception" not in self._shown
         assert not any("a fault in stackcp" in box.body for box in self._shown.get("alert", []))
         return time.perf_counter() - started
 
