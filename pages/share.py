@@ -7,7 +7,7 @@ from stackcp.handover.snippet import snippet
 from stackcp.ui import steps, widgets
 from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
-from stackcp.verdicts.story import Labels
+from stackcp.verdicts.labels import Labels
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Share and save")

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from numbers import Real
 
+CURRENCIES = ("$", "£", "€", "¥", "₹")
+
 
 def number(value: float, digits: int = 3) -> str:
     """Thousands separators, and at least `digits` significant digits."""
@@ -56,7 +58,11 @@ def listing(items: Sequence[object], most: int = 8) -> str:
 def amount(value: float, unit: str) -> str:
     """A number with the user's unit: $1,200 or 3.50 kg."""
     written = number(value, 1 if value % 1 == 0 else 3) if math.isfinite(value) else number(value)
-    if unit in ("$", "£", "€", "¥", "₹"):
+    return with_unit(written, unit)
+
+
+def with_unit(written: str, unit: str) -> str:
+    if unit in CURRENCIES:
         return unit + written
     return f"{written}{' ' * (unit not in ('', '%'))}{unit}"
 

@@ -10,6 +10,7 @@ LAYERS = [
     "analysis",
     "verdicts",
     "handover",
+    "story",
     "jobs",
     "lessons",
     "charts",

@@ -26,8 +26,8 @@ from stackcp.handover import exports, forecasts, saving, tables
 from stackcp.jobs.cluster import on_cluster
 from stackcp.verdicts import one_sided, sentences, table_checks, wording
 from stackcp.verdicts.drift import drift
+from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.questions import questions
-from stackcp.verdicts.story import Labels
 from stackcp.verdicts.verdict import judge, method_cautions
 
 

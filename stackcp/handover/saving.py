@@ -16,8 +16,8 @@ from stackcp.handover.arrays import from_arrays, to_arrays
 from stackcp.handover.members import Reader, Writer, refusing_damage
 from stackcp.handover.snippet import versions
 from stackcp.handover.tables import records
+from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.runs import first_name
-from stackcp.verdicts.story import Labels
 
 VERSION = 3
 CONTAINS_DATA = "The file contains your whole table: share it only with those who may see the data."
@@ -62,10 +62,6 @@ def settings_from(plain: dict[str, Any]) -> Settings:
         if plain[name] is not None
     }
     return Settings(**{**plain, **lists, **bounds})
-
-
-def labels_from(plain: dict[str, Any]) -> Labels:
-    return Labels(**{name: str(words) for name, words in plain.items()})
 
 
 def write_run(writer: Writer, folder: str, run: Run, shown: Settings) -> dict[str, Any]:
@@ -156,4 +152,4 @@ def unpack(content: bytes, every_run: bool = True) -> Saved:
             read_run(reader, "", manifest),
             *(read_run(reader, f"run-{place}/", about) for place, about in others),
         ]
-        return Saved(runs, labels_from(manifest["labels"]))
+        return Saved(runs, Labels.of(manifest["labels"]))

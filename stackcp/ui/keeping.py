@@ -9,6 +9,7 @@ from stackcp.errors import InputError
 from stackcp.handover import saving
 from stackcp.handover.members import Reader, Writer, refusing_damage
 from stackcp.ui.workspace import Upload, Workspace
+from stackcp.verdicts.labels import Labels
 
 _MANIFEST = "workspace.json"
 
@@ -85,7 +86,7 @@ def _read(reader: Reader, folder: str, about: dict[str, Any]) -> Workspace:
         upload=upload("upload"),
         new_rows=upload("new_rows"),
         settings=saving.settings_from(about["settings"]),
-        labels_by_target={name: saving.labels_from(each) for name, each in about["labels"].items()},
+        labels_by_target={name: Labels.of(each) for name, each in about["labels"].items()},
         runs=runs,
         run=shown,
         last_run=last,

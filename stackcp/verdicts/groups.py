@@ -50,7 +50,7 @@ def groupings(analysis: Analysis) -> list[Grouping]:
     return [*truth, Grouping("prediction", False), Grouping("size", False), *map(Grouping, columns)]
 
 
-def _written(value: object) -> str:
+def written(value: object) -> str:
     if isinstance(value, pd.Timestamp):
         return f"{value:%Y-%m-%d}"
     if isinstance(value, float | np.floating) and not float(value).is_integer():
@@ -71,11 +71,11 @@ def _cut(values: pd.Series, bins: int) -> _Cut:
         kept = counts.index[: _MOST_CATEGORIES - (len(counts) > _MOST_CATEGORIES)]
         kept = kept if kind_of(values) == "category" else kept.sort_values()
         codes = kept.get_indexer(values)
-        codes, names = np.where(codes < 0, len(kept), codes), [*map(_written, kept), "(others)"]
+        codes, names = np.where(codes < 0, len(kept), codes), [*map(written, kept), "(others)"]
     else:
         shares = (values.rank(method="min") - 1) / values.count()
         codes = (shares * bins).fillna(0).to_numpy().astype(int)
-        ends = values.groupby(codes).agg(["min", "max"]).reindex(range(bins)).map(_written)
+        ends = values.groupby(codes).agg(["min", "max"]).reindex(range(bins)).map(written)
         names = [low if low == high else f"{low} to {high}" for low, high in ends.to_numpy()]
     return _Cut(np.where(values.isna(), len(names), codes), [*names, "(missing)"])
 
@@ -85,7 +85,7 @@ def _column_cut(analysis: Analysis, name: str) -> _Cut:
     values = analysis.table.frame[name].iloc[rows].reset_index(drop=True)
     if name == settings.target:
         codes, labels = pd.factorize(values, sort=True)
-        return _Cut(codes, list(map(_written, labels)))
+        return _Cut(codes, list(map(written, labels)))
     return _cut(values, MOST_BANDS * (2 if name == settings.time else 1))
 
 
@@ -200,7 +200,7 @@ def _is_new_label(analysis: Analysis, weak: Weak) -> bool:
     """No remedy covers a label that was never learned."""
     if not isinstance(analysis, SetAnalysis) or weak.grouping.name != analysis.settings.target:
         return False
-    return weak.group not in map(_written, analysis.classes)
+    return weak.group not in map(written, analysis.classes)
 
 
 def caution(analysis: Analysis, weak: Weak) -> Caution:

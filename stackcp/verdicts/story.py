@@ -5,27 +5,12 @@ from dataclasses import dataclass
 from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
-from stackcp.data.examples import EXAMPLES
 from stackcp.verdicts import sentences, wording
 from stackcp.verdicts.drift import drift
 from stackcp.verdicts.groups import weak_classes
+from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.verdict import judge
 from stackcp.verdicts.wording import words_for
-
-
-@dataclass(frozen=True)
-class Labels:
-    """The user's own words for their results."""
-
-    title: str = ""
-    unit: str = ""
-
-
-def default_labels(analysis: Analysis) -> Labels:
-    example = EXAMPLES.get(analysis.table.example or "")
-    if example and example.target == analysis.settings.target:
-        return Labels(example.title, example.unit)
-    return Labels()
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from stackcp import InputError, StackedConformalRegressor
 from stackcp.cli import main
 from stackcp.handover import exports, saving, tables
 from stackcp.handover.prediction import Request, fit_predictor, oddities, unlabelled_rows
-from stackcp.verdicts.story import Labels
+from stackcp.verdicts.labels import Labels
 from tests.samples import HOSTILE, hostile_houses
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -11,7 +11,7 @@ from stackcp.errors import InputError
 from stackcp.handover import saving
 from stackcp.ui import keeping
 from stackcp.ui.workspace import MOST_EARLIER, Upload, Workspace
-from stackcp.verdicts.story import Labels
+from stackcp.verdicts.labels import Labels
 from tests.samples import houses
 
 

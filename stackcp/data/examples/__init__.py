@@ -28,6 +28,7 @@ class Example:
     about: str
     unit: str = ""
     horizon: int | None = None  # of a series, whose first column is its time
+    noun: str = ""  # what one row is
 
     @functools.cache  # noqa: B019 (the examples live as long as the process)
     def load(self) -> Table:
@@ -46,6 +47,7 @@ EXAMPLES = {
             "price",
             "2,930 houses sold in Ames, Iowa, from 2006 to 2010, in dollars (De Cock, 2011).",
             "$",
+            noun="house",
         ),
         Example(
             "california",
@@ -53,6 +55,7 @@ EXAMPLES = {
             "median_house_value",
             "20,640 districts of the 1990 US census, in dollars (Pace and Barry, 1997).",
             "$",
+            noun="district",
         ),
         Example(
             "concrete",
@@ -60,6 +63,7 @@ EXAMPLES = {
             "compressive_strength",
             "1,030 concrete samples and their strength in megapascals (Yeh, 1998).",
             "MPa",
+            noun="mix",
         ),
         Example(
             "drinks",
@@ -75,6 +79,7 @@ EXAMPLES = {
             "Computing jobs (labels)",
             "duration",
             "4,331 jobs on a cluster, in four classes of duration (Kuhn and Johnson, 2013).",
+            noun="job",
         ),
         Example(
             "uneven_noise",

@@ -1,0 +1,102 @@
+"""What every slide is written from."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from stackcp import text
+from stackcp.analysis.forward import ForwardAnalysis
+from stackcp.analysis.results import Analysis, Outcome
+from stackcp.analysis.sets import SetAnalysis
+from stackcp.story import speech
+from stackcp.verdicts.labels import Labels
+from stackcp.verdicts.verdict import Verdict, judge
+
+
+def shown_name(column: str, labels: Labels) -> str:
+    return speech.short(labels.names.get(column) or column.replace("_", " ").strip() or column)
+
+
+def axis_title(column: str, labels: Labels) -> str:
+    return shown_name(column, labels) + f" ({labels.unit})" * bool(labels.unit)
+
+
+@dataclass(frozen=True)
+class Teller:
+    analysis: Analysis
+    alpha: float
+    labels: Labels
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return self.analysis.outcome("stacked", self.alpha)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.analysis, self.alpha)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.analysis.settings.task == "regression"
+
+    @property
+    def is_yes_or_no(self) -> bool:
+        return isinstance(self.analysis, SetAnalysis) and len(self.analysis.classes) == 2
+
+    @property
+    def region(self) -> str:
+        return "range" if self.is_numeric else "shortlist"
+
+    def name(self, column: str) -> str:
+        return shown_name(column, self.labels)
+
+    def names(self, columns: Sequence[Hashable]) -> str:
+        return text.listing([self.name(str(column)) for column in columns], 3)
+
+    @property
+    def target(self) -> str:
+        return self.name(self.analysis.settings.target)
+
+    @property
+    def axis(self) -> str:
+        return axis_title(self.analysis.settings.target, self.labels)
+
+    @property
+    def noun(self) -> str:
+        usual = "forecast" if isinstance(self.analysis, ForwardAnalysis) else "case"
+        return speech.short(self.labels.noun, 24) or usual
+
+    @property
+    def nouns(self) -> str:
+        noun = self.noun
+        if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+            usual = noun[:-1] + "ies"
+        else:
+            usual = noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+        return speech.short(self.labels.nouns, 24) or usual
+
+    def cases(self, amount: int) -> str:
+        return text.count(amount, self.noun, self.nouns)
+
+    def say(self, value: float) -> str:
+        return speech.spoken(value, self.labels.unit)
+
+    def answer(self, label: object) -> str:
+        return f"“{speech.short(text.label_text(label), 28)}”"
+
+    @property
+    def promised(self) -> str:
+        return text.how_often(self.alpha)
+
+    @property
+    def achieved(self) -> str:
+        return speech.times(int(self.outcome.covered.sum()), len(self.outcome.covered))
+
+    @property
+    def missed_target(self) -> tuple[str, ...]:
+        if not self.outcome.falls_short:
+            return ()
+        return (
+            f"The promise was not kept: right {self.achieved}, where {self.promised} was promised. "
+            "That falls short by more than luck usually explains.",
+        )
