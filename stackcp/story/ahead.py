@@ -32,7 +32,7 @@ def new_cases_slide(teller: Teller) -> Slide | None:
             heading = f"Of {new}, the model decides {one:,}"
             counts = {"Decided": one, "Need a look": count - one}
         else:
-            heading = f"Of {new}, {one:,} get a single answer"
+            heading = f"Of {new}, {f'{one:,}' if one else 'none'} get a single answer"
             counts = {"One answer": one, "Two": two, "Three or more": more, "None": none}
         bars = [
             Bar(name, n, teller.cases(n), "plain" if place else "main")

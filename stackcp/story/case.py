@@ -59,8 +59,8 @@ def _subject(teller: Teller, place: int) -> tuple[str, str]:
         when = analysis.calendar.write(row[settings.time])
         return f"For {when}{which}", f"This forecast was made {ahead} earlier."
     known = row[ranked_columns(analysis)].dropna()[:3]
-    facts = [f"{teller.name(name)} {speech.short(written(v), 20)}" for name, v in known.items()]
-    return f"This {teller.noun}", speech.capital(f"{text.listing(facts)}.") if facts else ""
+    facts = [f"{teller.name(name)}: {speech.short(written(v), 20)}" for name, v in known.items()]
+    return f"This {teller.noun}", speech.capital("; ".join(facts) + ".") if facts else ""
 
 
 def _of_a_number(teller: Teller, place: int) -> Slide:

@@ -49,7 +49,7 @@ def _bars(teller: Teller, key: str, title: str) -> Bars | None:
 
 
 def _of_columns(teller: Teller) -> Slide | None:
-    moved = "the prediction" if teller.is_numeric else "the odds"
+    moved = "the prediction" if teller.is_numeric else "the chances"
     centre = _bars(teller, "prediction", f"Moves {moved} by")
     size = _bars(
         teller,

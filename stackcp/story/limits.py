@@ -11,13 +11,23 @@ from stackcp.verdicts.drift import drift
 from stackcp.verdicts.questions import questions
 
 _MOST_GROUPS = 3
-_MOST_LINES = 4
+_MOST_LINES = 5
+_CLEARLY_BELOW = 0.05
 
 
 def weak_groups(teller: Teller) -> list[groups.Weak]:
     """Neglected classes first."""
     found = [*groups.weak_classes(teller.analysis, teller.alpha), *teller.verdict.search.weak]
     return list({each[:2]: each for each in found}.values())
+
+
+def weakest(teller: Teller) -> list[groups.Weak]:
+    """Where the whole falls short, so do most groups; only those below the whole are news."""
+    found, outcome = weak_groups(teller), teller.outcome
+    if not outcome.falls_short:
+        return found
+    below = [each for each in found if each.coverage < outcome.coverage - _CLEARLY_BELOW]
+    return sorted(below, key=lambda each: each.coverage)
 
 
 def _where(teller: Teller, weak: groups.Weak) -> str:
@@ -119,7 +129,7 @@ def _scope(teller: Teller) -> list[str]:
 
 
 def limits_slides(teller: Teller) -> list[Slide]:
-    weak, slides = weak_groups(teller), []
+    weak, slides = weakest(teller), []
     if weak:
         shown, covered = weak[:_MOST_GROUPS], teller.outcome.covered
         overall = speech.share(int(covered.sum()), len(covered))
@@ -132,7 +142,7 @@ def limits_slides(teller: Teller) -> list[Slide]:
             )
             for each in shown
         ]
-        more = len(weak) - len(shown)
+        more = len(weak_groups(teller)) - len(shown)
         slides.append(
             Slide(
                 "weak",
@@ -150,12 +160,12 @@ def limits_slides(teller: Teller) -> list[Slide]:
         )
     lines = [*_doubts(teller), *_scope(teller)]
     script = ("Check the promise again as new outcomes come in.",)
-    for page, first in enumerate(range(0, len(lines), _MOST_LINES + 1)):
+    for page, first in enumerate(range(0, len(lines), _MOST_LINES)):
         slides.append(
             Slide(
                 f"limits{page or ''}",
                 "Where not to trust it" + ", continued" * bool(page),
-                tuple(lines[first : first + _MOST_LINES + 1]),
+                tuple(lines[first : first + _MOST_LINES]),
                 script=script,
                 warnings=() if page else teller.missed_target,
             )

@@ -48,16 +48,17 @@ def answer_sentence(teller: Teller) -> str:
         if not math.isfinite(width):
             return f"There is too little data for a range that is right {teller.promised}."
         return (
-            f"We can give {teller.target} as a range typically {teller.say(width)} wide, and in "
+            f"The model gives {teller.target} as a range typically {teller.say(width)} wide, and "
+            "in "
             f"the test that range was right {teller.achieved}."
         )
     assert isinstance(analysis, SetAnalysis)
     if not teller.is_yes_or_no:
         tally = _shortlists(teller)
+        single = f"{_settled(tally)} in {tally.total} {teller.nouns} got a single answer"
         return (
-            f"We can shortlist the {teller.target}, with a single answer for {_settled(tally)} in "
-            f"{tally.total} {teller.nouns}, and in the test the shortlist was right "
-            f"{teller.achieved}."
+            f"The model gives a shortlist for {teller.target}: in the test it was right "
+            f"{teller.achieved}, and {single if _settled(tally) else 'always left some doubt'}."
         )
     alone, tally = outcome.sizes == 1, _decisions(teller, analysis)[1]
     if not alone.any():
@@ -173,7 +174,7 @@ def label_slides(teller: Teller) -> list[Slide]:
     return [
         Slide(
             "decided",
-            f"Of {teller.cases(tally.total)}, {_settled(tally)} get a single answer",
+            f"Of {teller.cases(tally.total)}, {_settled(tally) or 'none'} get a single answer",
             (f"There are {len(analysis.classes)} possible answers. Longer lists mean doubt.",),
             (tally,),
             ("The model lists every answer that it cannot rule out.",),

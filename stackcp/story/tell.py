@@ -10,7 +10,7 @@ from stackcp.story.appendix import appendix
 from stackcp.story.case import case_slide
 from stackcp.story.drivers import drivers_slide
 from stackcp.story.gain import gain_slide
-from stackcp.story.limits import limits_slides, weak_groups, weak_sentence
+from stackcp.story.limits import limits_slides, weak_sentence, weakest
 from stackcp.story.slides import Slide, Story
 from stackcp.story.teller import Teller, shown_name
 from stackcp.verdicts.labels import Labels
@@ -21,7 +21,7 @@ MOST_HEADING, MOST_NOTE, MOST_TITLE = 120, 240, 80  # characters; every form has
 def draft(analysis: Analysis, alpha: float, labels: Labels) -> list[Slide]:
     """Every slide, under its computed heading."""
     teller = Teller(analysis, alpha, labels)
-    worst = [weak_sentence(teller, weak) for weak in weak_groups(teller)[:1]]
+    worst = [weak_sentence(teller, weak) for weak in weakest(teller)[:1]]
     replay, coming = None, ahead.new_cases_slide(teller)
     if isinstance(analysis, ForwardAnalysis):
         replay, coming = (
