@@ -39,7 +39,7 @@ with target:
     columns.target_picker(workspace, table)
 with predictors:
     columns.predictor_picker(workspace, table)
-widgets.warn(table_checks.data_cautions(table, workspace.settings))
+cautions = st.container()
 st.page_link(script("model"), label="**Next: choose a model**", icon=":material/arrow_forward:")
 
 about, preview = st.tabs(["Columns", "First rows"])
@@ -47,3 +47,7 @@ with about:
     columns.overview(workspace, table)
     loading.type_changer(workspace)
 preview.dataframe(table.frame.head(200), hide_index=True, placeholder="")
+
+# Last, as it takes seconds on a large table.
+with cautions, st.spinner("Checking the values"):
+    widgets.warn(table_checks.data_cautions(table, workspace.settings))

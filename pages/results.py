@@ -20,7 +20,8 @@ workspace = open_page()
 analysis = steps.need_analysis(workspace, "Results")
 alpha, words, methods = workspace.settings.alpha, words_for(analysis), ["stacked", analysis.rival]
 
-verdict = judge(analysis, alpha)
+with st.spinner("Checking the test rows"):
+    verdict = judge(analysis, alpha)
 widgets.answer(verdict.coverage, verdict.rivalry)
 shown = [*verdict.of_test, *verdict.of_groups[:1], *verdict.of_table]
 gain = "" if Caution(verdict.gain) in shown else verdict.gain

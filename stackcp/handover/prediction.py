@@ -1,5 +1,6 @@
 """New rows, answered by a model fitted on all labelled rows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,12 +37,17 @@ class Request:
 
 
 def read_new_rows(
-    table: Table, settings: Settings, content: bytes, name: str, options: ReadOptions
+    table: Table,
+    settings: Settings,
+    content: bytes,
+    name: str,
+    options: ReadOptions,
+    read: Callable[..., Table] = read_bytes,
 ) -> Table:
     """With the training table's types and missing codes. Its dialect may well differ."""
     kinds = {name: kind_of(table.frame[name]) for name in split_columns(settings)[:-1]}
     codes = (*table.options.missing_codes, *options.missing_codes)
-    return read_bytes(content, name, replace(options, missing_codes=codes), kinds)
+    return read(content, name, replace(options, missing_codes=codes), kinds)
 
 
 def doubts(analysis: Analysis, alpha: float) -> list[str]:

@@ -8,11 +8,10 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.split import split_columns
-from stackcp.data.table import Table, kind_of
+from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.handover import exports
-from stackcp.handover.prediction import Predictor, Request, unlabelled_rows
+from stackcp.handover.prediction import Predictor, Request, read_new_rows, unlabelled_rows
 from stackcp.handover.tables import with_columns
 from stackcp.jobs.reading import read_capped
 from stackcp.ui import loading, widgets
@@ -48,13 +47,10 @@ def upload(workspace: Workspace, analysis: Analysis) -> Table | None:
 
 
 def _read(analysis: Analysis, given: Upload) -> Table | InputError:
-    """As `read_new_rows`, whose module would make the reader import scikit-learn."""
-    table = analysis.table
-    kinds = {name: kind_of(table.frame[name]) for name in split_columns(analysis.settings)[:-1]}
-    codes = (*table.options.missing_codes, *given.options.missing_codes)
-    options = replace(given.options, missing_codes=codes)
     try:
-        return read_capped(given.content, given.name, options, kinds)
+        return read_new_rows(
+            analysis.table, analysis.settings, given.content, given.name, given.options, read_capped
+        )
     except InputError as error:
         return error.with_traceback(None)
 

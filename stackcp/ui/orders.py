@@ -41,15 +41,22 @@ def opening_settings(table: Table, target: str | None = None) -> Settings:
     return settings
 
 
-def fit_seconds(table: Table, settings: Settings, ledgers: reuse.Ledgers) -> float:
-    return run_seconds(prepare(table, settings), *reuse.still_to_fit(ledgers, table, settings))
+def fit_seconds(table: Table, each: Sequence[Settings], ledgers: reuse.Ledgers) -> float:
+    """A later run reuses the fits of an earlier one in the same job, too."""
+    seconds, fitted = 0.0, set[tuple[str, int]]()
+    for place, settings in enumerate(each):
+        learners, rival = reuse.still_to_fit(ledgers, table, settings)
+        learners = [name for name in learners if (name, settings.n_folds) not in fitted]
+        fitted |= {(name, settings.n_folds) for name in learners}
+        seconds += run_seconds(prepare(table, settings), learners, rival and not place)
+    return seconds
 
 
 def fits(table: Table, each: Sequence[Settings], ledgers: reuse.Ledgers) -> Order:
     useful = reuse.only(ledgers, {reuse.footing(table, settings) for settings in each})
     return Order(
         partial(fit_runs, table, each, useful),
-        sum(fit_seconds(table, settings, ledgers) for settings in each),
+        fit_seconds(table, each, ledgers),
         (table.example, *each) if is_public(table) else None,
     )
 

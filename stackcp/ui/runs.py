@@ -47,7 +47,7 @@ def overview(runs: Sequence[Run], shown: Run, alpha: float) -> pd.DataFrame:
 def _untried(workspace: Workspace, each: list[Settings]) -> tuple[list[Settings], float]:
     """Those that are new, and that the table has enough rows for; and the time that they take."""
     assert workspace.table is not None
-    found, seconds = [], 0.0
+    found = []
     for settings in each:
         if not any(run.answers(workspace.table.digest, settings) for run in workspace.runs):
             try:
@@ -55,8 +55,7 @@ def _untried(workspace: Workspace, each: list[Settings]) -> tuple[list[Settings]
             except InputError:
                 continue
             found.append(settings)
-            seconds += orders.fit_seconds(workspace.table, settings, workspace.ledgers)
-    return found, seconds
+    return found, orders.fit_seconds(workspace.table, found, workspace.ledgers)
 
 
 def sweeps(workspace: Workspace, shown: Run) -> None:
