@@ -105,5 +105,5 @@ def _serve() -> None:
 if __name__ == "__main__":
     try:
         _serve()
-    except (EOFError, BrokenPipeError, KeyboardInterrupt):  # the server has gone
+    except (EOFError, BrokenPipeError, KeyboardInterrupt, pickle.UnpicklingError):  # no server
         os._exit(0)

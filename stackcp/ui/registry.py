@@ -163,10 +163,6 @@ class Visitors:
             visitor.last_seen, visitor.size = time.monotonic(), None
             return visitor
 
-    def enter(self, token: str | None, session: str) -> tuple[str, "Workspace"]:
-        visitor = self.find(token, session)
-        return visitor.token, visitor.workspace()
-
     def _everyone(self) -> list[Visitor]:
         with self._lock:
             return list(self._known.values())

@@ -8,12 +8,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from stackcp.ui import gate, warm_up
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import after_page, ensure_routed, script
-from stackcp.ui.registry import GRACE, VISITORS, Visitor, Visitors
+from stackcp.ui.registry import VISITORS, Visitor
 
 if TYPE_CHECKING:
     from stackcp.ui.workspace import Workspace
 
-__all__ = ["GRACE", "Visitors", "current", "open_page", "say_what_is_kept", "workspace_of"]
 
 
 def current() -> Visitor:

@@ -11,7 +11,7 @@ from stackcp import InputError, StackedConformalRegressor
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
 from stackcp.jobs.queue import JobQueue
-from stackcp.ui.visitors import GRACE, Visitors
+from stackcp.ui.registry import GRACE, Visitors
 from tests import job_work
 from tests.job_work import until
 from tests.samples import houses, houses_xy
@@ -70,7 +70,8 @@ def test_a_failing_learner_is_named():
 def test_an_abandoned_workspace_is_released_with_its_job(monkeypatch, queue, tmp_path):
     monkeypatch.setattr("stackcp.ui.workspace.QUEUE", queue)
     visitors = Visitors()
-    (token, left), (_, present) = visitors.enter(None, "closed"), visitors.enter("forged", "open")
+    gone, here = visitors.find(None, "closed"), visitors.find("forged", "open")
+    token, left, present = gone.token, gone.workspace(), here.workspace()
     for workspace in (left, present):
         workspace.use(Table(houses()))
     left.start("fit", partial(job_work.report_and_wait, tmp_path / "never"))
@@ -83,13 +84,13 @@ def test_an_abandoned_workspace_is_released_with_its_job(monkeypatch, queue, tmp
     gc.collect()
     assert table() is None
     assert present.table is not None
-    assert visitors.enter(token, "later")[0] != token
+    assert visitors.find(token, "later").token != token
 
 
 def test_only_the_real_example_is_shared(monkeypatch):
     keys = []
     monkeypatch.setattr("stackcp.ui.workspace.Workspace.start", lambda *call: keys.append(call[-1]))
-    workspace = Visitors().enter(None, "session")[1]
+    workspace = Visitors().find(None, "session").workspace()
     for table in (EXAMPLES["concrete"].load(), Table(houses(), example="concrete")):
         workspace.use(table)
         workspace.start_fit()
