@@ -1,5 +1,6 @@
 """The yardstick for waits, which makes them comparable between machines."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -18,6 +19,8 @@ print(time.perf_counter() - started)
 
 def unit() -> float:
     """Seconds for a new interpreter to import pandas and sklearn.ensemble: the median of three."""
+    # Without cached bytecode the unit is several times as long, which would flatter every wait.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     runs = (subprocess.check_output([sys.executable, "-c", _IMPORTS]) for _ in range(3))
     return statistics.median(map(float, runs))
 
