@@ -1,35 +1,45 @@
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
 import streamlit as st
 
-from stackcp.charts.over_time import time_sections
-from stackcp.charts.presentation import dots_chart, rivalry_chart
-from stackcp.ui import steps, widgets
-from stackcp.ui.escaping import plain
+from stackcp.story.slides import Slide
+from stackcp.story.tell import can_leave_out, draft, edited
+from stackcp.ui import editor, findings, handouts, steps, viewer
 from stackcp.ui.visitors import open_page
-from stackcp.verdicts.story import tell
 
 workspace = open_page()
-analysis = steps.need_analysis(workspace, "Present")
-alpha = workspace.settings.alpha
-story = workspace.remembered(
-    "story", (alpha, workspace.labels), lambda: tell(analysis, alpha, workspace.labels)
-)
+# Notices come and go inside one container, so that the slides keep their place and their state.
+with st.container():
+    analysis = steps.need_analysis(workspace, "Present")
+    st.title("Present")
+    outstanding = findings.gather(workspace, analysis)
+alpha, labels = workspace.settings.alpha, workspace.labels
 
-st.html("<style>.stMain .stMarkdown :is(p, li) {font-size: 1.2rem}</style>")
-st.title(plain(story.title), anchor=False)
-st.write(plain(story.subject))
 
-for heading, figure in time_sections(analysis, alpha, workspace.labels.unit):
-    widgets.answer(heading)
-    if figure:
-        widgets.chart(figure, heading)
+def write() -> tuple[list[Slide], list[dict[str, Any]]]:
+    slides = draft(analysis, alpha, labels)
+    left_out = {each.key for each in slides if each.key in labels.hidden and can_leave_out(each)}
+    return slides, viewer.pages(edited(slides, analysis, replace(labels, hidden=())), left_out)
 
-coverage, size = st.columns(2, gap="large")
-with coverage:
-    widgets.answer(story.coverage)
-    st.write(plain(story.promise))
-    widgets.chart(dots_chart(story.hits), f"100 dots, of which {story.hits} are hits")
-with size:
-    widgets.answer(story.size)
-    st.write(plain(f"{story.gain} {story.comparison}"))
-    widgets.chart(rivalry_chart(analysis, alpha, workspace.labels.unit), "Both methods' sizes")
-widgets.bullets(story.caveats)
+
+stage, controls = st.columns([3, 2], gap="medium")
+with stage:
+    with st.container(), st.spinner("Writing the slides"):
+        key = alpha, labels, dict(analysis.findings), date.today()
+        slides, pages = workspace.remembered("slides", key, write)
+    changed = workspace.settings.fit_differences(analysis.settings)
+    if changed or (workspace.table and workspace.table.digest != analysis.table.digest):
+        status = "These results are out of date."
+    else:
+        status = outstanding.sentence
+    shown = viewer.show(pages, status)
+    findings.announce(workspace, analysis, outstanding)
+    with st.container(horizontal=True):
+        handouts.report_button(analysis, alpha, labels)
+        handouts.deck_button(analysis, alpha, labels)
+with controls:
+    editor.show(
+        workspace, analysis, next((each for each in slides if each.key == shown), slides[0])
+    )

@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
-from stackcp.arrays import Floats, Indices
+from stackcp.arrays import Indices
 from stackcp.charts.sample import add_row_strips, method_offsets, sample_rows, sample_title
-from stackcp.charts.style import COLOURS, MISS, NEUTRAL, TRUTH, new_figure
+from stackcp.charts.style import COLOURS, MISS, TRUTH, new_figure
 
 
 def interval_chart(
@@ -90,35 +90,3 @@ def width_chart(analysis: Analysis, alpha: float) -> go.Figure:
             )
             figure.add_box(name=label, x=[label], marker_color=COLOURS[method], **dict(parts))
     return figure.update_layout(showlegend=False, yaxis_rangemode="tozero")
-
-
-DOT_LEVELS = (np.arange(20) + 0.5) / 20
-
-
-def dot_chart(quantiles: Floats, threshold: float, target: str) -> go.Figure:
-    """A quantile dotplot: equally likely outcomes of one case, piled up by their value."""
-    figure, above = new_figure(target, "", 260), quantiles > threshold
-    step = (np.ptp(quantiles) or 1) / 9
-    piles = np.round((quantiles - quantiles.min()) / step) * 2 + above
-    _, pile, sizes = np.unique(piles, return_inverse=True, return_counts=True)
-    # A pile stands at its dots' mean, and has none from the other side of the threshold.
-    places = (np.bincount(pile, quantiles) / sizes)[pile]
-    heights = np.arange(len(pile)) - np.searchsorted(pile, pile)
-    rows = max(int(sizes.max()), 7)
-    for name, chosen, colour in (
-        ("At or below", ~above, NEUTRAL),
-        ("Above", above, COLOURS["stacked"]),
-    ):
-        figure.add_scatter(
-            name=f"{name} the threshold: {chosen.sum()} of {len(quantiles)}",
-            x=places[chosen],
-            y=heights[chosen],
-            mode="markers",
-            marker={"color": colour, "size": min(19, 160 / rows)},
-            hovertext=[text.number(value) for value in quantiles[chosen]],
-            hoverinfo="text",
-        )
-    if quantiles.min() - 3 * step <= threshold <= quantiles.max() + 3 * step:
-        figure.add_vline(threshold, line={"color": NEUTRAL, "dash": "dash"})
-    figure.update_yaxes(visible=False, range=[-0.7, rows], fixedrange=True)
-    return figure.update_layout(showlegend=True)

@@ -1,12 +1,11 @@
-"""The pictures that the presentation and the report add for a table in time order."""
+"""A series' forecast as the Predict page shows it: a sentence and a chart."""
 
 from typing import NamedTuple
 
 import plotly.graph_objects as go
 
 from stackcp.analysis.forward import ForwardAnalysis
-from stackcp.analysis.results import Analysis
-from stackcp.charts.series import fan_chart, running_coverage_chart, walk_chart
+from stackcp.charts.series import fan_chart
 from stackcp.handover.forecasts import forecast_sentence, from_finding
 
 
@@ -27,12 +26,3 @@ def forecast_section(analysis: ForwardAnalysis, unit: str, series: str | None = 
     return Section(
         heading, None if "set" in rows else fan_chart(analysis, rows, finding["alpha"], series)
     )
-
-
-def time_sections(analysis: Analysis, alpha: float, unit: str) -> list[Section]:
-    if not isinstance(analysis, ForwardAnalysis):
-        return []
-    found = [forecast_section(analysis, unit)] if "forecast" in analysis.findings else []
-    if analysis.settings.task == "regression":
-        return [*found, Section("How past forecasts fared", walk_chart(analysis, alpha, None, 340))]
-    return [*found, Section("How past forecasts fared", running_coverage_chart(analysis, alpha))]

@@ -11,10 +11,10 @@ from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.handover import forecasts
 from stackcp.handover.prediction import doubts
-from stackcp.handover.tables import with_columns
+from stackcp.handover.tables import with_level
 from stackcp.series.calendar import Calendar
 from stackcp.series.outlook import Outlook
-from stackcp.ui import new_rows, steps, widgets
+from stackcp.ui import findings, new_rows, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Workspace
 from stackcp.verdicts.drift import drift
@@ -106,7 +106,7 @@ def _readable(analysis: ForwardAnalysis, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
-    settings, outlook = analysis.settings, workspace.outlook
+    outlook = workspace.outlook
     title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
     title.title("Predict")
     if outlook is None:
@@ -116,15 +116,13 @@ def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
     with slider:
         alpha = widgets.coverage_slider(workspace)
     with sides:
-        side = widgets.side_picker(workspace, analysis)
+        widgets.side_picker(workspace, analysis)
     future = _future(workspace, analysis, outlook) if outlook.needs else None
     if outlook.needs and future is None:
         return
-    key = id(outlook), alpha, side, None if future is None else Table(future).digest
-    rows, cautions = workspace.remembered(
-        "forecast", key, lambda: forecasts.forecast_rows(outlook, future, alpha, side)
-    )
-    finding = analysis.findings["forecast"] = forecasts.as_finding(rows, settings, alpha, side)
+    with st.spinner("Forecasting"):
+        rows, cautions = findings.keep_forecast(workspace, analysis, future)
+    finding = analysis.findings["forecast"]
 
     heading = st.container()
     name = _series_picker(list(dict.fromkeys(finding["series"] or ())))
@@ -133,10 +131,10 @@ def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
         widgets.answer(sentence)
         widgets.warn([*doubts(analysis, alpha), *cautions])
     if figure:
-        widgets.chart(figure, "The series so far, and its forecast")
+        widgets.chart(figure, f"{analysis.settings.target} so far, and its forecast")
     st.caption(
         f"In the long run {text.level(alpha)} of these should be right. Nothing is promised for "
         "any one period."
     )
-    new_rows.downloads(with_columns(rows, {"coverage": round(1 - alpha, 10)}), "forecast")
+    new_rows.downloads(with_level(rows, alpha), "forecast")
     st.dataframe(_readable(analysis, rows[:_MOST_TYPED_ROWS]), hide_index=True)

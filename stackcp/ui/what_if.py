@@ -11,17 +11,20 @@ from stackcp.analysis.explain import Answerer
 from stackcp.analysis.results import Analysis
 from stackcp.analysis.split import labelled_rows
 from stackcp.arrays import Floats
-from stackcp.charts.intervals import DOT_LEVELS, dot_chart
+from stackcp.charts.pictures import draw
 from stackcp.charts.style import COLOURS, NEUTRAL
 from stackcp.charts.trust import bar_chart
 from stackcp.conformal.second_level import IntervalLevel, SetLevel
 from stackcp.data.table import kind_of
 from stackcp.handover.prediction import Predictor, Request, doubts, oddities
 from stackcp.models.model import Model, gives_intervals, gives_sets
+from stackcp.story.dots import dot_levels, dotplot
+from stackcp.story.teller import axis_title
 from stackcp.text import label_text
 from stackcp.ui import along, widgets
 from stackcp.ui.chances import threshold_field
 from stackcp.ui.escaping import plain
+from stackcp.verdicts.labels import Labels
 
 _MOST_OPTIONS = 1_000
 
@@ -80,9 +83,11 @@ def _interval(
     chance = 1 - float(model.level.cdf(outputs, np.array([threshold]))[0, 0])
     event = f"{target} is above {text.amount(threshold, unit)}"
     st.write(plain(f"The estimated chance that {event} is {text.chance(chance)}."))
-    dots = model.level.quantiles(outputs, DOT_LEVELS)[0]
-    widgets.chart(dot_chart(dots, threshold, target), "Twenty equally likely outcomes")
-    st.caption("Each dot is one of twenty equally likely outcomes.")
+    dots = model.level.quantiles(outputs, dot_levels(20))[0]
+    if np.isfinite(dots).all():
+        plot = dotplot(dots, limits[0], axis_title(target, Labels(unit=unit)), unit, threshold)
+        widgets.chart(draw(plot), f"Twenty equally likely values of {target} for this case")
+        st.caption("Each dot is one of twenty equally likely outcomes. The bar is the range.")
 
 
 def _set(analysis: Analysis, model: Model[SetLevel], case: pd.DataFrame, request: Request) -> None:

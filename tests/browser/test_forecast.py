@@ -2,7 +2,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from stackcp.story.speech import between, together
 from tests.browser import driver
+from tests.browser.test_present import turn_to
 from tests.samples import monthly_sales
 
 
@@ -36,4 +38,7 @@ def test_from_a_sheet_of_monthly_sales_to_next_years_forecast(page, url, tmp_pat
     driver.go(page, "Data")
     driver.upload(page, saved)
     driver.go(page, "Present")
-    expect(page.get_by_role("heading", name="December 2018: about")).to_be_visible()
+    turn_to(page, "forecast")
+    low, high = found[["lower", "upper"]].iloc[-1]
+    heading = f"December 2018: {between(low, high, together([low, high], ''))}"
+    expect(page.get_by_role("heading", name=heading)).to_be_visible()

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
+from tests.browser.test_present import turn_to
 from tests.samples import houses
 
 
@@ -20,10 +21,13 @@ def test_labels_go_through_the_same_pages(page, url, tmp_path):
         ("Compare", "LAC and APS use"),
         ("Can I trust it?", "groups checked"),
         ("Inside the stack", "wrong label"),
-        ("Present", "The shortlist was right"),
     ]:
         driver.go(page, title)
         expect(page.get_by_text(words)).to_be_visible()
+    driver.go(page, "Present")
+    turn_to(page, "promise")
+    expect(page.get_by_text("The shortlist was right")).to_be_visible()
+    page.keyboard.press("Escape")
     driver.go(page, "Predict")
     page.get_by_role("tab", name="What if?").click()
     expect(page.get_by_text("The 90% set holds")).to_be_visible()

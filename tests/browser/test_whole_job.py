@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from stackcp.story.speech import spoken
 from tests.browser import driver
 from tests.samples import HOSTILE, hostile_houses
 
@@ -44,6 +45,7 @@ def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
 
     driver.go(page, "Share and save")
     driver.enter(page, "Title", TITLE)
+    expect(page.get_by_text("Still working out")).to_have_count(0)
     report = driver.download(page, "Download the report", tmp_path)
     saved = driver.download(page, "Save the analysis", tmp_path)
 
@@ -58,8 +60,10 @@ def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
     page.context.set_offline(True)
     page.goto(report.as_uri())
     expect(page.get_by_role("heading", level=1)).to_have_text(TITLE)
-    expect(
-        page.get_by_text(f"A typical range is {figures['Median width, Stacked']}")
-    ).to_be_visible()
-    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    width = figures["Median width, Stacked"]
+    said = spoken(float(width.replace(",", "")), "")
+    expect(page.get_by_text(f"a range typically {said} wide")).to_be_visible()
+    expect(page.get_by_role("cell", name=width, exact=True)).to_be_visible()
+    for key, charts in {"case": 1, "promise": 1, "drivers": 2, "new": 1}.items():
+        expect(page.locator(f"[data-key={key}] .js-plotly-plot")).to_have_count(charts)
     assert_no_markup(page)

@@ -1,6 +1,7 @@
 """The test that walks forward, and forecasts, from Python and the command line."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,10 @@ from stackcp.cli import main
 from stackcp.data.table import Table
 from stackcp.handover import saving, tables
 from stackcp.handover.snippet import snippet
+from stackcp.story.tell import tell
 from stackcp.verdicts.drift import drift
+from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.questions import questions
-from stackcp.verdicts.story import Labels, tell
 from tests.samples import monthly_sales, shops
 
 LEARNERS = ("extra_trees", "ridge")
@@ -83,9 +85,9 @@ def test_a_trend_is_followed_where_fixed_limits_fail(trending):
     for method in ("stacked", "cqr", "baseline"):
         assert 0.85 < trending.outcome(method, 0.1).coverage < 0.95
     assert trending.typical_size("stacked", 0.1) < 1.35 * 3.29 * 12
-    story = tell(trending, 0.1, Labels())
-    assert story.subject.startswith("We forecast sales 1 month ahead")
-    assert any("Nothing is promised for any one month" in each for each in story.caveats)
+    slides = {slide.key: slide for slide in tell(trending, 0.1, Labels()).slides}
+    assert slides["question"].heading == "What will sales be, 1 month ahead?"
+    assert any("not for any one month" in each for each in slides["limits"].lines)
 
 
 @pytest.mark.slow
@@ -268,7 +270,9 @@ def test_the_command_line_walks_saves_reports_and_forecasts(tmp_path, capsys, mo
     written = pd.read_csv("out.csv")
     assert list(written) == ["month", "prediction", "lower", "upper"]
     assert list(written.month) == [201707, 201708, 201709]
-    assert "September 2017: about" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    ends = re.search(r"<h2>September 2017: (\d+) to (\d+)</h2>", report).groups()
+    assert [*map(int, ends)] == [round(written[end].iloc[-1]) for end in ("lower", "upper")]
 
     saved = saving.unpack((tmp_path / "a.stackcp").read_bytes())
     assert tables.records(saved.analysis, [0.1]) == said["results"]

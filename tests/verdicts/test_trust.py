@@ -9,9 +9,10 @@ from stackcp.analysis.run import prepare, run
 from stackcp.analysis.settings import adjusted, default_settings, left_out_notes
 from stackcp.data.table import Table
 from stackcp.handover.prediction import doubts
+from stackcp.story.tell import tell
 from stackcp.verdicts import groups, sentences
 from stackcp.verdicts.contest import paired_ratio
-from stackcp.verdicts.story import Labels, tell
+from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.table_checks import group_cautions
 from stackcp.verdicts.verdict import judge
 from tests.samples import houses
@@ -116,7 +117,8 @@ def test_a_missed_target_wins_no_praise_for_width(analysis):
         "no fair match"
         in sentences.noise_sentences(drifted, 0.1, judge(drifted, 0.1).against_rival)[0]
     )
-    assert "falls short" in tell(drifted, 0.1, Labels()).promise
+    slides = {slide.key: slide for slide in tell(drifted, 0.1, Labels()).slides}
+    assert "falls short" in slides["promise"].warnings[0]
     assert "These may well miss as often" in doubts(drifted, 0.1)[0]
     assert not doubts(analysis, 0.1)
 

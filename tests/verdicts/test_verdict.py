@@ -15,10 +15,11 @@ from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
 from stackcp.handover import saving, tables
 from stackcp.handover.snippet import snippet
+from stackcp.story.tell import tell
 from stackcp.verdicts import sentences, table_checks
 from stackcp.verdicts.contest import Contest, Ratio, contest
+from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.questions import questions
-from stackcp.verdicts.story import Labels, tell
 from stackcp.verdicts.verdict import judge
 from tests.samples import houses
 
@@ -96,7 +97,8 @@ def test_a_neglected_class_is_in_the_headline_with_its_remedy(evaluate):
     found = analyse(frame, "fraud")
     verdict = judge(found, 0.1)
     assert "Where the truth was 'yes', none were covered" in verdict.coverage
-    assert "none were covered" in tell(found, 0.1, Labels()).coverage
+    (warning,) = tell(found, 0.1, Labels()).slides[0].warnings
+    assert warning.startswith("Where the real answer is “yes”, it was right only 0 times in")
     mended = analyse(frame, "fraud", **verdict.of_groups[0].remedy.changes)
     assert "Where" not in judge(mended, 0.1).coverage
     assert any("fraud is yes" in c and "--by-class" in c for c in evaluate(frame)["cautions"])

@@ -1,0 +1,68 @@
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from stackcp.handover import saving
+from stackcp.story.tell import MOST_NOTE
+from tests.browser import driver
+from tests.story.tales import tale
+
+pytestmark = pytest.mark.slow
+NOTE = ("<b>Ask</b> the board " * 20)[:MOST_NOTE].strip()
+OVERFLOWS = """slide => [...slide.querySelectorAll('h1, h2, p, .picture, .long')].some(each => {
+    const box = each.getBoundingClientRect();
+    return box.top < 0 || box.left < 0 || box.bottom > innerHeight || box.right > innerWidth;
+})"""
+
+
+def turn_to(page, key):
+    """By the arrow key. Returns the slides that it passed."""
+    slide, passed = page.locator(".slide"), []
+    while (shown := slide.get_attribute("data-key")) != key:
+        assert shown not in passed, f"there is no slide {key}"
+        expect(slide.locator(".js-plotly-plot")).to_have_count(slide.locator(".picture").count())
+        assert not slide.evaluate(OVERFLOWS), shown
+        passed.append(shown)
+        page.keyboard.press("ArrowRight")
+    return passed
+
+
+def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
+    analysis, labels = tale("price")
+    bare = analysis.private_copy()
+    bare.findings.clear()
+    (tmp_path / "a.stackcp").write_bytes(saving.pack(bare, 0.1, labels))
+    driver.visit(page, url)
+    driver.upload(page, tmp_path / "a.stackcp")
+    driver.metrics(page)
+
+    page.goto(f"{url}/present")  # so no earlier chart has loaded Plotly
+    expect(page.get_by_role("heading", name="Predicting price")).to_be_visible()
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    expect(page.get_by_text("Still working out")).to_have_count(0)
+    passed = turn_to(page, "snippet")
+    assert passed[:6] == ["question", "case", "promise", "gain", "drivers", "new"]
+    expect(page.locator(".counter")).to_have_text(f"{len(passed) + 1} / {len(passed) + 1}")
+    page.get_by_role("button", name="Full screen").click()
+    page.wait_for_function("document.fullscreenElement")
+
+    page.keyboard.press("Home")
+    turn_to(page, "case")
+    driver.click(page, "Close and edit")
+    expect(page.get_by_test_id("stSidebar")).to_be_visible()
+    driver.enter(page, "Note", NOTE)
+    expect(page.locator(".slide .note")).to_have_text(NOTE)
+    driver.click(page, "Next slide")
+    page.get_by_text("Leave this slide out").click()
+    expect(page.locator(".counter")).to_contain_text("left out")
+    driver.click(page, "Show slides")
+    assert turn_to(page, "gain") == ["question", "case"]
+    page.keyboard.press("Escape")
+
+    deck = driver.download(page, "Download for PowerPoint", tmp_path)
+    assert deck.name.startswith("predicting-price-90")
+    assert b"&lt;b&gt;Ask" in zipfile.ZipFile(deck).read("ppt/slides/slide2.xml")
+    driver.go(page, "Share and save")
+    saved = saving.unpack(driver.download(page, "Save the analysis", tmp_path).read_bytes())
+    assert (saved.labels.notes, saved.labels.hidden) == ({"case": NOTE}, ("promise",))
