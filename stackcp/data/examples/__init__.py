@@ -82,6 +82,13 @@ EXAMPLES = {
             noun="job",
         ),
         Example(
+            "loans",
+            "Loans (yes or no)",
+            "good_risk",
+            "4,454 loans, and whether each was rated a good risk (Belanche and Sanchez).",
+            noun="loan",
+        ),
+        Example(
             "uneven_noise",
             "Uneven noise",
             "y",
