@@ -20,6 +20,14 @@ _HARMLESS = re.compile(r"[+-]?[\d.,\s]*(e[+-]?\d+)?%?", re.IGNORECASE)
 CSV_NOTE = "Text that a spreadsheet would run as a formula gets an apostrophe in front."
 
 
+def name_at_level(name: str, coverage: float) -> str:
+    """
+    >>> name_at_level("predictions", 0.9), name_at_level("forecast", 0.975)
+    ('predictions-90-percent', 'forecast-97.5-percent')
+    """
+    return f"{name}-{100 * coverage:.10g}-percent"
+
+
 def _defused(cell: object) -> object:
     is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _HARMLESS.fullmatch(cell)
     return f"'{cell}" if is_formula else cell

@@ -61,6 +61,11 @@ def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
     return pd.concat([frame, ours], axis=1)
 
 
+def with_level(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """A last column with the coverage target, which outlasts a file's name."""
+    return with_columns(rows, {"coverage": round(1 - alpha, 10)})
+
+
 def held_out_rows(analysis: Analysis, alpha: float) -> pd.DataFrame:
     added: dict[str, Any] = {"prediction": analysis.predictions}
     for method, prefix in (("stacked", ""), (analysis.rival, f"{analysis.rival}_")):

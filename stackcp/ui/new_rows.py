@@ -12,7 +12,7 @@ from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.handover import exports
 from stackcp.handover.prediction import Predictor, Request, read_new_rows, unlabelled_rows
-from stackcp.handover.tables import with_columns
+from stackcp.handover.tables import with_columns, with_level
 from stackcp.jobs.reading import read_capped
 from stackcp.ui import loading, widgets
 from stackcp.ui.escaping import plain
@@ -65,7 +65,10 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
 
 
 def downloads(rows: pd.DataFrame, name: str) -> None:
+    """The rows end with their coverage target, as `with_level` leaves them."""
     icon = ":material/download:"
+    if len(rows):
+        name = exports.name_at_level(name, rows.iloc[:, -1].iloc[0])
     with st.container(horizontal=True):
         csv, excel = partial(exports.to_csv, rows), partial(exports.to_excel, rows)
         widgets.download("Download CSV", csv, f"{name}.csv", icon=icon, help=exports.CSV_NOTE)
@@ -114,7 +117,7 @@ def predictions(
     rows = with_columns(rows, {"caution": found.oddities}) if flagged else rows
     st.subheader(plain(f"Predicted {text.count(len(rows), 'row')} of {new.name}."), anchor=False)
     widgets.warn(found.cautions)
-    downloads(rows, "predictions")
+    downloads(with_level(rows, request.alpha), "predictions")
 
     # The answers come first on screen, where a wide table would hide them.
     ours, theirs = rows.iloc[:_PREVIEW_ROWS, new.frame.shape[1] :], new.frame[:_PREVIEW_ROWS]
