@@ -1,5 +1,6 @@
 import streamlit as st
 
+from stackcp import text
 from stackcp.charts.by_task import SIZE_CAPTIONS, size_chart
 from stackcp.charts.comparison import coverage_chart, trade_off_chart
 from stackcp.handover import tables
@@ -24,7 +25,7 @@ with coverage:
     st.subheader("Do they keep their promise?", anchor=False)
     with st.spinner("Trying each coverage target"):
         achieved = coverage_chart(analysis, alpha)
-    widgets.chart(achieved, "Achieved against nominal coverage")
+    widgets.chart(achieved, "Each method's achieved coverage against its target")
     st.caption(
         "With this many rows, a valid method lands in the grey band in 95 of 100 samples. "
         "Rivals that calibrate on a part of the rows stray further. Many tied targets, or "
@@ -32,14 +33,19 @@ with coverage:
     )
 with size:
     st.subheader(f"At what {words.size}?", anchor=False)
-    widgets.chart(trade_off_chart(analysis, alpha), f"{words.size} against achieved coverage")
+    widgets.chart(
+        trade_off_chart(analysis, alpha), f"{words.typical_size} against achieved coverage"
+    )
     st.caption(
         f"Any method gets {words.smaller} by covering less, so compare them at the same coverage: "
         "the lower line is better. The large marks are this target's."
     )
 
 st.subheader(f"How does the {words.size} vary between rows?", anchor=False)
-widgets.chart(size_chart(analysis, alpha), f"The distribution of each method's {words.size}s")
+widgets.chart(
+    size_chart(analysis, alpha),
+    f"The distribution of each method's {words.size}s at {text.level(alpha)}",
+)
 st.caption(SIZE_CAPTIONS[analysis.settings.task])
 
 st.subheader("The figures (the paper's Table 1)", anchor=False)

@@ -32,11 +32,17 @@ left, right = st.columns(2, gap="large")
 with left:
     st.subheader("Out-of-fold error", anchor=False)
     colours = [NEUTRAL] * len(names) + [COLOURS["stacked"]]
-    widgets.chart(bar_chart([*names, "The stack"], errors.tolist(), measure, colours), "Errors")
+    widgets.chart(
+        bar_chart([*names, "The stack"], errors.tolist(), measure, colours),
+        "Out-of-fold error of each learner and of the stack",
+    )
 with right:
     st.subheader("Weight in the blend", anchor=False)
     labels = [f"{weight:.2f}" for weight in weights]
-    widgets.chart(bar_chart(names, weights.tolist(), "Weight", labels=labels), "Weights")
+    widgets.chart(
+        bar_chart(names, weights.tolist(), "Weight", labels=labels),
+        "Each learner's weight in the blend",
+    )
     st.caption("Similar learners can trade weight freely.")
 
 if analysis.settings.horizon:

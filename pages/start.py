@@ -1,7 +1,7 @@
 # Nothing here may import pandas or scikit-learn: they take seconds, and this page comes first.
 import streamlit as st
 
-from stackcp.ui import first_steps, visitors, warm_up
+from stackcp.ui import first_steps, illustration, visitors, warm_up
 from stackcp.ui.navigation import ensure_routed, script
 
 ensure_routed()
@@ -10,28 +10,31 @@ visitors.say_what_is_kept(visitor)
 if st.session_state.pop("forgotten", False):
     st.toast("Your data is deleted.", icon=":material/delete:")
 
-st.title("Honest error bars for your predictions")
-st.subheader(
-    "stackcp learns to predict one column of your table, and gives each prediction a range that "
-    "holds the true value as often as you ask. It then checks that promise on rows it has never "
-    "seen, next to the best-known alternatives.",
-    anchor=False,
-)
-st.space()
+words, picture = st.container(key="hero").columns(2, gap="medium", vertical_alignment="center")
+with words:
+    st.title("stackcp", anchor=False)
+    st.header("Honest error bars for your predictions", anchor=False)
+    st.write(
+        "Predict one column of your table, with a range that is right as often as you ask. "
+        "Then see that promise tested on rows that the model has never seen."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        first_steps.example_button(visitor)
+        if visitor.has_work:
+            label = "Continue where you left off"
+            st.page_link(script("results"), label=label, icon=":material/history:")
+picture.markdown(illustration.picture(), unsafe_allow_html=True)
 
-example, own = st.columns(2, gap="medium", border=True)
-with example:
-    st.subheader("See it work", anchor=False)
-    st.write("How strong will a concrete mix be? Learn from 1,030 laboratory tests, in seconds.")
-    first_steps.example_button(visitor)
+own, examples = st.columns(2, gap="medium", border=True)
 with own:
     st.subheader("Use your own data", anchor=False)
     first_steps.uploader(visitor)
     if visitor.slot:
         st.caption("Your work is saved on this computer, and comes back after a restart.")
+with examples:
+    st.subheader("Or start from a question like yours", anchor=False)
+    first_steps.kinds_of_example(visitor)
 
-if visitor.has_work:
-    st.page_link(script("results"), label="Continue where you left off", icon=":material/history:")
 st.page_link(
     script("learn-intervals"), label="New to this? Take the short course", icon=":material/school:"
 )

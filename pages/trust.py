@@ -2,6 +2,7 @@ from functools import partial
 
 import streamlit as st
 
+from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.repeats import repeated_splits
 from stackcp.charts import trust
@@ -39,14 +40,15 @@ grouping = picker.selectbox(
 with slider:
     widgets.coverage_slider(workspace)
 table = groups.by_group(analysis, grouping, alpha)
+by = f"by {grouping.label(analysis)}, at a target of {text.level(alpha)}"
 coverage, size = st.columns([3, 2], gap="large")
 with coverage:
     widgets.chart(
-        trust.group_coverage_chart(analysis, table, alpha, search.threshold), "Coverage by group"
+        trust.group_coverage_chart(analysis, table, alpha, search.threshold), f"Coverage {by}"
     )
 with size:
     widgets.chart(
-        trust.group_size_chart(analysis, table), f"{words_for(analysis).typical_size} by group"
+        trust.group_size_chart(analysis, table), f"{words_for(analysis).typical_size} {by}"
     )
 st.caption(
     "A well-covered group lands in its grey band 95 times in 100, so among many groups a few fall "

@@ -5,10 +5,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from stackcp.analysis.results import Analysis
+from stackcp.ui import chart_files
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Workspace
-
-_TOOLS = ["zoom2d", "pan2d", "select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
 
 
 def open_row(analysis: Analysis, position: int | None) -> None:
@@ -51,7 +50,7 @@ def clickable_sample(
         key=fresh_key("sample"),
         on_select="rerun",
         selection_mode="points",
-        config={"displaylogo": False, "modeBarButtonsToRemove": _TOOLS},
+        config=chart_files.config(description, figure.layout.height),
         alt=description,
     )
     for point in event["selection"]["points"]:

@@ -1,10 +1,17 @@
-"""The Start page's two ways in. Each is drawn at once, and loads the libraries only when used."""
+"""The Start page's ways in. Each is drawn at once, and loads the libraries only when used."""
 
 import streamlit as st
 
 from stackcp.ui.navigation import script
 from stackcp.ui.registry import Visitor
 from stackcp.ui.visitors import workspace_of
+
+# By the example's key. `orders` fits these ahead.
+KINDS = {
+    "ames": ("**A price:** what will this house sell for?", "home_work"),
+    "loans": ("**Yes or no:** is this loan a good risk?", "rule"),
+    "drinks": ("**A series:** what will we sell next year?", "trending_up"),
+}
 
 
 def example_button(visitor: Visitor) -> None:
@@ -14,6 +21,22 @@ def example_button(visitor: Visitor) -> None:
     from stackcp.ui import steps
 
     steps.try_example(workspace)
+
+
+def kinds_of_example(visitor: Visitor) -> None:
+    with st.container(gap="xsmall"):
+        pressed = [
+            key
+            for key, (label, icon) in KINDS.items()
+            if st.button(label, icon=f":material/{icon}:", width="stretch")
+        ]
+    if not pressed:
+        return
+    workspace = workspace_of(visitor)
+    from stackcp.data.examples import EXAMPLES
+    from stackcp.ui import steps
+
+    steps.try_example(workspace, EXAMPLES[pressed[0]])
 
 
 def uploader(visitor: Visitor) -> None:

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.models.parallel import Progress
+from stackcp.ui import chart_files
 from stackcp.ui.navigation import LESSONS, ensure_routed, script
 
 Result = TypeVar("Result")
@@ -18,6 +19,7 @@ _finished: dict[str, Any] = {}
 
 def begin(title: str, idea: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     ensure_routed()
+    chart_files.subject.set(title)
     st.header(title, anchor=False)
     st.write(idea)
     controls, chart = st.columns([1, 3], gap="medium")

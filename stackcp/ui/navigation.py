@@ -5,9 +5,10 @@ from collections.abc import Callable
 from contextvars import ContextVar
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
 from stackcp.errors import InputError
-from stackcp.ui import warm_up
+from stackcp.ui import chart_files, look, warm_up
 from stackcp.ui.escaping import plain
 
 LESSONS = [
@@ -43,20 +44,10 @@ _SECTIONS = {
     ],
     "Learn": LESSONS,
 }
-
-# Streamlit's margins would push a chart off a projector's 720 lines.
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] {padding: 2.4rem min(2.5rem, 4vw) 3rem; max-width: 84rem}
-[data-testid="stHeader"] {background: transparent; pointer-events: none}
-[data-testid="stHeader"] * {pointer-events: none}
-[data-testid="stHeader"] button {pointer-events: auto}
-[data-testid="stCaptionContainer"] {opacity: 0.8}
-</style>"""
-
-# Drawn here, because the browser would fetch a Material icon from Google.
-_ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" stroke="#1F85C9">
-<path d="M3 2h10M8 2v12M3 14h10" stroke-width="2"/><circle cx="8" cy="8" r="2.5" fill="white"/>
-</svg>"""
+# The sidebar has no room for both: it lists the lessons, or every other page.
+_COURSE = "Short course"
+_BESIDE_LESSONS = ("start", "data", "model", "results")
+_SIDEBAR_WIDTH = 240
 
 # While the router runs a page, this holds what is to be done once the page is drawn.
 _routing: ContextVar[list[Callable[[], object]] | None] = ContextVar("routing", default=None)
@@ -74,18 +65,42 @@ def show_fault(error: Exception) -> None:
     st.error("This page hit a fault in stackcp. Your data and results are kept; try another page.")
 
 
+def _menu(in_lessons: bool) -> StreamlitPage:
+    """Every page keeps its URL, whether or not it is listed."""
+    lessons = [name for name, _, _ in LESSONS]
+
+    def entry(name: str, title: str, icon: str) -> StreamlitPage:
+        listed = (name in lessons) == in_lessons or name in (*_BESIDE_LESSONS, lessons[0])
+        if name == lessons[0] and not in_lessons:
+            title, icon = _COURSE, "school"
+        return st.Page(
+            script(name),
+            title=title,
+            icon=f":material/{icon}:",
+            default=name == "start",
+            visibility="visible" if listed else "hidden",
+        )
+
+    sections = {section: [entry(*each) for each in pages] for section, pages in _SECTIONS.items()}
+    return st.navigation(sections, expanded=True)
+
+
+def _current_page() -> StreamlitPage:
+    """Only a menu tells which page is asked for, so a move in or out of the lessons takes two."""
+    was_in = st.session_state.get("in_lessons", False)
+    page = _menu(was_in)
+    is_in = st.session_state.in_lessons = any(page.url_path == name for name, _, _ in LESSONS)
+    return page if is_in == was_in else _menu(is_in)
+
+
 def route() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=240)
-    sections = {
-        section: [
-            st.Page(script(name), title=title, icon=f":material/{icon}:", default=name == "start")
-            for name, title, icon in pages
-        ]
-        for section, pages in _SECTIONS.items()
-    }
-    page = st.navigation(sections, expanded=True)
-    st.set_page_config(f"{page.title} · stackcp")
-    st.html(_STYLE)
+    st.set_page_config(page_icon=look.ICON, layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
+    page = _current_page()
+    st.set_page_config(f"{page.title} · stackcp", initial_sidebar_state=_SIDEBAR_WIDTH)
+    st.logo(look.ICON)
+    st.html(look.STYLE)
+    st.sidebar.html(chart_files.SCRIPT, unsafe_allow_javascript=True)
+    chart_files.subject.set("")
     afterwards: list[Callable[[], object]] = []
     token = _routing.set(afterwards)
     try:

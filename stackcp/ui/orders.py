@@ -15,7 +15,7 @@ from stackcp.data.table import Table
 from stackcp.handover.forecasts import fit_outlook
 from stackcp.handover.prediction import fit_predictor
 from stackcp.jobs.fits import fit_runs
-from stackcp.jobs.queue import JobQueue
+from stackcp.jobs.queue import Job, JobQueue
 from stackcp.jobs.worker import Work
 
 QUEUE = JobQueue()
@@ -73,8 +73,8 @@ def model_for_new_rows(run: Run) -> tuple[str, Order]:
     return name, Order(work, None, shared if is_public(table) else None)
 
 
-def prefit_example() -> None:
-    """So that the first click on "Try an example" finds it done."""
-    table = FIRST_EXAMPLE.load()
-    order = fits(table, [opening_settings(table, FIRST_EXAMPLE.target)], {})
-    QUEUE.submit(order.work, order.shared_as, seconds=order.seconds, background=True)
+def prefit_example(key: str = FIRST_EXAMPLE.key) -> Job:
+    """So that the first click on it finds it done."""
+    table = EXAMPLES[key].load()
+    order = fits(table, [opening_settings(table, EXAMPLES[key].target)], {})
+    return QUEUE.submit(order.work, order.shared_as, seconds=order.seconds, background=True)

@@ -7,11 +7,12 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
+from stackcp.data.examples import Example
 from stackcp.data.table import Table
 from stackcp.handover.prediction import Predictor
 from stackcp.jobs.worker import Work
 from stackcp.series.outlook import Outlook
-from stackcp.ui import orders
+from stackcp.ui import chart_files, orders
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
 from stackcp.ui.orders import FIRST_EXAMPLE, QUEUE
@@ -56,8 +57,8 @@ def example_button(workspace: Workspace) -> None:
         try_example(workspace)
 
 
-def try_example(workspace: Workspace) -> None:
-    workspace.use(FIRST_EXAMPLE.load(), FIRST_EXAMPLE.target)
+def try_example(workspace: Workspace, example: Example = FIRST_EXAMPLE) -> None:
+    workspace.use(example.load(), example.target)
     fit_and_show(workspace)
 
 
@@ -147,7 +148,8 @@ def need_outlook(workspace: Workspace) -> Outlook | None:
     return workspace.outlook
 
 
-def need_analysis(workspace: Workspace, title: str) -> Analysis:
+def need_analysis(workspace: Workspace, title: str, with_notes: bool = True) -> Analysis:
+    """A page that asks for no notes on the run must show them itself."""
     table = need_table(workspace, title)
     if "fit" in workspace.jobs:
         st.title("Fitting the stack")
@@ -173,7 +175,9 @@ def need_analysis(workspace: Workspace, title: str) -> Analysis:
             )
             if st.button("Fit again"):
                 fit_and_show(workspace)
-    for note in workspace.run.notes:
+    for note in workspace.run.notes if with_notes else ():
         st.info(note)
+    named = workspace.labels.title or f"{analysis.settings.target} in {analysis.table.name}"
+    chart_files.subject.set(named)
     workspace.work_ahead()
     return analysis

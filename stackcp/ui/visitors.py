@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from stackcp.ui.workspace import Workspace
 
 
-
 def current() -> Visitor:
     context = get_script_run_ctx()
     # A cookie, not the URL: links get shared, and must not carry anyone's data.

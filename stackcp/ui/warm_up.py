@@ -2,12 +2,18 @@
 
 import logging
 import threading
+import time
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
+if TYPE_CHECKING:
+    from stackcp.jobs.queue import Job
+
 _PAGES_NEED = ("stackcp.ui.steps", "stackcp.ui.loading")
-_RESULTS_NEED = ("stackcp.charts.by_task", "stackcp.verdicts.verdict", "stackcp.ui.widgets")
+_RESULTS_NEED = ("stackcp.ui.glance",)
+_LEAST_MEMORY = 2 * 2**30  # of `shared_memory`, which gives this on a machine of 4 GB or less
 
 # Two threads that import the same circular packages can each be handed half a module.
 _importing = threading.Lock()
@@ -30,17 +36,31 @@ def wait() -> None:
     begin()
 
 
+def _fit_other_examples(job: "Job") -> None:
+    """One at a time, so that what a visitor needs next never queues behind them all."""
+    from stackcp.jobs.reading import shared_memory
+    from stackcp.ui import first_steps, orders
+
+    if shared_memory() <= _LEAST_MEMORY:
+        return
+    for key in first_steps.KINDS:
+        while not job.finished:
+            time.sleep(1)
+        job = orders.prefit_example(key)
+
+
 def _work() -> None:
     if not _begun.acquire(blocking=False):
         return
     try:
         _load(_PAGES_NEED)
-        import_module("stackcp.ui.workspace").prefit_example()
+        first = import_module("stackcp.ui.orders").prefit_example()
         _load(_RESULTS_NEED)
         import_module("stackcp.jobs.reading").warm_up_reader()
         # Plotly loads its validators and its theme with the first figure.
         plotly = import_module("plotly.graph_objects")
         plotly.Figure([plotly.Scatter(), plotly.Bar()]).to_json()
+        _fit_other_examples(first)
     except Exception:
         logging.exception("The example could not be prepared")
 

@@ -10,6 +10,7 @@ import streamlit as st
 from stackcp import text
 from stackcp.analysis.results import Analysis
 from stackcp.lessons.glossary import GLOSSARY
+from stackcp.ui import chart_files
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Workspace
 
@@ -52,9 +53,8 @@ def warn(sentences: Iterable[str]) -> None:
 
 
 def chart(figure: go.Figure, description: str) -> None:
-    # The full toolbar would cover the legend.
-    unused = ["zoom2d", "pan2d", "select2d", "lasso2d", "zoomIn2d", "zoomOut2d", "autoScale2d"]
-    config = {"displaylogo": False, "modeBarButtonsToRemove": unused}
+    """The description is the title and the name of the chart's download, too."""
+    config = chart_files.config(description, figure.layout.height)
     st.plotly_chart(figure, config=config, alt=description)
 
 

@@ -84,7 +84,15 @@ def visit(page, url):
 
 
 def go(page, title):
-    page.get_by_test_id("stSidebarNavLink").filter(has=page.get_by_text(title, exact=True)).click()
+    """By the sidebar, which lists either the lessons or the other pages."""
+    links = page.get_by_test_id("stSidebarNavLink")
+    link = links.filter(has=page.get_by_text(title, exact=True))
+    expect(links.first).to_be_attached()
+    if not link.count():
+        course = links.filter(has_text="Short course")
+        (course if course.count() else links.first).click()
+        settle(page)
+    link.click()
     expect(page).to_have_title(f"{title} · stackcp")
     settle(page)
 

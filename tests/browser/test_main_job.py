@@ -53,9 +53,9 @@ def test_the_example_takes_one_click(page, url):
     before = driver.metrics(page)
     expect(page.get_by_text("true values fell inside their interval")).to_be_visible()
     driver.slide(page, "Coverage target", 1)
-    assert float(driver.metrics(page)["Median width, Stacked"]) > float(
-        before["Median width, Stacked"]
-    )
+    was, now = (each["Median width, Stacked"].split() for each in (before, driver.metrics(page)))
+    assert float(now[0]) > float(was[0])
+    assert now[1] == "MPa"
 
 
 @pytest.mark.parametrize("title", ["Data", "Model", "Results", "Compare"])
