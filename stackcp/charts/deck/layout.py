@@ -1,6 +1,7 @@
 """Where each part of a slide goes."""
 
 import io
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -29,7 +30,7 @@ def _add_cover(deck: Any, slide: Slide, title: str) -> None:
     page = _new_page(deck, slide, title, master.COVER)
     box = shapes.add_note(page, slide.note, master.COVER_CONTENT)
     box = shapes.add_warnings(page, slide.warnings, box, at_top=False)
-    # The question is a quarter larger than its answer, so both are fitted at its size.
+    # The question is larger than its answer, so both are fitted at its size.
     words = [slide.heading, *slide.lines]
     size = fitting.fitted(words, 30, shapes.BOLD * box.width, box.height)
     body = page.placeholders[1]
@@ -71,7 +72,7 @@ def _add_slide(deck: Any, slide: Slide) -> None:
         if not isinstance(picture, Grid | Code):
             add_chart(first, picture, box)
             continue
-        pieces = (
+        pieces: Sequence[Grid | Code] = (
             listings.split_grid(picture, box)
             if isinstance(picture, Grid)
             else listings.split_code(picture, box)
@@ -88,7 +89,7 @@ def _add_slide(deck: Any, slide: Slide) -> None:
 
 
 def render_deck(story: Story) -> bytes:
-    deck, title = master.new_deck(), clean(story.title)
+    deck = master.new_deck(title := clean(story.title))
     _add_cover(deck, story.slides[0], title)
     for slide in story.slides[1:]:
         _add_slide(deck, slide)

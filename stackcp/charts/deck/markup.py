@@ -1,6 +1,6 @@
 """A native chart's XML and its workbook. PowerPoint insists on the schema's order of elements.
 
-python-pptx's own writers would turn a label such as "=1+1" into a formula, and have no error bars.
+python-pptx's own writers would turn a label such as "=1+1" into a formula.
 """
 
 import io
@@ -128,7 +128,8 @@ class Chart:
     """It has the two members that python-pptx asks of a chart's data."""
 
     box: Box
-    kind: str = "scatter"  # or "line" or "bar"
+    kind: str = "scatter"  # or "bar"
+    rows: int = 0  # LibreOffice loses a series that is shorter than a later one, so all are padded
     plot: Box | None = None  # within the box, as is the legend
     legend: Box | None = None
     legend_size: float = 15
@@ -144,6 +145,7 @@ class Chart:
         return f"<c:f>Sheet1!${letter}$2:${letter}${len(values) + 1}</c:f>"
 
     def numbers(self, name: str, values: Numbers, code: str = "General") -> str:
+        values = [*values, *[None] * (self.rows - len(values))]
         points = [_cached(k, repr(float(v))) for k, v in enumerate(values) if v is not None]
         return (
             f"<c:numRef>{self._column(name, values, code)}<c:numCache>"
@@ -169,7 +171,7 @@ class Chart:
         extras: str = "",
         listed: bool = True,
     ) -> None:
-        """A series. `across` is from `numbers` or `words`; `extras` are labels or error bars."""
+        """A series. `across` is from `numbers` or `words`; `extras` dress its points."""
         place, up = len(self._series), self.numbers(name, values)
         x, y = ("xVal", "yVal") if self.kind == "scatter" else ("cat", "val")
         self._unlisted += [place] * (not listed)
@@ -190,11 +192,9 @@ class Chart:
         return f"<c:layout><c:manualLayout>{target}{edges}</c:manualLayout></c:layout>"
 
     def xml_bytes(self, _chart_type: object) -> bytes:
-        before, after = {
-            "scatter": (tags(scatterStyle="lineMarker"), ""),
-            "line": (tags(grouping="standard"), tags(marker=1)),
-            "bar": (tags(barDir="bar", grouping="clustered"), tags(gapWidth=55)),
-        }[self.kind]
+        before, after = tags(scatterStyle="lineMarker"), ""
+        if self.kind == "bar":
+            before, after = tags(barDir="bar", grouping="clustered"), tags(gapWidth=55)
         unlisted = "".join(
             f"<c:legendEntry>{tags(idx=place, delete=1)}</c:legendEntry>"
             for place in self._unlisted

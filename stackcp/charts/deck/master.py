@@ -116,7 +116,7 @@ def _recolour(master: Any) -> None:
     theme.blob = re.sub(rb"(?s)<a:clrScheme.*?</a:clrScheme>", scheme.encode(), theme.blob)
 
 
-def new_deck() -> Any:
+def new_deck(title: str) -> Any:
     """python-pptx's template, widened and restyled, with three of its layouts."""
     deck: Any = Presentation()
     deck.slide_width, deck.slide_height = PAGE.emu()[2:]
@@ -138,6 +138,8 @@ def new_deck() -> Any:
         else:
             align = {"dt": "l", "ftr": "ctr", "sldNum": "r"}[kind]
             _style(shape, FOOTERS[kind], 11, "muted", "ctr", align)
+            if kind == "ftr":
+                shape.text_frame.text = title  # LibreOffice ignores the style of an empty one
     for layout in deck.slide_layouts:
         for shape in layout.placeholders:
             if (kind := _kind(shape)) == "ctrTitle":
@@ -149,6 +151,8 @@ def new_deck() -> Any:
                 _stripe(layout, Box(0, 0, PAGE.width, 8), "navy")
             elif kind == "body":
                 _style(shape, CONTENT, 20, "ink", "t")
+            elif kind == "ftr":
+                shape.text_frame.text = title
     _stripe(deck.slide_layouts[COVER], Box(0, 0, PAGE.width, 194), "navy")
     _stripe(deck.slide_layouts[COVER], Box(0, 194, PAGE.width, 5), "main")
     # python-pptx makes a notes master but does not list it, which Keynote refuses.

@@ -31,11 +31,11 @@ _LANE = 22  # a line of labels
 
 
 def tally_chart(tally: Tally, box: Box) -> Chart:
-    chart = Chart(box)
+    chart = Chart(box, rows=max(part.marks for part in tally.parts))
     top = add_legend(chart, [part.name for part in tally.parts]) + 6
 
     def pitch_of(columns: int) -> float:
-        return min(box.width / columns, (box.height - top) / math.ceil(tally.total / columns), 54)
+        return min(box.width / columns, (box.height - top) / math.ceil(tally.total / columns), 48)
 
     # Rows of ten are the easiest to count, unless they make the marks much smaller.
     columns = min(10 if pitch_of(10) >= 0.8 * pitch_of(20) else 20, tally.total)
@@ -58,7 +58,7 @@ def tally_chart(tally: Tally, box: Box) -> Chart:
 
 def dotplot_chart(plot: Dotplot, box: Box) -> Chart:
     """One unit up is one dot, and the first dot stands at 1."""
-    chart = Chart(box)
+    chart = Chart(box, rows=len(plot.dots))
     kinds = [past for past in (False, True) if any(dot.past == past for dot in plot.dots)]
     top = add_legend(chart, [plot.legend[past] for past in kinds]) + 4
     ticks = scale_across(*plot.extent, box.width - 70)
@@ -150,23 +150,32 @@ def bars_chart(bars: Bars, box: Box) -> Chart:
 def spans_chart(spans: Spans, box: Box) -> Chart:
     names, lows, bests, highs, ends = zip(*spans.spans, strict=True)
     pitch = min((box.height - AXIS_ROOM - 4) / len(names), 64)
-    chart = Chart(box._replace(height=pitch * len(names) + AXIS_ROOM + 4))
+    chart = Chart(box._replace(height=pitch * len(names) + AXIS_ROOM + 4), rows=max(len(names), 2))
     size = min(fitting.fitted([each], 15, 0.3 * box.width, 19) for each in (*names, *ends))
     left, right = (max(fitting.width(each, size) for each in s) + 18 for s in (names, ends))
-    chart.plot = Box(left, 4, box.width - left - right, pitch * len(names))
+    if beside := size >= 12:
+        chart.plot = Box(left, 4, box.width - left - right, pitch * len(names))
+    else:
+        chart.plot = Box(48, 4, box.width - 96, pitch * len(names))
     ticks = scale_across(min(*lows, *bests), max(*highs, *bests), chart.plot.width)
     levels = range(len(names), 0, -1)
     for span, level in zip(spans.spans, levels, strict=True):
         across = chart.numbers(spans.axis, [span.low, span.high])
-        chart.add(span.name, across, [level] * 2, stroke("main", min(0.4 * pitch, 14)))
-    mark = marker("diamond", min(0.6 * pitch, 18), "ink")
+        chart.add(span.name, across, [level] * 2, stroke("band", min(0.3 * pitch, 14)))
+    mark = marker("diamond", min(0.4 * pitch, 16), "ink")
     chart.add("Best guess", chart.numbers(spans.axis, bests), levels, marks=mark)
-    for name, words, edge, side in (
-        ("Names", names, ticks.low, "l"),
-        ("Ranges", ends, ticks.high, "r"),
-    ):
-        across = chart.numbers(spans.axis, [edge] * len(words))
-        chart.add(name, across, levels, extras=labels(words, side, size))
-    chart.axes = value_axis(X_AXIS, ticks, axis_title(spans.axis, box.width), True)
-    chart.axes += hidden_axis(Y_AXIS, 0.5, len(names) + 0.5)
+    if beside:
+        for words, edge, side in ((names, ticks.low, "l"), (ends, ticks.high, "r")):
+            across = chart.numbers(spans.axis, [edge] * len(words))
+            chart.add("Labels", across, levels, extras=labels(words, side, size))
+    else:  # long words go over their range
+        lines = [f"{span.name}: {span.label}" for span in spans.spans]
+        size = min(
+            fitting.fitted([each], 14, chart.plot.width, min(pitch / 2, 18)) for each in lines
+        )
+        across = chart.numbers(spans.axis, [ticks.low] * len(lines))
+        over = [level + 0.42 for level in levels]
+        chart.add("Labels", across, over, extras=labels(lines, "r", size))
+    chart.axes = value_axis(X_AXIS, ticks, axis_title(spans.axis, box.width), beside)
+    chart.axes += hidden_axis(Y_AXIS, 0.5, len(names) + (0.5 if beside else 0.7))
     return chart

@@ -52,7 +52,8 @@ def scale_across(low: float, high: float, room: float) -> Scale:
 
 
 def axis_title(words: str, room: float, upright: bool = False) -> str:
-    return title(words, fitting.fitted([words], 14, 0.8 * room, 18), upright=upright)
+    size = fitting.fitted([words], 14, 0.75 * room, 32 if upright else 18)
+    return title(words, size, upright=upright)
 
 
 def hidden_axis(number: int, low: float, high: float) -> str:
@@ -61,9 +62,7 @@ def hidden_axis(number: int, low: float, high: float) -> str:
     return axis("valAx", number, (low, high), side=side, hidden=True, rest=rest)
 
 
-def value_axis(
-    number: int, ticks: Scale, heading: str, grid: bool, code: str = "", between: str = "midCat"
-) -> str:
+def value_axis(number: int, ticks: Scale, heading: str, grid: bool) -> str:
     return axis(
         "valAx",
         number,
@@ -71,8 +70,8 @@ def value_axis(
         side="l" if number == Y_AXIS else "b",
         heading=heading,
         grid=grid,
-        code=code or ticks.code,
-        rest=tags(crossBetween=between, majorUnit=ticks.step),
+        code=ticks.code,
+        rest=tags(crossBetween="midCat", majorUnit=ticks.step),
     )
 
 
@@ -83,7 +82,7 @@ def add_legend(chart: Chart, names: Sequence[str], top: float = 0) -> float:
         entry = max(fitting.width(name, size) for name in names) + 44
         across = min(max(int(room // entry), 1), len(names))
         rows = math.ceil(len(names) / across)
-        if entry <= room and rows <= (2 if size > 12 else 5):
+        if entry <= room and rows <= (3 if size > 12 else 5):
             break
     wide, tall = min(across * entry, room), rows * (size * 1.5) + 6
     chart.legend, chart.legend_size = Box((room - wide) / 2, top, wide, tall), size
