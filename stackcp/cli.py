@@ -121,8 +121,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--horizon", type=int, metavar="H", help="with --time: walk forward, H time values ahead")
     add("--save", type=Path, metavar="OUT.stackcp", help="save the analysis, with your data")
     add("--report", type=Path, metavar="OUT.html", help="write a report that opens offline")
-    add("--title", default="", help="for the report")
-    add("--unit", default="", help="the target's unit, for the report")
+    add("--slides", type=Path, metavar="OUT.pptx", help="write a PowerPoint file")
+    add = evaluate.add_argument_group("for the report and the slides").add_argument
+    add("--title", default="")
+    add("--unit", default="", help="the target's unit")
+    add("--noun", default="", help="what one row is, such as house")
+    add("--threshold", type=float, metavar="VALUE", help="count one case's outcomes above this")
+    add("--estimate", metavar="COLUMN", help="compare with today's estimate, such as a list price")
 
     forecast = command("forecast", "Forecast the next periods of a table in time order.")
     _add_reading(forecast)

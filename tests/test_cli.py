@@ -1,8 +1,12 @@
 import json
 
 import pytest
+from pptx import Presentation
 
 from stackcp.cli import main
+from stackcp.handover import saving
+from stackcp.story.tell import tell
+from stackcp.verdicts.labels import Labels
 from tests.samples import houses
 
 
@@ -56,12 +60,40 @@ def test_the_plain_output_answers_in_a_sentence(evaluate):
         (["--seed", -1], "seed must be"),
         (["--test-share", 1], "test share"),
         (["--upper-bound", 5], "outside the bounds"),
+        (["--slides", "absent/deck.pptx"], "absent"),
+        (["--slides", "out", "--report", "out"], "would overwrite"),
+        (["--threshold", "nan"], "finite number"),
+        (["--target", "district", "--threshold", 1], "for a target of numbers"),
+        (["--estimate", "Price"], "did you mean 'price'?"),
+        (["--estimate", "price"], "not 'price' itself"),
+        (["--estimate", "district"], "a column of numbers"),
+        (["--target", "district", "--estimate", "price"], "has none of them"),
     ],
 )
 def test_a_fault_gives_one_sentence_and_status_2(evaluate, flags, message):
     status, out, err = evaluate(*flags)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.mark.slow
+def test_slides_tell_the_whole_story_and_leave_the_json_alone(evaluate, tmp_path):
+    frame = houses().assign(listed=lambda rows: 1.2 * rows.price)
+    frame.loc[:3, "price"] = None
+    frame.to_csv(tmp_path / "houses.csv", index=False)
+    common = "--json", "--folds", 2, "--drop", "listed"
+    words = "--noun", "house", "--unit", "$", "--threshold", 150_000, "--estimate", "listed"
+    deck, kept = tmp_path / "deck.pptx", tmp_path / "a.stackcp"
+    status, out, _ = evaluate(*common, *words, "--slides", deck, "--save", kept)
+    assert (status, out) == evaluate(*common)[:2]
+    saved = saving.unpack(kept.read_bytes())
+    assert saved.labels == Labels(unit="$", noun="house", threshold=150_000, estimate="listed")
+    assert {"drivers", "new cases"} <= saved.analysis.findings.keys()
+    headings = [page.shapes.title.text for page in Presentation(deck).slides]
+    story = tell(saved.analysis, 0.1, saved.labels)
+    assert [each for each in headings[1:] if not each.endswith(", continued")] == [
+        slide.heading for slide in story.slides[1:]
+    ]
 
 
 def test_a_column_of_names_is_no_target(evaluate, tmp_path):

@@ -11,6 +11,7 @@ from stackcp.analysis.settings import (
     check_side_of,
     left_out_notes,
 )
+from stackcp.charts.deck import render_deck
 from stackcp.charts.report import render_report
 from stackcp.commands.shared import (
     check_outputs,
@@ -20,13 +21,14 @@ from stackcp.commands.shared import (
     settings_from,
     source,
 )
+from stackcp.commands.telling import add_findings, estimate_notes, labels_from
 from stackcp.data.reader import read_bytes
 from stackcp.data.table import kind_of
 from stackcp.handover import exports, forecasts, saving, tables
 from stackcp.jobs.cluster import on_cluster
+from stackcp.story.tell import tell
 from stackcp.verdicts import one_sided, sentences, table_checks, wording
 from stackcp.verdicts.drift import drift
-from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.questions import questions
 from stackcp.verdicts.verdict import judge, method_cautions
 
@@ -48,11 +50,12 @@ def _print_results(analysis: Analysis, alphas: list[float]) -> None:
 
 
 def evaluate(options: Namespace) -> None:
-    check_outputs([options.save, options.report], [options.file])
+    check_outputs([options.save, options.report, options.slides], [options.file])
     table, alphas = read_bytes(*source(options)), options.alpha or [0.1]
-    alpha, labels = alphas[0], Labels(options.title, options.unit)
+    alpha, told = alphas[0], options.report or options.slides
     settings = settings_from(table, options).changed(alpha=alpha)
     check_side_of(settings)
+    labels = labels_from(table, settings, options)
     for each in alphas:
         prepare(table, settings.changed(alpha=each))
     is_numeric = kind_of(table.frame[settings.target]) == "number"
@@ -91,14 +94,21 @@ def evaluate(options: Namespace) -> None:
         _print_results(analysis, alphas)
     if isinstance(analysis, ForwardAnalysis):
         say(*drift(analysis).sentences)
-        if (options.save or options.report) and not analysis.needs:
+        if (options.save or told) and not analysis.needs:
             rows = forecast_rows(table, settings, None, options.scheduler)
             analysis.findings["forecast"] = forecasts.as_finding(
                 rows, settings, alpha, settings.side
             )
+    elif told:
+        add_findings(analysis, alpha, options.scheduler)
+    say(*estimate_notes(analysis, labels))
+    both = " It shows both limits." * (settings.side != "both")
     if options.save:
         exports.write_atomically(options.save, saving.pack(analysis, alpha, labels))
         say(f"Saved {options.save}. {saving.CONTAINS_DATA}")
     if options.report:
         exports.write_atomically(options.report, render_report(analysis, alpha, labels).encode())
-        say(f"Wrote {options.report}." + " It shows both limits." * (settings.side != "both"))
+        say(f"Wrote {options.report}.{both}")
+    if options.slides:
+        exports.write_atomically(options.slides, render_deck(tell(analysis, alpha, labels)))
+        say(f"Wrote {options.slides}.{both}")
