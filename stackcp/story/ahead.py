@@ -8,6 +8,7 @@ from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.handover.forecasts import from_finding
 from stackcp.story import speech
+from stackcp.story.record import single_answers
 from stackcp.story.slides import Bar, Bars, Moment, Slide, Span, Spans, Timeline
 from stackcp.story.teller import Teller
 
@@ -32,8 +33,13 @@ def new_cases_slide(teller: Teller) -> Slide | None:
             heading = f"Of {new}, the model decides {one:,}"
             counts = {"Decided": one, "Need a look": count - one}
         else:
-            heading = f"Of {new}, {f'{one:,}' if one else 'none'} get a single answer"
-            counts = {"One answer": one, "Two": two, "Three or more": more, "None": none}
+            heading = f"Of {new}, {single_answers(one)}"
+            counts = {
+                "One answer": one,
+                "Two answers": two,
+                "Three or more": more,
+                "No answer": none,
+            }
         bars = [
             Bar(name, n, teller.cases(n), "plain" if place else "main")
             for place, (name, n) in enumerate(counts.items())

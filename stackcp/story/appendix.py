@@ -11,6 +11,8 @@ from stackcp.story.teller import Teller
 from stackcp.verdicts import groups, sentences, wording
 from stackcp.verdicts.table_checks import copy_notes
 
+_MOST_GROUPS = 8
+
 
 def _methods(teller: Teller) -> Slide:
     analysis, words, unit = teller.analysis, wording.words_for(teller.analysis), teller.labels.unit
@@ -29,7 +31,7 @@ def _notes(teller: Teller) -> Slide:
     analysis, alpha = teller.analysis, teller.alpha
     cautions = [
         *teller.verdict.cautions,
-        *(groups.caution(analysis, w) for w in weak_groups(teller)),
+        *(groups.caution(analysis, w) for w in weak_groups(teller)[:_MOST_GROUPS]),
     ]
     kinds = {
         "Caution": [*dict.fromkeys(caution.sentence for caution in cautions)],

@@ -9,7 +9,7 @@ from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
 from stackcp.story import speech
-from stackcp.story.slides import Bar, Bars, Slide
+from stackcp.story.slides import Bar, Bars, Slide, Tone
 from stackcp.story.teller import Teller
 
 _SHOWN = 5
@@ -38,31 +38,28 @@ def _bars(teller: Teller, key: str, title: str) -> Bars | None:
     def say(value: float) -> str:
         if teller.is_numeric:
             return teller.say(value)
-        return (
-            speech.spoken(100 * value, "points")
-            if key == "prediction"
-            else speech.spoken(value, "answers")
-        )
+        if key == "prediction":
+            return speech.spoken(100 * value, "points")
+        if teller.is_yes_or_no:
+            return f"{speech.spoken(100 * value, '')} in 100"
+        return speech.spoken(value, "answers")
 
-    tone = "main" if key == "prediction" else "second"
-    return Bars(title, tuple(Bar(teller.name(c["column"]), c[key], say(c[key]), tone) for c in top))  # type: ignore[arg-type]
+    tone: Tone = "main" if key == "prediction" else "second"
+    return Bars(title, tuple(Bar(teller.name(c["column"]), c[key], say(c[key]), tone) for c in top))
 
 
 def _of_columns(teller: Teller) -> Slide | None:
     moved = "the prediction" if teller.is_numeric else "the chances"
     centre = _bars(teller, "prediction", f"Moves {moved} by")
-    size = _bars(
-        teller,
-        "size",
-        f"Moves the {teller.region}'s {'width' if teller.is_numeric else 'length'} by",
-    )
+    doubt = f"Moves the {teller.region}'s {'width' if teller.is_numeric else 'length'} by"
+    size = _bars(teller, "size", "Changes whether it decides" if teller.is_yes_or_no else doubt)
     if centre is None:
         return None
-    heading = f"{centre.bars[0].name} moves {moved} most"
+    heading = f"{centre.bars[0].name} moves the prediction most"
     if size and size.bars[0].name == centre.bars[0].name:
-        heading += ", and how sure it is too"
+        heading += ", and its certainty too"
     elif size:
-        heading += f"; {size.bars[0].name}, how sure it is"
+        heading += f", and {size.bars[0].name} its certainty"
     level = text.how_often(teller.analysis.findings["drivers"]["alpha"])
     return Slide(
         "drivers",

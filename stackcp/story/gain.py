@@ -103,7 +103,7 @@ def _by_errors(teller: Teller, estimate: str | None) -> Slide:
     judged = {
         1: "That gain is more than luck explains.",
         0: "That is no clear gain: luck could explain the difference.",
-        -1: "So the model does clearly worse.",
+        -1: "The model does worse, by more than luck explains.",
         None: "The test is too small to tell whether the difference is more than luck.",
     }[_lead(analysis, errors["With the model"], theirs, rows)]
     tones: dict[str, Tone] = {"With no model": "plain", "Today": "second"}

@@ -60,6 +60,8 @@ def _hits(weak: groups.Weak) -> int:
 
 
 def weak_sentence(teller: Teller, weak: groups.Weak) -> str:
+    if not _hits(weak):
+        return f"Where {_where(teller, weak)}, it was never right ({teller.cases(weak.rows)})."
     return (
         f"Where {_where(teller, weak)}, it was right only {speech.times(_hits(weak), weak.rows)}."
     )
@@ -147,7 +149,8 @@ def limits_slides(teller: Teller) -> list[Slide]:
             Slide(
                 "weak",
                 f"It is less reliable for some {teller.nouns}",
-                (f"The appendix lists {text.count(more, 'more such group')}.",) * bool(more),
+                (f"There {'is' if more == 1 else 'are'} {text.count(more, 'more such group')}.",)
+                * bool(more),
                 (
                     Bars(
                         "How often it was right",

@@ -30,13 +30,19 @@ def _decisions(teller: Teller, analysis: SetAnalysis) -> tuple[list[np.ndarray],
 
 def _shortlists(teller: Teller) -> Tally:
     counts = np.bincount(np.minimum(teller.outcome.sizes, 3).astype(int), minlength=4)[[1, 2, 3, 0]]
-    names = ["One answer", "Two", "Three or more", "None"]
+    names = ["One answer", "Two answers", "Three or more", "No answer"]
     return _tally(names, counts.tolist(), ["main", "second", "third", "plain"])
 
 
 def _settled(tally: Tally) -> int:
     return sum(
         part.marks for part in tally.parts if part.name.startswith(("Decided", "One answer"))
+    )
+
+
+def single_answers(count: int) -> str:
+    return (
+        f"{count:,} get a single answer" if count > 1 else f"{count or 'none'} gets a single answer"
     )
 
 
@@ -58,7 +64,7 @@ def answer_sentence(teller: Teller) -> str:
         single = f"{_settled(tally)} in {tally.total} {teller.nouns} got a single answer"
         return (
             f"The model gives a shortlist for {teller.target}: in the test it was right "
-            f"{teller.achieved}, and {single if _settled(tally) else 'always left some doubt'}."
+            f"{teller.achieved}, and {single if _settled(tally) else 'it always held several answers'}."
         )
     alone, tally = outcome.sizes == 1, _decisions(teller, analysis)[1]
     if not alone.any():
@@ -174,7 +180,7 @@ def label_slides(teller: Teller) -> list[Slide]:
     return [
         Slide(
             "decided",
-            f"Of {teller.cases(tally.total)}, {_settled(tally) or 'none'} get a single answer",
+            f"Of {teller.cases(tally.total)}, {single_answers(_settled(tally))}",
             (f"There are {len(analysis.classes)} possible answers. Longer lists mean doubt.",),
             (tally,),
             ("The model lists every answer that it cannot rule out.",),

@@ -16,6 +16,11 @@ def _step(size: float) -> float:
     return 10.0 ** (math.floor(math.log10(size)) - 1) if 0 < size < math.inf else 1.0
 
 
+def _unbroken(digits: str, unit: str) -> str:
+    """A line never ends between a figure and its unit."""
+    return text.with_unit(digits, short(unit, 20)).replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def _rounded(value: float, step: float, unit: str) -> str:
     if not math.isfinite(value):
         return "any amount"
@@ -27,20 +32,20 @@ def _rounded(value: float, step: float, unit: str) -> str:
         digits = digits.rstrip("0").rstrip(".")
     elif places == 1:
         digits += "0"  # cents
-    return "−" * (value < 0) + text.with_unit(f"{digits} {word}".strip(), unit)
+    return "−" * (value < 0) + _unbroken(f"{digits} {word}".strip(), unit)
 
 
 def spoken(value: float, unit: str) -> str:
     """
-    >>> spoken(37213, "$"), spoken(-1_234_567, "€"), spoken(4.96, "kg"), spoken(4.5, "$")
-    ('$37,000', '−€1.2 million', '5 kg', '$4.50')
+    >>> spoken(37213, "$"), spoken(4.96, "%"), spoken(4.5, "$"), spoken(-1_234_567, "€").split()
+    ('$37,000', '5%', '$4.50', ['−€1.2', 'million'])
     """
     return _rounded(value, _step(abs(value)), unit)
 
 
 def exactly(value: float, unit: str) -> str:
     """For a figure that the user typed."""
-    return "−" * (value < 0) + text.with_unit(f"{abs(value):,.12g}", unit)
+    return "−" * (value < 0) + _unbroken(f"{abs(value):,.12g}", unit)
 
 
 def together(values: Sequence[float], unit: str) -> Callable[[float], str]:

@@ -18,7 +18,9 @@ def shown_name(column: str, labels: Labels) -> str:
 
 
 def axis_title(column: str, labels: Labels) -> str:
-    return shown_name(column, labels) + f" ({labels.unit})" * bool(labels.unit)
+    name = shown_name(column, labels)
+    is_named = not labels.unit or labels.unit in name.replace("(", " ").replace(")", " ").split()
+    return name if is_named else f"{name} ({labels.unit})"
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,9 @@ class Teller:
     @property
     def nouns(self) -> str:
         noun = self.noun
-        if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        if noun.endswith("…"):
+            usual = noun
+        elif noun.endswith("y") and noun[-2:-1] not in "aeiou":
             usual = noun[:-1] + "ies"
         else:
             usual = noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
