@@ -20,7 +20,7 @@ def new_cases_slide(teller: Teller) -> Slide | None:
         return None
     count = found["count"]
     new = f"{count:,} new {teller.noun if count == 1 else teller.nouns}"
-    lines = [f"These are meant to be right {text.how_often(found['alpha'])}."]
+    lines = [f"These are meant to be {teller.right} {text.how_often(found['alpha'])}."]
     if unusual := found["unusual"]:
         lines.append(
             f"{unusual:,} of them {'is' if unusual == 1 else 'are'} unlike any in the data, so "

@@ -60,11 +60,10 @@ def _hits(weak: groups.Weak) -> int:
 
 
 def weak_sentence(teller: Teller, weak: groups.Weak) -> str:
+    times = speech.times(_hits(weak), weak.rows)
     if not _hits(weak):
         return f"Where {_where(teller, weak)}, it was never right ({teller.cases(weak.rows)})."
-    return (
-        f"Where {_where(teller, weak)}, it was right only {speech.times(_hits(weak), weak.rows)}."
-    )
+    return f"Where {_where(teller, weak)}, it was {teller.right} only {times}."
 
 
 def _doubts(teller: Teller) -> list[str]:
@@ -153,7 +152,7 @@ def limits_slides(teller: Teller) -> list[Slide]:
                 * bool(more),
                 (
                     Bars(
-                        "How often it was right",
+                        f"How often it was {teller.right}",
                         (Bar(f"All {teller.nouns}", covered.mean(), overall), *bars),
                     ),
                 ),

@@ -62,9 +62,10 @@ def answer_sentence(teller: Teller) -> str:
     if not teller.is_yes_or_no:
         tally = _shortlists(teller)
         single = f"{_settled(tally)} in {tally.total} {teller.nouns} got a single answer"
+        single = single if _settled(tally) else "it never held a single answer"
         return (
             f"The model gives a shortlist for {teller.target}: in the test it was right "
-            f"{teller.achieved}, and {single if _settled(tally) else 'it always held several answers'}."
+            f"{teller.achieved}, and {single}."
         )
     alone, tally = outcome.sizes == 1, _decisions(teller, analysis)[1]
     if not alone.any():
@@ -147,7 +148,7 @@ def _decision_slides(teller: Teller, analysis: SetAnalysis) -> list[Slide]:
         Slide(
             "decided",
             f"Of {teller.cases(tally.total)}, the model decides {settled}; {rest}",
-            ("It decides only where it can rule out the other answer.",),
+            ("It decides only where the other answer is unlikely enough.",),
             (tally,),
             ("Asking for fewer mistakes sends more of them to a person.",),
         )

@@ -49,6 +49,11 @@ class Teller:
     def region(self) -> str:
         return "range" if self.is_numeric else "shortlist"
 
+    @property
+    def right(self) -> str:
+        """A case that goes to a person is no miss, but no right decision either."""
+        return "right or passed on" if self.is_yes_or_no else "right"
+
     def name(self, column: str) -> str:
         return shown_name(column, self.labels)
 
@@ -101,6 +106,6 @@ class Teller:
         if not self.outcome.falls_short:
             return ()
         return (
-            f"The promise was not kept: right {self.achieved}, where {self.promised} was promised. "
-            "That falls short by more than luck usually explains.",
+            f"The promise was not kept: {self.right} {self.achieved}, where {self.promised} "
+            "was promised. That falls short by more than luck usually explains.",
         )

@@ -146,7 +146,7 @@ def test_a_missed_target_cannot_be_hidden_or_reworded_and_no_widths_are_compared
 def test_a_weak_group_cannot_be_hidden():
     told = slides("rare", hidden=("weak", "gain"))
     assert "gain" not in told
-    assert "“yes”, it was right only" in told["weak"].warnings[0]
+    assert "“yes”, it was right or passed on only" in told["weak"].warnings[0]
     assert told["question"].warnings == told["weak"].warnings[:1]
 
 
