@@ -42,6 +42,7 @@ def _chart(picture: Drawn, look: Look) -> dict[str, object]:
     figure["layout"] |= {"template": {}, "paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR}
     return {
         "figure": to_json_plotly(figure),
+        "rows": isinstance(picture, Bars | Spans),
         "height": figure["layout"]["height"],
         "description": _description(picture),
     }

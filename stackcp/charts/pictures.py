@@ -45,7 +45,6 @@ def _axis(title: str, look: Look) -> Plain:
         "title": {"text": wrapped(title, 40 if look.narrow else 50), "font": font, "standoff": 10},
         "tickfont": font,
         "nticks": 6,
-        "tickangle": 0,
         "separatethousands": True,
         "exponentformat": "none",
         "gridcolor": _GRID,
@@ -56,7 +55,7 @@ def _axis(title: str, look: Look) -> Plain:
 
 
 def _ticks(low: float, high: float, look: Look) -> Plain:
-    """Long figures get fewer ticks, since none may lean or touch."""
+    """Long figures get fewer ticks, so that they need not lean."""
     digits = len(f"{max(abs(low), abs(high)):,.0f}")
     return {"nticks": max(3, min(7, (32 if look.narrow else 44) // (digits + 1)))}
 
@@ -114,7 +113,7 @@ def _tally(tally: Tally, look: Look) -> go.Figure:
     return _figure(
         [_key(part.name, part.tone) for part in tally.parts],
         look,
-        150 + 24 * rows,
+        60 + 20 * len(tally.parts) + 24 * rows,
         shapes=[_mark(n % across, -(n // across), 1, tone) for n, tone in enumerate(tones)],
         xaxis=_hidden(-0.5, across - 0.5, constrain="domain"),
         yaxis=_hidden(0.5 - rows, 0.7, scaleanchor="x", constrain="domain", constraintoward="top"),
@@ -139,7 +138,7 @@ def _dotplot(plot: Dotplot, look: Look) -> go.Figure:
     shapes = [_mark(d.place, d.height, size, "second" if d.past else "main") for d in plot.dots]
     span = {"x": [low, high], "y": [bar, bar], "line": {"color": NEUTRAL, "width": look.font / 2}}
     traces.append({"type": "scatter", "mode": "lines", "showlegend": False} | span)
-    labels = [label(plot.span_label, (low + high) / 2, bar - 0.25 * line, yanchor="top")]
+    labels = [label(plot.span_label, (low + high) / 2, bar, yanchor="top", yshift=-look.font / 2)]
     if plot.threshold:
         x, dashes = plot.threshold.value, {"color": NEUTRAL, "dash": "dash", "width": 2}
         shapes.append(
@@ -149,8 +148,8 @@ def _dotplot(plot: Dotplot, look: Look) -> go.Figure:
     if plot.truth:
         look_of = TRUTH | {"symbol": "diamond"} if low <= plot.truth.value <= high else MISS
         name = f"What happened: {plot.truth.label}"
-        traces.append(_points(name, [plot.truth.value], [bar], look_of | {"size": look.font}))
-    bottom = bar - line * (0.4 + len(textwrap.wrap(plot.span_label, 34)))
+        traces.append(_points(name, [plot.truth.value], [bar], look_of | {"size": 0.8 * look.font}))
+    bottom = bar - line * (0.6 + len(textwrap.wrap(plot.span_label, 34)))
     return _figure(
         traces,
         look,
@@ -175,9 +174,7 @@ def _dotplot(plot: Dotplot, look: Look) -> go.Figure:
 def _rows(names: list[str], labels: list[str], look: Look) -> Plain:
     """The layout for one named row under another, with room at the right for their labels."""
     room = 16 + _LETTER * look.font * max(len(part) for each in labels for part in each.split("\n"))
-    # A few rows keep to the middle, so that their bars do not become slabs.
-    spare = 0 if look.narrow else max(0, 4 - len(names)) / 2
-    rows = {"range": [len(names) - 0.5 + spare, -0.5 - spare], "fixedrange": True}
+    rows = {"range": [len(names) - 0.5, -0.5], "fixedrange": True}
     layout = {"showlegend": False, "margin": {"l": 10, "r": room, "t": 10, "b": 10}}
     if not look.narrow:
         width = 24 if look is SLIDE else 18
@@ -190,6 +187,9 @@ def _rows(names: list[str], labels: list[str], look: Look) -> Plain:
 
 
 def _row_height(names: list[str], look: Look) -> int:
+    """On a slide it is the most that a row gets, so that a few bars do not become slabs."""
+    if not look.narrow:
+        return 110
     return 34 + 19 * max(len(textwrap.wrap(name, 42)) or 1 for name in names)
 
 
@@ -267,7 +267,8 @@ def _timeline(timeline: Timeline, look: Look) -> go.Figure:
     if misses := [each for each in timeline.moments if each.missed]:
         x, y = [each.time for each in misses], [each.truth for each in misses]
         traces.append(_points(missed, x, y, MISS | {"size": 0.75 * look.font}))
-    along = _axis("", look) | {"showgrid": False, "separatethousands": False, "nticks": 5}
+    along = _axis("", look) | {"showgrid": False, "separatethousands": False}
+    along["nticks"] = 4 if look.narrow else 5
     return _figure(traces, look, 380, xaxis=along, yaxis=_axis(timeline.axis, look))
 
 

@@ -166,11 +166,11 @@ def _case(workspace: Workspace, analysis: Analysis) -> None:
         st.caption("No test row matches. Rows that the model learned from cannot be shown.")
     elif len(found) > len(listed):
         st.caption(f"The list has {len(listed)} of {text.count(len(found), 'test row')}.")
-    dots, threshold = st.columns(2)
-    dots.radio("Dots", DOTS, horizontal=True, **_field(workspace, "dots"))
+    dots, threshold = st.columns([2, 3])
+    dots.radio("Dots", DOTS, **_field(workspace, "dots"))
     if analysis.settings.task == "regression":
-        options = {"value": None, "format": "%.10g", "placeholder": "None"}
-        threshold.number_input("Threshold", **options, **_field(workspace, "threshold"))
+        tied = _field(workspace, "threshold")
+        threshold.number_input("Threshold", value=None, format="%.10g", placeholder="None", **tied)
     own = facts.iloc[[rows.index(current)]].dropna(axis=1)
     told = [f"{name}: {speech.short(written(cell.iloc[0]))}" for name, cell in own.items()]
     st.caption(plain(" · ".join(told)))

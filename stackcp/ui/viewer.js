@@ -20,9 +20,14 @@ function shrinkToFit(slide) {
   const room = () => slide.clientHeight - parseFloat(style.paddingTop) - parseFloat(style.paddingBottom)
     - parseFloat(style.rowGap) * (slide.children.length - 1);
   for (let size = 27; size > 12 && height() > room() + 2; size--) slide.style.fontSize = `${size}px`;
+  // A table or the snippet scrolls only if it is too long even in small type.
+  for (const long of slide.querySelectorAll(".long")) {
+    for (let size = 19; size > 13 && long.scrollHeight > long.clientHeight; size--) long.style.fontSize = `${size}px`;
+  }
 }
 
 function drawCharts(slide) {
+  slide.style.transform = "none";  // Plotly measures its text on the screen
   for (const place of slide.querySelectorAll(".picture")) {
     const {data, layout} = JSON.parse(place.dataset.figure);
     layout.font.family = getComputedStyle(place).fontFamily;
@@ -30,6 +35,7 @@ function drawCharts(slide) {
     const chart = place.appendChild(document.createElement("div"));
     window.Plotly.newPlot(chart, data, layout, {staticPlot: true});
   }
+  slide.style.transform = "";
 }
 
 async function saveCharts(stage, slide) {
@@ -38,7 +44,7 @@ async function saveCharts(stage, slide) {
     const subtitle = layout.title && {text: layout.title.text.replaceAll("<br>", " ")};
     const lines = slide.title.split("<br>").length;
     layout.title = {text: slide.title, subtitle, font: {size: 32}, x: 0.03, y: 0.92, yanchor: "bottom"};
-    layout.margin = {l: 50, r: layout.margin.r + 40, t: 130 + 44 * lines, b: 40};
+    layout.margin = {l: 50, r: layout.margin.r + 40, t: 110 + 44 * lines, b: 100};
     layout.paper_bgcolor = "white";
     const filename = slide.file + (place ? `-${place + 1}` : "");
     await window.Plotly.downloadImage({data, layout}, {format: "png", width: 1280, height: 720, scale: 1.5, filename});

@@ -59,6 +59,12 @@ def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
     driver.click(page, "Show slides")
     assert turn_to(page, "gain") == ["question", "case"]
     page.keyboard.press("Escape")
+    page.get_by_role("tab", name="The case").click()
+    row = analysis.tested.min()
+    driver.enter(page, "Find a case", analysis.table.frame.price[row])
+    page.get_by_role("combobox", name="Case").click()
+    page.get_by_role("option", name=f"Row {row + 1}:").click()
+    driver.settle(page)
 
     deck = driver.download(page, "Download for PowerPoint", tmp_path)
     assert deck.name.startswith("predicting-price-90")
@@ -66,3 +72,4 @@ def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
     driver.go(page, "Share and save")
     saved = saving.unpack(driver.download(page, "Save the analysis", tmp_path).read_bytes())
     assert (saved.labels.notes, saved.labels.hidden) == ({"case": NOTE}, ("promise",))
+    assert saved.labels.case == row
