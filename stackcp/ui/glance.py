@@ -15,7 +15,7 @@ from stackcp.charts.style import literal
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.story.record import answer_sentence
 from stackcp.story.teller import Teller
-from stackcp.ui import closer, widgets
+from stackcp.ui import closer, steps, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Workspace
@@ -25,7 +25,8 @@ from stackcp.verdicts.wording import words_for
 
 CAUTIONS = "cautions"  # the anchor of their heading
 _ROOM = 570  # pixels that words and chart share on a laptop, beside the figures and the margins
-_LOWEST_CHART, _TALLEST_CHART = 240, 400
+_OUT_OF_DATE = 80  # for the notice above it all
+_LOWEST_CHART, _TALLEST_CHART = 220, 400
 
 
 def lead(teller: Teller) -> str:
@@ -46,13 +47,14 @@ def _words(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> int
     widgets.answer(heading)
     evidence = f"{sentences.coverage_sentence(analysis, alpha, [])} {teller.verdict.rivalry}"
     st.write(plain(evidence))
-    taken = _pixels(heading, 78, 30) + _pixels(evidence, 125, 27)
+    taken = _pixels(heading, 76, 30) + _pixels(evidence, 112, 27)
+    taken += _OUT_OF_DATE * bool(steps.changed_since(workspace, analysis))
     if workspace.run and workspace.last_run:
         change = since(workspace.run, workspace.last_run, alpha)
         with st.container(horizontal=True, vertical_alignment="center", key="since"):
             st.caption(plain(change))
             st.page_link(script("runs"), label="All runs", icon=":material/history:")
-        taken += max(_pixels(change, 125, 24), 46)
+        taken += max(_pixels(change, 112, 24), 46)
     if cautions:
         link = f"[**{text.count(len(cautions), 'caution')}, below the chart**](#{CAUTIONS})"
         st.container(key="sign").markdown(f":material/warning: {link}: {plain(cautions[0])}")

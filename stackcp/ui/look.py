@@ -36,6 +36,8 @@ _FIRST_SCREENS = """
 .st-key-glance h2 {font-size: 1.45rem; padding-top: 0}
 .st-key-figures [data-testid="stMetricValue"] {font-size: 1.5rem}
 .st-key-figures [data-testid="stElementContainer"]:has([data-testid="stSlider"]) {min-width: 13rem}
+.st-key-since {flex-wrap: nowrap}
+.st-key-since > :last-child {flex: none}
 .st-key-sign {background: rgba(255, 189, 69, 0.2); border-radius: 0.5rem; padding: 0.25rem 0.7rem}
 .st-key-sign p {white-space: nowrap; overflow: hidden; text-overflow: ellipsis}
 .st-key-sign a {color: inherit}
@@ -50,6 +52,7 @@ _PHONE = """@media (max-width: 640px) {
 .st-key-glance [data-testid="stMarkdown"] p, .st-key-hero p {font-size: 0.875rem; line-height: 1.4}
 .st-key-glance > :has(> .st-key-figures), .st-key-glance > :has(> .st-key-since) {order: 1}
 .st-key-figures [data-testid="stMetric"] {width: calc(46vw - 0.6rem)}
+.st-key-glance .xtitle {font-size: 11px !important}
 .st-key-hero h1 {font-size: 2.1rem}
 }"""
 

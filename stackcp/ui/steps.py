@@ -148,9 +148,17 @@ def need_outlook(workspace: Workspace) -> Outlook | None:
     return workspace.outlook
 
 
+def changed_since(workspace: Workspace, analysis: Analysis) -> list[str]:
+    """What puts these results out of date."""
+    if workspace.table and workspace.table.digest != analysis.table.digest:
+        return ["data"]
+    fields = workspace.settings.fit_differences(analysis.settings)
+    return [_SETTING_NAMES.get(field, field.replace("_", " ")) for field in fields]
+
+
 def need_analysis(workspace: Workspace, title: str, with_notes: bool = True) -> Analysis:
     """A page that asks for no notes on the run must show them itself."""
-    table = need_table(workspace, title)
+    need_table(workspace, title)
     if "fit" in workspace.jobs:
         st.title("Fitting the stack")
         st.write("You can look at other pages, or reload this one: the work goes on.")
@@ -163,11 +171,7 @@ def need_analysis(workspace: Workspace, title: str, with_notes: bool = True) -> 
         _missing(title, "No model is fitted yet.", "model", "Choose a model and fit it")
         st.stop()
 
-    fields = workspace.settings.fit_differences(analysis.settings)
-    changes = [_SETTING_NAMES.get(field, field.replace("_", " ")) for field in fields]
-    if table.digest != analysis.table.digest:
-        changes = ["data"]
-    if changes:
+    if changes := changed_since(workspace, analysis):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(
                 f"These results are out of date: you have changed the {text.listing(changes)}.",
