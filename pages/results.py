@@ -18,9 +18,11 @@ teller = Teller(analysis, alpha, workspace.labels)
 with st.spinner("Checking the test rows"):
     verdict = teller.verdict
 notes = workspace.run.notes if workspace.run else []
-shown = [*verdict.of_test, *verdict.of_groups[:1], *verdict.of_table, *map(Caution, notes)]
+shown = [*verdict.cautions, *map(Caution, notes)]
 glance.show(workspace, teller, [caution.sentence for caution in shown])
 glance.under_the_chart(analysis, alpha)
+if len(workspace.runs) == 1:
+    steps.ways_back(workspace, 1)
 
 if shown:
     st.subheader("Cautions", anchor=glance.CAUTIONS)
@@ -48,5 +50,3 @@ widgets.download(
     icon=":material/download:",
     help=exports.CSV_NOTE,
 )
-if len(workspace.runs) == 1:
-    steps.ways_back(workspace, 1)
