@@ -98,7 +98,7 @@ def test_a_neglected_class_is_in_the_headline_with_its_remedy(evaluate):
     verdict = judge(found, 0.1)
     assert "Where the truth was 'yes', none were covered" in verdict.coverage
     (warning,) = tell(found, 0.1, Labels()).slides[0].warnings
-    assert warning.startswith("Where the real answer is “yes”, it was right only 0 times in")
+    assert warning.startswith("Where the real answer is “yes”, it was never right")
     mended = analyse(frame, "fraud", **verdict.of_groups[0].remedy.changes)
     assert "Where" not in judge(mended, 0.1).coverage
     assert any("fraud is yes" in c and "--by-class" in c for c in evaluate(frame)["cautions"])
