@@ -125,7 +125,7 @@ def _dotplot(plot: Dotplot, look: Look) -> go.Figure:
     tallest = max(dot.height for dot in plot.dots) + 1
     # Up is measured in dots. They shrink where a tall pile would squeeze the axis.
     size = min(plot.step, 0.45 * (right - left) / tallest)
-    line = (0.075 if look.narrow else 0.06) * (right - left) / size  # room for one line of text
+    line = 0.075 * (right - left) / size  # room for one line of text
     bar, top = -0.5 - 0.45 * line, tallest - 0.4
 
     def label(words: str, x: float, y: float, **placing: object) -> Plain:
