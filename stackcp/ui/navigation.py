@@ -8,20 +8,17 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from stackcp.errors import InputError
+from stackcp.lessons.syllabus import SYLLABUS
 from stackcp.ui import chart_files, look, warm_up
 from stackcp.ui.escaping import plain
 
 LESSONS = [
-    ("learn-intervals", "The promise", "counter_1"),
-    ("learn-ranks", "Ranks", "counter_2"),
-    ("learn-full", "Full conformal", "counter_3"),
-    ("learn-stacking", "Stacking", "counter_4"),
-    ("learn-lottery", "The lottery", "counter_5"),
-    ("learn-groups", "Groups", "counter_6"),
-    ("learn-drift", "Drift", "counter_7"),
-    ("learn-stability", "Stability", "counter_8"),
-    ("learn-sets", "Sets of labels", "counter_9"),
+    *(
+        (lesson.page, lesson.title, f"counter_{number}" if number < 10 else "label")
+        for number, lesson in enumerate(SYLLABUS, 1)
+    ),
     ("glossary", "Glossary", "menu_book"),
+    ("teach", "For teachers", "co_present"),
 ]
 # A page's URL is its file's name. Until `st.navigation` has run once, Streamlit answers a deep
 # link by running that file directly, which `ensure_routed` catches.

@@ -23,7 +23,6 @@ from stackcp.jobs.worker import Work
 from stackcp.series.outlook import Outlook
 from stackcp.ui import orders
 from stackcp.ui.orders import QUEUE
-from stackcp.ui.orders import prefit_example as prefit_example
 from stackcp.verdicts.labels import Labels, default_labels
 from stackcp.verdicts.runs import name_after
 

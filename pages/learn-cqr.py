@@ -1,0 +1,3 @@
+from stackcp.ui.navigation import ensure_routed
+
+ensure_routed()
