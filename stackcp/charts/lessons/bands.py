@@ -7,15 +7,29 @@ from stackcp.arrays import Floats
 from stackcp.charts.lessons import HEIGHT
 from stackcp.charts.style import COLOURS, MISS, NEUTRAL, method_marker, new_figure
 from stackcp.lessons.samples import Band
+from stackcp.lessons.source import DELIVERIES, Source
 
 _SHOWN = 150
 
 
+def _range_of(source: Source) -> tuple[float, float]:
+    if source.own is None:
+        return 0, 100
+    low, high = source.own.y.min(), source.own.y.max()
+    return low - 0.15 * (high - low), high + 0.15 * (high - low)
+
+
 def band_chart(
-    band: Band, colour: str = COLOURS["stacked"], y_range: tuple[float, float] = (0, 100)
+    band: Band,
+    colour: str = COLOURS["stacked"],
+    y_range: tuple[float, float] | None = None,
+    *,
+    source: Source = DELIVERIES,
 ) -> go.Figure:
-    figure = new_figure("x", "y", HEIGHT)
-    low, high = band.curve.clip(-1e3, 1e3).T
+    figure = new_figure(source.x_title, source.y_title, HEIGHT)
+    bottom, top = y_range or _range_of(source)
+    # An infinite limit is drawn as one beyond the picture's edge.
+    low, high = band.curve.clip(2 * bottom - top, 2 * top - bottom).T
     figure.add_scatter(
         name="Interval",
         x=np.r_[band.grid, band.grid[::-1]],
@@ -27,14 +41,15 @@ def band_chart(
         hoverinfo="skip",
     )
     x, y, covered = band.points.x[:_SHOWN], band.points.y[:_SHOWN], band.covered[:_SHOWN]
+    noun = source.noun.capitalize()
     for name, chosen, marker in (
-        ("Inside", covered, {"color": NEUTRAL, "size": 6}),
-        ("Miss", ~covered, {**MISS, "size": 9, "line": {"width": 0}}),
+        (f"{noun} inside", covered, {"color": NEUTRAL, "size": 6}),
+        (f"{noun} missed", ~covered, {**MISS, "size": 9, "line": {"width": 0}}),
     ):
         figure.add_scatter(
             name=name, x=x[chosen], y=y[chosen], mode="markers", marker=marker, hoverinfo="skip"
         )
-    return figure.update_yaxes(range=y_range)
+    return figure.update_yaxes(range=(bottom, top))
 
 
 def with_zones(figure: go.Figure, coverages: Floats) -> go.Figure:
