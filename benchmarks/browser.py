@@ -141,7 +141,11 @@ async def large(browser: Browser, url: driver.Address, unit: float, rows: int) -
     expected, taken = await announced(page), await until_results(page, "Fit the model")
     await idle(page)
     await go(page, "Start")
-    waits += [(title, await go(page, title)) for title in PAGES]
+    for title in PAGES:
+        waits.append((title, await go(page, title)))
+        if title == "Present":  # its slides cover the sidebar
+            await page.keyboard.press("Escape")
+            await page.wait_for_timeout(2_000)
     for title in WITH_SLIDER:
         await go(page, title)
         waits.append((f"{title}, at a new coverage target", await move(page, "ArrowRight")))

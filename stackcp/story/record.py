@@ -160,8 +160,10 @@ def _decision_slides(teller: Teller, analysis: SetAnalysis) -> list[Slide]:
             lines.append(f"It never decided {name}.")
             continue
         wrong = int((rows & ~teller.outcome.covered).sum())
-        said.append(f"{name} was wrong {speech.times(wrong, made)}")
-        bars.append(Bar(name, wrong / made, f"{speech.share(wrong, made)} wrong", "miss"))
+        # Both in 100, so that they can be compared; the lines give the counts.
+        rate = speech.in_a_hundred(wrong, made)
+        said.append(f"{name} was wrong {text.count(rate, 'time')} in 100")
+        bars.append(Bar(name, wrong / made, f"{rate} in 100 wrong", "miss"))
         lines.append(f"Decided {name}: {teller.cases(made)}, {wrong:,} of them wrongly.")
     if bars:
         lines.append("The promise is about all cases together, not about each kind of decision.")

@@ -18,7 +18,7 @@ from stackcp.handover.prediction import Predictions, Request, read_new_rows, unl
 from stackcp.jobs.reading import read_capped
 from stackcp.ui import slide_work
 from stackcp.ui.escaping import plain
-from stackcp.ui.workspace import Workspace
+from stackcp.ui.workspace import Upload, Workspace
 
 _TOPICS = {
     "drivers": "what drives the prediction",
@@ -56,9 +56,8 @@ def _request(workspace: Workspace, analysis: Analysis) -> Request:
     return Request(workspace.settings.alpha, side, allow_empty=settings.allow_empty)
 
 
-def _uploaded(workspace: Workspace, analysis: Analysis) -> Table | None:
-    if (given := workspace.new_rows) is None:
-        return None
+def read_upload(workspace: Workspace, analysis: Analysis, given: Upload) -> Table | InputError:
+    """A refusal is remembered too, or every click would wait for the same cap again."""
 
     def read() -> Table | InputError:
         file = given.content, given.name, given.options
@@ -67,9 +66,12 @@ def _uploaded(workspace: Workspace, analysis: Analysis) -> Table | None:
         except InputError as error:
             return error.with_traceback(None)
 
-    # Predict keeps it under the same name, so it has usually been read already.
     with st.spinner("Reading the new rows"):
-        found = workspace.remembered("new_rows", (given, analysis), read)
+        return workspace.remembered("new_rows", (given, analysis), read)
+
+
+def _uploaded(workspace: Workspace, analysis: Analysis) -> Table | None:
+    found = read_upload(workspace, analysis, workspace.new_rows) if workspace.new_rows else None
     if isinstance(found, InputError):
         raise InputError(str(found))
     return found

@@ -11,10 +11,9 @@ from stackcp.analysis.results import Analysis
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.handover import exports
-from stackcp.handover.prediction import Predictor, Request, read_new_rows, unlabelled_rows
+from stackcp.handover.prediction import Predictor, Request, unlabelled_rows
 from stackcp.handover.tables import with_columns, with_level
-from stackcp.jobs.reading import read_capped
-from stackcp.ui import loading, widgets
+from stackcp.ui import findings, loading, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Upload, Workspace
 
@@ -37,22 +36,11 @@ def upload(workspace: Workspace, analysis: Analysis) -> Table | None:
     if (given := workspace.new_rows) is None:
         return None
     st.button(plain(f"Stop using {given.name}"), on_click=keep, args=(None,))
-    # A refusal is remembered too, or every click would wait for the same cap again.
-    with st.spinner("Reading the file"):
-        read = workspace.remembered("new_rows", (given, analysis), lambda: _read(analysis, given))
+    read = findings.read_upload(workspace, analysis, given)
     if isinstance(read, InputError):
         loading.refusal(given, read, keep)
         return None
     return read
-
-
-def _read(analysis: Analysis, given: Upload) -> Table | InputError:
-    try:
-        return read_new_rows(
-            analysis.table, analysis.settings, given.content, given.name, given.options, read_capped
-        )
-    except InputError as error:
-        return error.with_traceback(None)
 
 
 def source(workspace: Workspace, analysis: Analysis) -> Table | None:
@@ -113,6 +101,7 @@ def predictions(
     except InputError as error:
         st.error(plain(error))
         return
+    findings.keep_new_cases(workspace, analysis, new, found, request)
     rows, flagged = found.rows, (found.oddities != "").any()
     rows = with_columns(rows, {"caution": found.oddities}) if flagged else rows
     st.subheader(plain(f"Predicted {text.count(len(rows), 'row')} of {new.name}."), anchor=False)

@@ -52,17 +52,6 @@ def _series_picker(names: list[str]) -> str | None:
     return st.selectbox("Series", names, key="series", persist_state="session") if names else None
 
 
-def results(workspace: Workspace, analysis: ForwardAnalysis) -> None:
-    slider, picker = st.columns(2, gap="large")
-    with slider:
-        alpha = widgets.coverage_slider(workspace)
-    if analysis.settings.task == "regression":
-        with picker:
-            name = _series_picker(series.series_names(analysis))
-        widgets.chart(series.walk_chart(analysis, alpha, name, 340), "The series and its intervals")
-    widgets.chart(series.running_coverage_chart(analysis, alpha), "Coverage over time")
-
-
 def drift_check(workspace: Workspace, analysis: ForwardAnalysis) -> None:
     found = workspace.remembered("drift", analysis, lambda: drift(analysis))
     widgets.answer(found.sentences[0])

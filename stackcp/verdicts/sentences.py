@@ -50,11 +50,9 @@ def _gap(ratio: Ratio, lower: str, higher: str) -> str:
     return f"{gap:.0%} {lower if ratio.value < 1 else higher}"
 
 
-def rivalry_sentence(
-    analysis: Analysis, alpha: float, found: Contest, region: str = "", rival: str = ""
-) -> str:
+def rivalry_sentence(analysis: Analysis, alpha: float, found: Contest) -> str:
     words = words_for(analysis)
-    region, rival = region or words.region, rival or analysis.methods[analysis.rival]
+    region, rival = words.region, analysis.methods[analysis.rival]
     if analysis.outcome("stacked", alpha).falls_short:
         return (
             f"The {text.level(alpha)} target was missed, so comparing {words.size}s would mislead."
@@ -92,9 +90,9 @@ def gains_nothing(analysis: Analysis, alpha: float, found: Contest) -> bool:
     return judged and slight and not analysis.outcome("stacked", alpha).falls_short
 
 
-def gain_sentence(analysis: Analysis, alpha: float, found: Contest, region: str = "") -> str:
+def gain_sentence(analysis: Analysis, alpha: float, found: Contest) -> str:
     words = words_for(analysis)
-    region, baseline = region or words.region, f"using no model ({words.baseline})"
+    region, baseline = words.region, f"using no model ({words.baseline})"
     if gains_nothing(analysis, alpha, found):
         worse = found.decisive and found.decisive.value > 1 + _LEAST_GAIN
         result = "does worse than" if worse else "gains nothing clear over"

@@ -100,11 +100,7 @@ def words_for(analysis: Analysis) -> Words:
     return replace(words, baseline="the labels that were common lately", comparison_note=note)
 
 
-def typical_sentence(analysis: Analysis, alpha: float, unit: str = "") -> str:
-    """How large the stack's regions are, with no comparison."""
-    if isinstance(analysis, IntervalAnalysis):
-        width = text.amount(analysis.typical_size("stacked", alpha), unit)
-        return f"A typical range is {width} wide."
+def _sizes_sentence(analysis: SetAnalysis, alpha: float) -> str:
     shares = size_shares(analysis.outcome("stacked", alpha).sizes)
     parts = [
         f"{_SIZE_NAMES[size]} for {max(shares[size], 0.01):.0%}"
@@ -131,7 +127,7 @@ def _interval_notes(analysis: IntervalAnalysis) -> list[str]:
 
 
 def _set_notes(analysis: SetAnalysis, alpha: float) -> list[str]:
-    found = [typical_sentence(analysis, alpha)]
+    found = [_sizes_sentence(analysis, alpha)]
     if empty := int((analysis.outcome("stacked", alpha).sizes == 0).sum()):
         found.append(
             f"{text.count(empty, 'set is', 'sets are')} empty, and counted as missed. The "

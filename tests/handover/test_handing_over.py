@@ -16,6 +16,7 @@ from stackcp import InputError, StackedConformalRegressor
 from stackcp.cli import main
 from stackcp.handover import exports, saving, tables
 from stackcp.handover.prediction import Request, fit_predictor, oddities, unlabelled_rows
+from stackcp.ui import keeping
 from stackcp.verdicts.labels import Labels
 from tests.samples import HOSTILE, hostile_houses
 
@@ -190,6 +191,16 @@ def test_version_2_files_keep_their_figures(name):
     assert saved.notes == []
     assert len(saved.analysis.trials) == (5 if name == "turns" else 1)
     assert ("forecast" in saved.analysis.findings) == (name == "walk")
+
+
+def test_version_3_files_keep_their_runs_and_the_presenters_changes():
+    saved = saving.unpack((FIXTURES / "version-3-runs.stackcp").read_bytes())
+    kept = keeping.load((FIXTURES / "version-3-workspace.zip").read_bytes())
+    for runs, labels in ((saved.runs, saved.labels), (kept.runs, kept.labels)):
+        assert sorted(run.title for run in runs) == ["1. First", "2. K = 3"]
+        assert [run.notes for run in runs] == [[], []]
+        assert (labels.names, labels.hidden, labels.dots) == ({"area": "size"}, ("gain",), 50)
+    assert kept.upload.name == "houses.csv"
 
 
 def test_a_version_1_file_keeps_its_figures_when_it_is_saved_again():
