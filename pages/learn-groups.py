@@ -1,47 +1,160 @@
 import streamlit as st
 
-from stackcp.charts.lessons.bands import band_chart, with_zones
+from stackcp.charts.lessons.bands import band_chart, points_chart
+from stackcp.charts.lessons.groups import share_bars, width_bars, with_edges
 from stackcp.charts.style import COLOURS
-from stackcp.lessons.uneven import METHODS, uneven_band, zone_coverage
-from stackcp.ui import lesson, widgets
+from stackcp.conformal.ranks import rows_needed
+from stackcp.lessons import uneven
+from stackcp.lessons.methods import ADAPTIVE, CONSTANT, CQR, METHODS, PAPER
+from stackcp.lessons.samples import Band
+from stackcp.ui import course, own_data, widgets
+from stackcp.ui.escaping import plain
 
-controls, chart = lesson.begin(
-    "Right on average is not right for everyone",
-    "These points are noisy in the middle and calm at the ends. Every method is right on average.",
+lesson = course.begin(
+    "learn-groups",
+    "Is the promise fair to everyone?",
+    "The shop keeps its promise for 90% of all orders. A customer cares about just one address.",
 )
+source = own_data.choose_source()
+with st.spinner("Fitting the models"):
+    if source.own is None:
+        methods = uneven.delivery_methods()
+    else:
+        methods = own_data.remembered(source, "methods", (), lambda: uneven.fit_methods(source))
+
+
+def outcome(method: str, alpha: float, each: bool) -> tuple[Band, uneven.Zones]:
+    if source.own is None:
+        band = uneven.uneven_band(method, alpha, each)
+        return band, uneven.zones(band)
+    band = own_data.remembered(
+        source, f"band {method} {each}", alpha, lambda: methods.band(method, alpha, each)
+    )
+    return band, uneven.zones(band, methods.edges, "")
+
+
+lesson.step(
+    "One awkward part of town",
+    "About 5 km from the shop is the town centre. A rider may sail through it or sit in a jam, so "
+    "times there vary far more than elsewhere. We cut the distances into zones, and will count "
+    "the coverage in each.",
+)
+if not lesson.compact:
+    past = points_chart(methods.train, source=source)
+    widgets.chart(with_edges(past, methods.edges), "The past rows, in zones")
+
+constant = uneven.zones(uneven.uneven_band(CONSTANT, 0.1))
+lesson.guess(
+    "Every order gets an interval of the same width, set for 90% coverage. What do customers in "
+    "the town centre get?",
+    ("About 90%", "Far less", "More"),
+    1,
+    f"Orders from {constant.names[2]} get {constant.coverage[2]:.0%}, and those from "
+    f"{constant.names[0]} get {constant.coverage[0]:.0%}. The calm zones make up the average.",
+)
+
+lesson.step(
+    "The promise is an average",
+    "Nothing went wrong. Ranks limit how often we miss, and say nothing of whom we miss.",
+)
+lesson.define("Marginal coverage")
+
+lesson.step(
+    "Let the width follow the errors",
+    "Ten minutes late is ordinary in the centre, and startling next door to the shop. A better "
+    "score knows that.",
+)
+lesson.define("Adaptive score")
+lesson.write(
+    "Try each method, and watch the shortest bar. The paper's score lets width rise or fall "
+    "steadily with the predictions, so it cannot single out a stretch in the middle. The adaptive "
+    "score and CQR can, though neither promises to."
+)
+controls, picture = lesson.stage()
 with controls:
-    method = st.radio("Method", METHODS, **lesson.in_url("method"))
-    alpha = lesson.coverage_control("aim")
-    lesson.guess_first(
-        "Which methods will serve the noisy middle?",
-        "The adaptive score and CQR. The paper's score lets width follow only the predictions, "
-        "and here the noise does not.",
+    method = st.radio("Method", METHODS, **course.in_url("method"))
+    alpha = course.coverage_control("aim")
+    each = st.toggle("Cover each zone", **course.in_url("each_zone"))
+    if each and method == PAPER:
+        each = False
+        st.caption("The paper's score always ranks all rows together. Choose another method.")
+    if (fewest := methods.fewest_scores(method, each)) < rows_needed(alpha):
+        st.caption(
+            f"{1 - alpha:.0%} needs {rows_needed(alpha)} scores, and "
+            f"{'a zone has' if each else 'there are'} only {fewest}. "
+            + ("It has no promise of its own." if each and method == ADAPTIVE else "")
+        )
+band, zones = outcome(method, alpha, each)
+colour = COLOURS[{CONSTANT: "split", CQR: "cqr"}.get(method, "stacked")]
+with picture:
+    course.says(
+        plain(
+            f"{band.covered.mean():.0%} covered overall, and {zones.coverage.min():.0%} in the "
+            f"worst zone, where the median width is {source.amount(zones.widths[zones.worst])}."
+        )
+    )
+    left, right = st.columns([3, 2])
+    with left:
+        figure = with_edges(band_chart(band, colour, source=source), methods.edges)
+        widgets.chart(figure, "The intervals and new rows, in zones")
+    with right:
+        titles = "Coverage", f"Zone: {source.x_title}"
+        bars = share_bars(zones.names, zones.coverage, ("Target", 1 - alpha), titles, colour)
+        widgets.chart(bars, "Coverage in each zone")
+    st.caption(
+        f"The band is smoothed; each {source.noun} is judged by its own interval. A bar counts "
+        f"{zones.sizes.min():,} or more test rows, so some of its gap to the target is luck."
     )
 
-with chart:
-    with st.spinner("Fitting, once for everyone"):
-        band = uneven_band(method, alpha)
-    zones = zone_coverage(band)
-    lesson.says(
-        f"{band.covered.mean():.0%} covered overall, and {zones.min():.0%} in the worst zone."
+lesson.step(
+    "The remedy: a promise for each zone",
+    f"Switch on **Cover each zone**. A new {source.noun} is now ranked only among those of its "
+    "own zone. The argument by ranks then holds inside each zone, so each has the promise that "
+    "the whole had before. In stackcp this is the setting **Cover each group of**, which uses the "
+    "adaptive score.",
+)
+if not lesson.compact:
+    shown = CONSTANT if method == PAPER else method
+    before, after = (outcome(shown, alpha, remedy)[1] for remedy in (False, True))
+    worst = before.worst
+    course.says(
+        plain(
+            f"{shown}: the worst zone, {before.names[worst]}, goes from "
+            f"{before.coverage[worst]:.0%} to {after.coverage[worst]:.0%} covered. Its width goes "
+            f"from {source.amount(before.widths[worst])} to {source.amount(after.widths[worst])}."
+        )
     )
-    colour = COLOURS[{"Constant width": "split", "CQR": "cqr"}.get(method, "stacked")]
-    widgets.chart(with_zones(band_chart(band, colour, (0, 105)), zones), "Coverage in five zones")
+    widgets.chart(width_bars(before, after, source), "What covering each zone does to the widths")
+lesson.write(
+    "It has a price. A zone that was short of coverage gets wider intervals. And each zone has "
+    f"fewer scores, so luck counts for more: {1 - alpha:.0%} needs at least {rows_needed(alpha)} "
+    "in each. The promise is still an average within a zone, and holds only for groups that you "
+    "name before you see the results."
+)
 
 lesson.end(
-    "learn-groups",
-    "The guarantee is only for the average. A method that learns where the noise is spreads its "
-    "misses more evenly, but none can promise that: check the groups that you care about.",
+    "The usual promise is an average, and a group can get far less. An adaptive score spreads the "
+    "misses more evenly. To promise it for each group, rank each group by itself, and pay in "
+    "width where it is hard to predict.",
     r"""
-The guarantee is marginal, $\Pr(Y \in C(X)) \ge 1-\alpha$, and not conditional on $X = x$.
+Marginal coverage is $\Pr(Y_{n+1} \in C_{n+1}) \ge 1-\alpha$. It is not conditional on $X_{n+1}$.
 
 | Method | Score |
 |---|---|
 | Constant width | $\lvert y - \hat y\rvert$ |
 | The paper's | $\lvert y - \hat y\rvert / (1 + \hat\delta)$, with $\hat\delta$ linear in $Z$ |
 | Adaptive | Where $y - \hat y$ falls among the errors of similar rows |
-| CQR | $\max(\hat q_{\text{low}} - y,\ y - \hat q_{\text{high}})$ |
+| CQR | How far the band between two quantiles must grow to hold $y$ |
 
-The band is drawn through the median limits of narrow slices; misses use each point's own limits.
+$Z$ holds the base learners' predictions, and $\hat\delta$ estimates the size of the error.
+
+To cover each group, use only the $n_g$ scores of the new row's group $g$, and the rank
+$\lceil(1-\alpha)(n_g+1)\rceil$. Then, for every group,
+
+$$\Pr(Y_{n+1} \in C_{n+1} \mid X_{n+1} \in g) \ge 1-\alpha.$$
+
+This is exact with calibration rows (constant width and CQR), where a group with too few scores
+gets infinite intervals. For a stack it is approximate, as its marginal coverage is, and such a
+group gets finite intervals with no promise of their own.
 """,
 )

@@ -1,44 +1,112 @@
 import streamlit as st
 
-from stackcp.charts.lessons.sets import atlas_chart
-from stackcp.lessons.glossary import GLOSSARY
-from stackcp.lessons.sets import KINDS, atlas
-from stackcp.ui import lesson, widgets
+from stackcp import text
+from stackcp.charts.lessons.groups import share_bars
+from stackcp.charts.lessons.sets import atlas_chart, orders_chart
+from stackcp.conformal.neighbours import label_sets
+from stackcp.lessons.sets import KINDS, atlas, one_order
+from stackcp.ui import course, widgets
 
-controls, chart = lesson.begin(
-    "Sets: error bars for labels",
-    "Is a point an A, a B or a C? Keep each label that would not make it stand out.",
+HOUR, DOLLARS = 16, 30
+
+lesson = course.begin(
+    "learn-sets",
+    "When the answer is a word",
+    "Is this order for an office, a home or a party? The shop wants to know what to pack.",
 )
-with controls:
-    alpha = lesson.coverage_control("certainty")
-    by_class = st.toggle(
-        "Cover each class", help=GLOSSARY["Coverage by class"], **lesson.in_url("by_class")
-    )
-    lesson.guess_first(
-        "The rare class is often missed. What will it cost to cover it too?",
-        "Larger sets. Missing it was the cheapest way to keep them small.",
-    )
 
+with st.spinner("Fitting, once for everyone"):
+    usual = atlas(0.1, False)
+lesson.step(
+    "Three kinds of order",
+    "Offices tend to order early and homes late. Parties spend more, and are rare: "
+    f"{(usual.kinds == 2).mean():.0%} of orders. But the three overlap, so the time and the bill "
+    "often cannot tell them apart.",
+)
+lesson.define("Label")
+if not lesson.compact:
+    widgets.chart(orders_chart(usual), "Orders by time, bill and label")
+lesson.write("A single label would often be wrong, and there is no interval between two words.")
+lesson.define("Prediction set")
+
+lesson.guess(
+    "The sets are made to hold the true label for 90% of all orders. How often do they hold it "
+    "when the order is for a party?",
+    ("About 90%", "Far less", "More"),
+    1,
+    f"Parties get {usual.coverage_by_kind[-1]:.0%}. They are so rare that missing them hardly "
+    "dents the average.",
+)
+
+lesson.step(
+    "Try each label in turn",
+    f"An order comes in at {HOUR}:00, for \\${DOLLARS}. Treat each label as a candidate, as in "
+    "full conformal. How badly would the order fit with that label? Count the share of orders "
+    "that fit their own label as badly, or worse. For 90% coverage, keep the label if that share "
+    "is over 10%.",
+)
+if not lesson.compact:
+    shares = one_order(HOUR, DOLLARS)
+    kept = [kind for kind, held in zip(KINDS, label_sets(shares, 0.1), strict=True) if held]
+    course.says(f"This order's set holds {text.listing(kept) if kept else 'no label'}.")
+    titles = "Orders that fit as badly, or worse", "Candidate label"
+    bars = share_bars(KINDS, shares, ("Keep above this", 0.1), titles, height=260)
+    widgets.chart(bars, "How well each label fits one order")
+
+lesson.step(
+    "A set for every order",
+    "The map does this for every time and bill. Raise the coverage target, and sets of two or "
+    "three labels spread. Lower it, and some sets are empty: no label fits well enough, and that "
+    "order is a sure miss.",
+)
+controls, picture = lesson.stage()
+with controls:
+    alpha = course.coverage_control("certainty")
+    by_class = st.toggle("Cover each class", **course.in_url("by_class"))
+    st.caption(
+        "The colour is the set. A letter is a new order, with its true label: O for office, H for "
+        f"home, P for party. Coverage is counted on {len(usual.kinds):,} test rows."
+    )
 found = atlas(alpha, by_class)
-with chart:
+with picture:
     by_kind = ", ".join(
         f"{kind} {share:.0%}" for kind, share in zip(KINDS, found.coverage_by_kind, strict=True)
     )
-    size = found.sets.sum(axis=1).mean()
-    lesson.says(f"{found.covered.mean():.0%} covered: {by_kind}. Mean size {size:.2f}.")
-    widgets.chart(atlas_chart(found), "The size of the set at each place, and new points")
+    course.says(
+        f"{found.covered.mean():.0%} covered: {by_kind}. A set holds "
+        f"{found.sets.sum(axis=1).mean():.2f} labels on average."
+    )
+    widgets.chart(atlas_chart(found), "The set at each time and bill, and new orders")
+
+lesson.step(
+    "The remedy: a promise for each class",
+    "Switch on **Cover each class**. The candidate “Party” is now compared with past parties "
+    "alone, as each zone was with its own orders. The price is that Party joins many sets where "
+    "it is wrong. And a rare class has few rows, so its coverage is more a matter of luck.",
+)
+if not lesson.compact:
+    for column, remedy in zip(st.columns(2), (False, True), strict=True):
+        name, sets = "Each class covered" if remedy else "All together", atlas(alpha, remedy)
+        with column:
+            course.says(f"{name}: {sets.sets.sum(axis=1).mean():.2f} labels a set.")
+            mark, titles = ("Target", 1 - alpha), ("Coverage", "True label")
+            widgets.chart(share_bars(KINDS, sets.coverage_by_kind, mark, titles, height=260), name)
 
 lesson.end(
-    "learn-sets",
-    "Sets grow where classes overlap. A rare class can be missed very often while the "
-    "average looks fine; covering each class mends that, with larger sets.",
+    "A prediction set keeps every label that would not stand out, so it grows where classes "
+    "overlap. A rare class can be missed very often while the average looks fine. Covering each "
+    "class mends that, usually with larger sets.",
     r"""
 A row's conformity $A_i$ is the share of its $k \approx \sqrt n$ nearest neighbours with its label,
-plus the learners' mean probability of that label. For a candidate label $y$,
+plus the learners' blended probability of that label. It is a score upside down: low is a bad fit.
+For a candidate label $y$,
 
-$$p(y) = \frac{1 + \#\{i : A_i^{(y)} \le A_{n+1}^{(y)}\}}{n + 1},$$
+$$p(y) = \frac{1 + \#\{i \le n : A_i^{(y)} \le A_{n+1}^{(y)}\}}{n + 1},$$
 
-and the set is $\{y : p(y) > \alpha\}$. It is empty if no label passes. To cover each class
-(Mondrian conformal prediction), count only the rows labelled $y$.
+and the set is $\{y : p(y) > \alpha\}$. This is the paper's rule, with the rank
+$\lceil(1-\alpha)(n+1)\rceil$ and the score $R = -A$. The paper works with numbers, and leaves the
+choice of a score for labels open. As for any stack, coverage is approximate.
+
+To cover each class, count only the $n_y$ rows labelled $y$, and divide by $n_y + 1$.
 """,
 )

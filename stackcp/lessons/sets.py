@@ -1,4 +1,4 @@
-"""The lesson on label sets: three kinds of point that overlap, one of them rare."""
+"""The lesson on label sets: is an order for an office, a home or, rarely, a party?"""
 
 from functools import cache
 from typing import NamedTuple
@@ -9,9 +9,18 @@ from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.neighbours import label_sets
 from stackcp.models.classifier import StackedConformalClassifier
 
-KINDS = ("A", "B", "C (rare)")
-XS, YS = np.linspace(-4, 4, 64), np.linspace(-3, 4, 44)
+KINDS = ("Office", "Home", "Party")
+XS, YS = np.linspace(-4, 4, 57), np.linspace(-3.125, 3.75, 56)
 _CENTRES, _SHARES = np.array([[-1.1, 0], [1.1, 0], [0, 1.5]]), (0.46, 0.46, 0.08)
+
+
+def hour(x: Floats) -> Floats:
+    """Points are drawn in standard deviations, and shown in the shop's units."""
+    return 16 + 1.75 * x
+
+
+def bill(y: Floats) -> Floats:
+    return 35 + 8 * y
 
 
 def _draw(rows: int, seed: int) -> tuple[Floats, Indices]:
@@ -45,3 +54,9 @@ def _p_values(by_class: bool) -> tuple[Floats, Floats]:
 def atlas(alpha: float, by_class: bool) -> Atlas:
     grid, new = (label_sets(p_values, alpha) for p_values in _p_values(by_class))
     return Atlas(grid, *_draw(3_000, 1), new)
+
+
+def one_order(at_hour: float, dollars: float) -> Floats:
+    """Each label's p-value, at the nearest place on the map."""
+    row, column = np.abs(bill(YS) - dollars).argmin(), np.abs(hour(XS) - at_hour).argmin()
+    return _p_values(False)[0][row, column]

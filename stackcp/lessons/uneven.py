@@ -1,85 +1,87 @@
-"""Lessons on where the promise ends: uneven noise, and data that drifts."""
+"""The lesson on groups: a promise that is kept on average, and broken in one zone."""
 
 from functools import cache, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import run
-from stackcp.analysis.settings import Settings
-from stackcp.arrays import Floats
-from stackcp.conformal.rows import BaseOutputs
-from stackcp.conformal.scale import TargetScale
-from stackcp.conformal.second_level import IntervalLevel
-from stackcp.data.table import Table
-from stackcp.lessons.samples import GRID, Band, Sample, trend, wavy
-from stackcp.models.features import as_frame
-from stackcp.models.model import Model, fit_intervals
-from stackcp.models.stack import StackPlan
+from stackcp import text
+from stackcp.arrays import Floats, Indices
+from stackcp.conformal.metrics import widths
+from stackcp.lessons.drift import DRIFTS, drift_curve, drifted
+from stackcp.lessons.methods import METHODS, Methods
+from stackcp.lessons.samples import Band, Sample, trend
+from stackcp.lessons.source import DELIVERIES, Source
 
-METHODS = ("Constant width", "The paper's score", "Adaptive score", "CQR")
-ZONES = 5
-SHIFTS = np.linspace(0, 5, 11)
-DRIFTS = ("Inputs move", "Outcomes rise", "Noise grows")
-DRIFT_ALPHA = 0.1
+__all__ = ["DRIFTS", "METHODS", "drift_curve", "drifted"]
+
+EDGES = np.array([2.0, 4, 6, 8])
+_ROWS = 1_600, 2_000
+_MOST_ZONES, _ROWS_A_ZONE, _QUICKEST = 5, 40, 5
+
+
+def by_the_bridge(rows: int, rng: np.random.Generator) -> Sample:
+    x = rng.uniform(0, 10, rows)
+    spread = 1.5 + 11 * np.exp(-((x - 5) ** 2) / 3)
+    return Sample(x, np.maximum(trend(x) + spread * rng.normal(size=rows), _QUICKEST))
+
+
+def _edges_of(x: Floats) -> Floats:
+    """As `cover_each` bands a number. Ties can merge zones, but leave none empty."""
+    zones = int(np.clip(len(x) // _ROWS_A_ZONE, 2, _MOST_ZONES))
+    edges = np.unique(np.quantile(x, np.arange(1, zones) / zones, method="lower"))
+    return edges[edges < x.max()]
+
+
+def fit_methods(source: Source, seed: int = 0) -> Methods:
+    train, test = source.parts(_ROWS, seed, by_the_bridge)
+    return Methods(train, test, EDGES if source.own is None else _edges_of(train.x))
 
 
 @cache
-def _noisy_middle() -> Analysis:
-    rng = np.random.default_rng(0)
-    x = rng.uniform(0, 10, 3_000)
-    y = trend(x) + (1.5 + 14 * np.exp(-((x - 5) ** 2) / 3)) * rng.normal(size=len(x))
-    settings = Settings("y", ("x",), ("extra_trees", "knn"), n_folds=3, test_share=0.7)
-    return run(Table(pd.DataFrame({"x": x, "y": y})), settings)
+def delivery_methods() -> Methods:
+    return fit_methods(DELIVERIES)
 
 
-@lru_cache(maxsize=256)
-def uneven_band(method: str, alpha: float) -> Band:
-    analysis = _noisy_middle()
-    if method == "The paper's score":
-        trial = analysis.trials[0]
-        base = BaseOutputs(trial.evidence.out_of_fold.predictions)
-        level = IntervalLevel(base, trial.y_train, "paper", TargetScale())
-        limits = level.answer(trial.evidence.test, alpha).regions
-    else:
-        name = {"Constant width": "split", "Adaptive score": "stacked", "CQR": "cqr"}[method]
-        limits = analysis.outcome(name, alpha).regions
-    x = analysis.test_rows["x"].to_numpy()
-    # Forests jump from point to point, so the drawn band is the median of narrow slices.
-    slices = (
-        pd.DataFrame(np.column_stack([x, limits])).groupby((x * 4).astype(int)).median().to_numpy()
+@lru_cache(maxsize=400)
+def uneven_band(method: str, alpha: float, each: bool = False) -> Band:
+    return delivery_methods().band(method, alpha, each)
+
+
+class Zones(NamedTuple):
+    """Those that hold a test row."""
+
+    names: list[str]
+    sizes: Indices
+    coverage: Floats
+    widths: Floats  # medians
+
+    @property
+    def worst(self) -> int:
+        return int(self.coverage.argmin())
+
+
+def _zone_names(edges: Floats, unit: str) -> list[str]:
+    if not len(edges):
+        return ["all"]
+    ends = [f"{edge:g}" if abs(edge) < 1_000 else text.amount(edge, "") for edge in edges]
+    between = [f"{low} to {high}" for low, high in pairwise(ends)]
+    names = [f"up to {ends[0]}", *between, f"over {ends[-1]}"]
+    return [text.with_unit(name, unit) for name in names]
+
+
+def zones(band: Band, edges: Floats = EDGES, unit: str = "km") -> Zones:
+    places, names = np.searchsorted(edges, band.points.x), _zone_names(edges, unit)
+    present, sizes = np.unique(places, return_counts=True)
+    covered, spans = band.covered, widths(band.limits)
+    return Zones(
+        [names[zone] for zone in present],
+        sizes,
+        np.array([covered[places == zone].mean() for zone in present]),
+        np.array([np.median(spans[places == zone]) for zone in present]),
     )
-    return Band(slices[:, 0], slices[:, 1:], Sample(x, analysis.y_test), limits)
 
 
 def zone_coverage(band: Band) -> Floats:
-    zones = (band.points.x * ZONES / 10).astype(int)
-    return np.bincount(zones, band.covered) / np.bincount(zones)
-
-
-@cache
-def _before_the_drift() -> Model[IntervalLevel]:
-    train = wavy(600, np.random.default_rng(0))
-    plan = StackPlan.of(["knn"], "quick", None, 0, 1)
-    return fit_intervals(as_frame(train.X), train.y, plan, "adaptive", TargetScale())
-
-
-@cache
-def drifted(kind: str, shift: float) -> Band:
-    x, y = wavy(1_000, np.random.default_rng(1))
-    noise = y - trend(x)
-    if kind == "Inputs move":
-        x = x + shift
-    noise = {"Outcomes rise": noise + 3 * shift, "Noise grows": noise * (1 + 0.4 * shift)}.get(
-        kind, noise
-    )
-    grid = GRID * (1.5 if kind == "Inputs move" else 1)
-    model = _before_the_drift()
-    outputs = model.outputs(as_frame(np.r_[grid, x][:, None]))
-    limits = model.level.answer(outputs, DRIFT_ALPHA).regions
-    return Band(grid, limits[: len(grid)], Sample(x, trend(x) + noise), limits[len(grid) :])
-
-
-def drift_curve(kind: str) -> Floats:
-    return np.array([drifted(kind, shift).covered.mean() for shift in SHIFTS])
+    return zones(band).coverage

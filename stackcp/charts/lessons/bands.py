@@ -3,10 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from stackcp.arrays import Floats
 from stackcp.charts.lessons import HEIGHT
-from stackcp.charts.style import COLOURS, MISS, NEUTRAL, method_marker, new_figure
-from stackcp.lessons.samples import Band
+from stackcp.charts.style import COLOURS, MISS, NEUTRAL, new_figure
+from stackcp.lessons.samples import Band, Sample
 from stackcp.lessons.source import DELIVERIES, Source
 
 _SHOWN = 150
@@ -52,33 +51,17 @@ def band_chart(
     return figure.update_yaxes(range=(bottom, top))
 
 
-def with_zones(figure: go.Figure, coverages: Floats) -> go.Figure:
-    width = 10 / len(coverages)
-    for zone, coverage in enumerate(coverages):
-        figure.add_annotation(
-            x=(zone + 0.5) * width,
-            y=1,
-            yref="paper",
-            yanchor="top",
-            text=f"<b>{coverage:.0%}</b>",
-            font_size=20,
-            showarrow=False,
-        )
-        if zone:
-            figure.add_vline(zone * width, line={"color": NEUTRAL, "dash": "dot", "width": 1})
-    return figure.update_xaxes(range=[0, 10])
-
-
-def drift_chart(shifts: Floats, coverages: Floats, shift: float, target: float) -> go.Figure:
-    figure = new_figure("Shift", "Coverage", HEIGHT)
-    figure.add_hline(target, line={"color": NEUTRAL, "dash": "dot"})
+def points_chart(
+    points: Sample, y_range: tuple[float, float] | None = None, *, source: Source = DELIVERIES
+) -> go.Figure:
+    figure = new_figure(source.x_title, source.y_title, HEIGHT)
     figure.add_scatter(
-        x=shifts, y=coverages, mode="lines", line_color=COLOURS["stacked"], hoverinfo="skip"
+        name=f"One past {source.noun}",
+        x=points.x[: 4 * _SHOWN],
+        y=points.y[: 4 * _SHOWN],
+        mode="markers",
+        marker={"color": NEUTRAL, "size": 5},
+        hoverinfo="skip",
+        showlegend=True,
     )
-    figure.add_scatter(
-        x=[shift],
-        y=[np.interp(shift, shifts, coverages)],
-        marker=method_marker("stacked", 16),
-        name="Now",
-    )
-    return figure.update_layout(showlegend=False, yaxis={"tickformat": ".0%", "range": [0, 1]})
+    return figure.update_yaxes(range=y_range or _range_of(source))

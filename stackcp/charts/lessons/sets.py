@@ -1,47 +1,75 @@
-"""A map of set sizes, under the points that they should hold."""
+"""A map of the set at each hour and bill, under the orders that the sets should hold."""
 
+import numpy as np
 import plotly.graph_objects as go
 
 from stackcp.charts.lessons import HEIGHT
-from stackcp.charts.style import MISS, new_figure
-from stackcp.lessons.sets import KINDS, XS, YS, Atlas
+from stackcp.charts.style import COLOURS, MISS, new_figure
+from stackcp.lessons.sets import KINDS, XS, YS, Atlas, bill, hour
 
-_SHOWN = 200
-_SHADES = ("#FBE3C0", "#F4F7FA", "#B5D9F3", "#5FA8DC")
+_SHOWN = 150
+# By the set's bits, with the first label lowest. Larger sets are darker.
+_SHADES = ("#FFFFFF", "#D6EAF8", "#FDF0C8", "#A5D6B7", "#F9DCEB", "#B9B0E6", "#F0AE86", "#98A2AE")
+
+
+def _blank() -> go.Figure:
+    figure = new_figure("Time of the order", "Bill ($)", HEIGHT)
+    hours = [10, 13, 16, 19, 22]
+    figure.update_xaxes(
+        range=hour(XS[[0, -1]]), tickvals=hours, ticktext=[f"{each}:00" for each in hours]
+    )
+    return figure.update_yaxes(range=bill(YS[[0, -1]]))
+
+
+def orders_chart(atlas: Atlas) -> go.Figure:
+    figure, points, kinds = _blank(), atlas.points[: 3 * _SHOWN], atlas.kinds[: 3 * _SHOWN]
+    looks = ("stacked", "square"), ("cqr", "circle"), ("cv_plus", "star")
+    for kind, (colour, symbol) in enumerate(looks):
+        x, y = points[kinds == kind].T
+        marker = {"color": COLOURS[colour], "symbol": symbol, "size": 12 if kind == 2 else 6}
+        figure.add_scatter(
+            name=KINDS[kind], x=hour(x), y=bill(y), mode="markers", marker=marker, hoverinfo="skip"
+        )
+    return figure
+
+
+def _set_name(code: int) -> str:
+    held = [kind for bit, kind in enumerate(KINDS) if code >> bit & 1]
+    return "All three" if len(held) == len(KINDS) else " or ".join(held) or "Empty set"
 
 
 def atlas_chart(atlas: Atlas) -> go.Figure:
-    figure = new_figure("", "", HEIGHT)
+    figure, codes = _blank(), atlas.grid_sets @ 2 ** np.arange(len(KINDS))
     figure.add_heatmap(
-        x=XS,
-        y=YS,
-        z=atlas.grid_sets.sum(axis=2),
+        x=hour(XS),
+        y=bill(YS),
+        z=codes,
         zmin=-0.5,
-        zmax=3.5,
+        zmax=len(_SHADES) - 0.5,
         colorscale=[
-            [(size + edge) / 4, shade] for size, shade in enumerate(_SHADES) for edge in (0, 1)
+            [(code + edge) / len(_SHADES), shade]
+            for code, shade in enumerate(_SHADES)
+            for edge in (0, 1)
         ],
-        colorbar={"title": "Labels<br>in the set", "tickvals": [0, 1, 2, 3], "thickness": 16},
+        showscale=False,
         hoverinfo="skip",
     )
-    points, kinds, covered = atlas.points[:_SHOWN], atlas.kinds[:_SHOWN], atlas.covered[:_SHOWN]
+    for code in sorted(np.unique(codes).tolist(), key=int.bit_count):
+        swatch = {"symbol": "square", "size": 14, "color": _SHADES[code], "line_width": 1}
+        figure.add_scatter(name=_set_name(code), x=[None], y=[None], mode="markers", marker=swatch)
+    x, y = hour(atlas.points[:_SHOWN, 0]), bill(atlas.points[:_SHOWN, 1])
     figure.add_scatter(
-        x=points[:, 0],
-        y=points[:, 1],
+        x=x,
+        y=y,
         mode="text",
-        text=[f"<b>{KINDS[kind][0]}</b>" for kind in kinds],
-        textfont={"size": 13, "color": "#1B2430"},
+        text=[f"<b>{KINDS[kind][0]}</b>" for kind in atlas.kinds[:_SHOWN]],
+        textfont={"size": 12, "color": "#1B2430"},
         showlegend=False,
         hoverinfo="skip",
     )
+    missed = ~atlas.covered[:_SHOWN]
     ring = {"symbol": "circle-open", "size": 19, "color": MISS["color"], "line_width": 2}
     figure.add_scatter(
-        name="Miss",
-        x=points[~covered, 0],
-        y=points[~covered, 1],
-        mode="markers",
-        marker=ring,
-        hoverinfo="skip",
+        name="Order missed", x=x[missed], y=y[missed], mode="markers", marker=ring, hoverinfo="skip"
     )
-    figure.update_xaxes(visible=False, range=XS[[0, -1]]).update_layout(showlegend=True)
-    return figure.update_yaxes(visible=False, range=YS[[0, -1]])
+    return figure.update_layout(legend={"itemclick": False, "itemdoubleclick": False})
