@@ -1,57 +1,131 @@
 import streamlit as st
 
-from stackcp.charts.lessons.ranks import candidate_chart, candidate_rank_chart
 from stackcp.lessons import full
-from stackcp.ui import lesson, widgets
+from stackcp.ui import course, hands_on
 
-controls, chart = lesson.begin(
-    "Full conformal: try every answer",
-    "Pretend that a candidate value is true, refit the line, and see whether it stands out.",
+lesson = course.begin(
+    "learn-full",
+    "Try every answer",
+    "Pretend that a delivery time is the true one, and see whether it would stand out.",
 )
-steps = full.bisection()
-with controls:
-    number = st.session_state.get("halving", 0)
-    candidate = st.slider(
-        "Candidate y", 0, 100, 50, disabled=bool(number), **lesson.in_url("candidate")
-    )
-    number = st.slider("Or let bisection choose: step", 0, len(steps), **lesson.in_url("halving"))
-    lesson.guess_first(
-        "Drag the candidate far up. Can it hide by pulling the line along?",
-        "Only a little. The line follows by a fixed share of each move, so the candidate's "
-        "error still grows fastest.",
-    )
+steps, total = full.bisection(), full.ROWS + 1
 
-step = steps[number - 1] if number else None
-trial = step.trial if step else full.trial(candidate)
-with chart:
-    verdict = "accepted" if trial.accepted else f"rejected (above {full.RANK})"
-    doubt = f" The limit is between {step.inside:.2f} and {step.outside:.2f}." if step else ""
-    lesson.says(
-        f"y = {trial.candidate:.4g} ranks {trial.rank} of {full.ROWS + 1}: {verdict}.{doubt}"
+
+def halving_control() -> list[full.Step]:
+    return steps[: st.slider("Bisection step", 0, len(steps), **course.in_url("halving"))]
+
+
+def stop_halving() -> None:
+    if lesson.compact:  # only there do the two share a picture
+        st.session_state.halving = 0
+
+
+def follow_drag(minutes: int) -> None:
+    st.session_state.candidate = minutes
+    stop_halving()
+
+
+lesson.step(
+    "Too few orders to set any aside",
+    f"A new branch of the pizza shop has delivered only {full.ROWS} orders. Its model is the "
+    "straight line that fits them best. Setting half aside as calibration rows would leave "
+    "little to learn from, and little to measure errors on.",
+    f"Now an order comes in from {full.NEW_X:g} km away. Can all {full.ROWS} orders do both jobs?",
+)
+if not lesson.compact:
+    hands_on.past_orders()
+lesson.guess(
+    f"Pretend that the new order took {full.LONGEST} minutes, add it to the others, and fit the "
+    "line again. How far does the line move towards it?",
+    ["Not at all", "A small part of the way", "Most of the way"],
+    1,
+    f"It moves {full.pull():.0%} of the way, as {full.ROWS} other orders hold it back. So a "
+    "far-fetched time still has a large error.",
+)
+
+lesson.step("Try a time, and see if it stands out")
+lesson.define("Candidate")
+lesson.write(
+    f"Add a candidate to the past orders and fit the line to all {total}. Each gets a score: the "
+    f"size of its error, in minutes. For a 90% target, keep the candidate if its rank is "
+    f"{full.RANK} or less, since {full.RANK} is 90% of {total}. Otherwise reject it.",
+    "**Drag the candidate up and down**, or select it and use the arrow keys. Every value that "
+    "you try leaves a mark, and the kept marks build up into the interval.",
+)
+controls, picture = lesson.stage()
+with controls:
+    candidate = st.slider(
+        "Time to try (minutes)",
+        0,
+        full.LONGEST,
+        50,
+        on_change=stop_halving,
+        **course.in_url("candidate"),
     )
-    line, ranks = st.columns([3, 2])
-    with line:
-        widgets.chart(candidate_chart(trial, step), "The candidate and the refitted line")
-    with ranks:
-        widgets.chart(candidate_rank_chart(trial), "The candidate's rank among the scores")
-    tilt = (full.trial(1).line - full.trial(0).line) @ [-1, 1] / 10
-    st.caption(
-        f"No refit starts from scratch: each unit that the candidate rises adds {tilt:.4f} to the "
-        "slope. That is the rank-one update."
-    )
+    taken = halving_control() if lesson.compact else []
+    outliers = lesson.compact and st.toggle("Drag past orders", **course.in_url("outliers"))
+with picture:
+    if outliers:
+        hands_on.movable_orders()
+    else:
+        hands_on.candidate(candidate, taken, follow_drag)
+lesson.define("Full conformal")
+lesson.write(
+    f"Why does it work? One candidate is the true time. With that one, the line treats all "
+    f"{total} orders alike. If they are exchangeable and no scores tie, the new order is as "
+    f"likely to have one rank as any other. So the true time is kept {full.RANK} times in "
+    f"{total}, on average over branches and their new orders.",
+)
+
+lesson.step(
+    "Find the limit in a few tries",
+    "Between whole minutes lie endless other candidates. But here the kept ones form one "
+    "unbroken stretch, so it is enough to find its two ends.",
+)
+lesson.define("Bisection")
+lesson.write(
+    "The prediction is kept, and a time far above it is rejected, so the upper limit lies "
+    "between them. Try the middle. If it is kept, the limit is above it; if not, below. "
+    f"**Move the slider:** {len(steps)} tries find the limit to a hundredth of a minute.",
+)
+if not lesson.compact:
+    controls, picture = lesson.stage()
+    with controls:
+        taken = halving_control()
+    with picture:
+        hands_on.search(taken)
+
+lesson.step("When a delivery goes badly wrong")
+lesson.define("Outlier")
+lesson.write(
+    "Suppose that a scooter broke down. **Drag an order near 5 km up to 90 minutes.** It pulls "
+    "the line up and the interval widens, but stays far short of 90.",
+    f"**Now drag a second order up to 90.** A candidate is kept as long as {total - full.RANK} "
+    "past orders have scores at least as large as its own. One outlier is not enough to keep a "
+    "far-fetched time, but two are, and the interval becomes huge. It even grows downwards, as "
+    "this score treats early and late alike.",
+)
+if not lesson.compact:
+    hands_on.movable_orders()
 
 lower, upper = full.interval()
 lesson.end(
-    "learn-full",
-    f"The accepted values, {lower:.1f} to {upper:.1f}, are the 90% interval, and no row was set "
-    f"aside. Bisection finds a limit in {len(steps)} cheap updates.",
+    f"The times that would not stand out, {lower:.1f} to {upper:.1f} minutes, are the 90% "
+    "interval. No order was set aside; the price is fitting the line again for each candidate.",
     r"""
-With $A = (Z^\top Z)^{-1}$ and $B = A - \dfrac{A z_0 z_0^\top A}{1 + z_0^\top A z_0}$, the refit is
-$\hat\beta_0 = \hat\beta + (y_0 - z_0^\top \hat\beta)\,B z_0$. The vector $B z_0$ is the same for
-every candidate, so no matrix is inverted again.
+Fit the line to the $n$ past orders and the candidate $y_0$. The scores are
+$r_i = |y_i - \hat y_i|$ for the past orders, and $r_0 = |y_0 - \hat y_0|$. Keep $y_0$ if
+$r_0 \le r_{(k)}$, the $k$-th smallest of $r_1, \dots, r_n$, where
+$k = \lceil (1-\alpha)(n+1) \rceil$. The brackets mean rounding up.
 
-A score is $|y_i - \hat y_i| / (1 + \hat\delta_i)$, where $\hat\delta$ is a line fitted to the
-absolute residuals. The candidate is accepted if its score is at most the
-$\lceil (1-\alpha)(n+1) \rceil$-th of the others.
+No fit starts from scratch. Let $Z$ have a row (1, distance) for each past order, let $z_0$ be the
+same for the new one, and let $\hat\beta$ hold the old line's height at 0 km and its slope. With
+$A = (Z^\top Z)^{-1}$ and $B = A - \dfrac{A z_0 z_0^\top A}{1 + z_0^\top A z_0}$, the new line is
+$\hat\beta_0 = \hat\beta + (y_0 - z_0^\top \hat\beta)\,B z_0$. The vector $B z_0$ is the same for
+every candidate, and $z_0^\top B z_0$ is the share of the way that the line moves.
+
+The paper behind stackcp does the same with the score $|y_i - \hat y_i| / (1 + \hat\delta_i)$,
+where $\hat\delta$ is a second line, fitted to the sizes of the errors. With that score, or with
+other models, the kept values can have gaps.
 """,
 )

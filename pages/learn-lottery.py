@@ -1,39 +1,96 @@
-import numpy as np
 import streamlit as st
 
-from stackcp.charts.lessons.ranks import lottery_chart
-from stackcp.lessons.split import lottery
-from stackcp.ui import lesson, widgets
+from stackcp.charts.lessons.lottery import ranges_chart
+from stackcp.conformal.ranks import conformal_rank
+from stackcp.lessons import lottery
+from stackcp.ui import course, hands_on, widgets
 
-ALPHA, SIZES = 0.1, [10, 20, 50, 100, 200, 500, 1000, 2000]
+FEW, SOME, MANY = 50, 200, 2000
 
-controls, chart = lesson.begin(
-    "The coverage lottery",
-    "90% is an average over samples. You have just one sample, and it may be lucky or unlucky.",
+lesson = course.begin(
+    "learn-lottery",
+    "The luck of the draw",
+    "90% is an average over all the orders that a shop might have had. Its own may be lucky or "
+    "unlucky.",
 )
-with controls:
-    n = st.select_slider("Calibration rows (n)", SIZES, 50, **lesson.in_url("calibration"))
-    m = st.select_slider("Test rows", SIZES, 200, **lesson.in_url("test"))
-    lesson.guess_first(
-        "Will 2,000 test rows pin coverage at 90%?",
-        "Not if n is small. More test rows only measure the luck of the calibration rows better.",
-    )
 
-found = lottery(n, m, ALPHA)
-low, high = np.quantile(found.coverages, [0.025, 0.975], method="nearest")
-with chart:
-    mean = found.coverages.mean()
-    lesson.says(f"Coverage averages {mean:.1%}; 95 of 100 samples give {low:.0%} to {high:.0%}.")
-    widgets.chart(lottery_chart(found, 1 - ALPHA), "Coverage over repeated samples")
+lesson.step(
+    "Check the promise",
+    f"The pizza shop sets its 90% intervals from the errors on {FEW} calibration rows. Then it "
+    "checks them: it waits for more orders, and counts how many arrive within their interval.",
+)
+lesson.define("Test rows")
+low, high = lottery.usual_range(FEW, MANY)
+lesson.guess(
+    f"The shop has {FEW} calibration rows, and checks very thoroughly, on {MANY:,} test rows. "
+    "Nothing is wrong with the method. What coverage should it be ready to see?",
+    ["89% to 91%", "90% or more, always", f"{low:.0%} to {high:.0%}"],
+    2,
+    f"That range holds 95 in 100 such shops. If the {FEW} errors happened to be small, the "
+    "intervals are too narrow, and no amount of checking widens them.",
+)
+
+lesson.step(
+    "Run the shop again and again",
+    "A real shop gets one **sample**: one set of calibration rows and one of test rows. Here we "
+    "can make up as many as we like, all with the same model and the same kind of orders.",
+)
+lesson.define("Histogram")
+lesson.write(
+    "**Draw one sample.** Its calibration rows set how many minutes to allow on either side of "
+    "a prediction, and test rows with a larger error are missed. Its coverage drops into the "
+    "histogram. Draw a few more, and then a thousand.",
+)
+controls, picture = lesson.stage()
+with controls:
+    n = st.select_slider("Calibration rows (n)", lottery.SIZES, FEW, **course.in_url("calibration"))
+    m = st.select_slider("Test rows", lottery.SIZES, SOME, **course.in_url("test"))
+    low, high = lottery.usual_range(n, m)
+    usual = f"At least 95 in 100 samples cover between {low:.1%} and {high:.1%}."
+    if (n, m) != (FEW, SOME):  # on a projector, it would give the guess away
+        st.caption(usual)
+with picture:
+    hands_on.samples(n, m)
+
+rank = conformal_rank(n, lottery.ALPHA)
+lesson.step(
+    "The shape is known in advance",
+    "The outline over the bars is not fitted to them. It is an **exact law**, worked out from "
+    "the target and the two numbers of rows alone. It holds for any model, as long as the "
+    "orders are exchangeable and no scores tie.",
+    f"With {n:,} calibration rows the interval is set by the score of rank {rank:,}, so coverage "
+    f"averages {rank:,} in {n + 1:,}, or {rank / (n + 1):.2%}. That average is the promise. Yet "
+    f"with {m:,} test rows, {lottery.chance_below_target(n, m):.0%} of samples come out below 90%. "
+    + usual,
+)
+
+lesson.step(
+    "Two kinds of luck",
+    "The calibration rows may give intervals that are a little too narrow or too wide. And the "
+    "test rows may happen to be easy or hard. More rows of one kind shrink only that kind of "
+    "luck. **Try it with the sliders above:** raise the test rows alone, then both.",
+)
+if not lesson.compact:
+    lesson.write("Each bar below spans the coverage of at least 95 in 100 samples.")
+    with st.container(width=760):
+        widgets.chart(
+            ranges_chart([(FEW, FEW), (FEW, MANY), (MANY, FEW), (MANY, MANY)]),
+            "The usual range of coverage, for few and many rows",
+        )
 
 lesson.end(
-    "learn-lottery",
-    "One result a little under the target is no sign of a fault. The spread is known in advance, "
-    "and gets small only when calibration and test rows are both many.",
+    "Coverage a little under the target need not be a fault. Compare it with the range that luck "
+    "allows, which is narrow only when calibration rows and test rows are both many.",
     r"""
-With $k = \lceil (1-\alpha)(n+1) \rceil$ and no ties, the true coverage of split conformal follows
-$\mathrm{Beta}(k,\ n+1-k)$. The number of covered rows among $m$ follows
-$\mathrm{BetaBinomial}(m,\ k,\ n+1-k)$. So coverage has mean $k/(n+1)$, and a variance near
-$\alpha(1-\alpha)(1/n + 1/m)$. The grey band on the Compare page is this law.
+With $n$ calibration rows, the interval is set by the score of rank
+$k = \lceil (1-\alpha)(n+1) \rceil$; the brackets mean rounding up. If $k \le n$, the orders are
+exchangeable and no scores tie, the number $C$ of covered rows among $m$ test rows follows the
+beta-binomial law:
+
+$$P(C = c) = \binom{k + c - 1}{c} \binom{n - k + m - c}{m - c} \Big/ \binom{n + m}{m}.$$
+
+The coverage $C/m$ has mean $k/(n+1)$, and a variance near $\alpha(1-\alpha)(1/n + 1/m)$: one term
+for each kind of luck. As $m$ grows, its law tends to $\mathrm{Beta}(k,\ n+1-k)$. The grey band on
+the Compare page comes from the same law.
 """,
 )
