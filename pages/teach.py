@@ -1,3 +1,75 @@
+from functools import partial
+
+import streamlit as st
+
+from stackcp.lessons.exercises import LARGEST_SEED
+from stackcp.lessons.syllabus import SYLLABUS
+from stackcp.lessons.teaching.notebook import notebook
+from stackcp.lessons.teaching.worksheet import is_private, link, worksheet
+from stackcp.ui import homework, widgets
 from stackcp.ui.navigation import ensure_routed
 
 ensure_routed()
+homework.keep_seed()
+st.header("For teachers", anchor=False)
+st.markdown(
+    "Set the lessons as homework. A seed fixes the numbers in every exercise, on screen and on "
+    "paper. Give everyone the same seed, or each student their own."
+)
+
+titles = {lesson.page: f"{number}. {lesson.title}" for number, lesson in enumerate(SYLLABUS, 1)}
+seed = st.number_input(
+    "Seed", 0, LARGEST_SEED, homework.seed(), key="teacher_seed", persist_state="session", width=200
+)
+chosen = st.pills(
+    "Lessons",
+    list(titles),
+    selection_mode="multi",
+    default=list(titles),
+    format_func=titles.__getitem__,
+    key="teacher_lessons",
+    persist_state="session",
+)
+pages = [page for page in titles if page in chosen]
+
+links, files = st.columns([3, 2], gap="large")
+with links:
+    st.subheader("Links to hand out", anchor=False)
+    here = st.context.url or ""
+    if not pages:
+        st.info("Choose at least one lesson.")
+    else:
+        st.code("\n".join(link(here, page, seed) for page in pages), language=None)
+    if is_private(here):
+        st.caption(
+            "These links work only where stackcp runs on the reader's own computer. If you run a "
+            "server for your students, open this page at its address."
+        )
+    st.caption(
+        "The seed follows a student from lesson to lesson. Under the exercises, they can download "
+        "their answers and tries. That file is self-reported, and this page is open to them too, "
+        "so use it for practice, not for grades."
+    )
+with files:
+    st.subheader("Worksheet", anchor=False)
+    with_key = st.toggle("Add the answer key, on separate pages", True)
+    widgets.download(
+        "Download the worksheet",
+        partial(worksheet, seed, pages, with_key),
+        f"worksheet-seed-{seed}{'-with-key' * with_key}.html",
+        "text/html",
+        type="primary",
+        disabled=not pages,
+    )
+    st.caption("Open it in a browser and print it. It needs no internet.")
+    st.subheader("Notebook", anchor=False)
+    widgets.download(
+        "Download the notebook",
+        partial(notebook, seed),
+        f"conformal-from-scratch-seed-{seed}.ipynb",
+        "application/x-ipynb+json",
+    )
+    st.caption(
+        "For Jupyter. It rebuilds split and stacked conformal prediction in a few lines of "
+        "Python, and compares them with the package."
+    )
