@@ -39,7 +39,7 @@ with links:
     if not pages:
         st.info("Choose at least one lesson.")
     else:
-        st.code("\n".join(link(here, page, seed) for page in pages), language=None)
+        st.code("\n".join(link(here, page, seed) for page in pages), language=None, wrap_lines=True)
     if is_private(here):
         st.caption(
             "These links work only where stackcp runs on the reader's own computer. If you run a "

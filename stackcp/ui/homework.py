@@ -113,7 +113,7 @@ def _show_progress(progress: Progress) -> None:
     with st.expander("Your progress", width=760):
         st.markdown(
             "\n".join(
-                f"1. {lesson.title}: {done} of {count}{' ✓' * (done == count)}"
+                f"1. {lesson.title} · **{done} of {count}**{' ✓' * (done == count)}"
                 for lesson, (done, count) in zip(SYLLABUS, tallies, strict=True)
             )
         )

@@ -39,8 +39,8 @@ def set_the_width(dice: Dice) -> Exercise:
     prediction, sizes = dice.roll(25, 45), sorted(map(abs, errors))
     return Exercise(
         "These are a model's errors on 9 calibration rows: the true time less the predicted one. "
-        "For 80% coverage, conformal prediction reaches as far to each side as the 8th smallest "
-        f"error, whatever its sign. The model predicts {prediction} minutes for a new order. "
+        "For 80% coverage, conformal prediction takes as its margin the 8th smallest "
+        f"size of error. The model predicts {prediction} minutes for a new order. "
         "Where does its interval end, on the late side?",
         prediction + sizes[7],
         "minutes",
@@ -53,7 +53,7 @@ def set_the_width(dice: Dice) -> Exercise:
             ),
             Slip(prediction + sizes[8], "That uses the largest error. The 8th of 9 is enough."),
             Slip(prediction + abs(errors[7]), "That uses the 8th in the table. Sort them first."),
-            Slip(sizes[7], "That is how far the interval reaches. Add it to the prediction."),
+            Slip(sizes[7], "That is the margin. Add it to the prediction."),
         ],
         {"errors": errors, "prediction": prediction, "target": 80},
         [row("Error (minutes)", errors)],
@@ -110,7 +110,7 @@ def pick_the_score(dice: Dice) -> Exercise:
     ordered = sorted(scores)
     return Exercise(
         f"The scores of {n} calibration rows are the sizes of their errors. The coverage target "
-        f"is {target}%. How many minutes must an interval reach to each side of the prediction?",
+        f"is {target}%. What margin goes on each side of the prediction?",
         ordered[k - 1],
         "minutes",
         f"{rank_working(n, target)} In order, the scores are {', '.join(map(str, ordered))}, and "

@@ -4,7 +4,7 @@ from stackcp.lessons.exercises.dice import Dice
 from stackcp.lessons.exercises.exercise import Exercise, Slip, row
 from stackcp.lessons.exercises.rule import one_rank_short, rank, rank_working, telling_case
 
-_LABELS = ("Early", "On time", "Late", "Very late", "Lost")
+_LABELS = ("Office", "Home", "Party", "School", "Hotel")
 
 
 def size_of_a_set(dice: Dice) -> Exercise:
@@ -37,12 +37,12 @@ def cover_a_rare_class(dice: Dice) -> Exercise:
     ordered, pooled = sorted(scores), dice.roll(35, 50)
     return Exercise(
         f"Over all {total} calibration rows, a target of {target}% allows scores up to {pooled}. "
-        f"Only {n} of those orders were late, and the table gives their scores. The shop wants "
-        f"{target}% coverage for each class. Up to what score must it keep the label “Late”?",
+        f"Only {n} of those were for a party, and the table gives their scores. The shop wants "
+        f"{target}% coverage for each class. Up to what score must it keep the label “Party”?",
         ordered[k - 1],
         "",
-        f"Only the {n} late orders count. {rank_working(n, target)} That score is "
-        f"{ordered[k - 1]}, far above {pooled}, so “Late” joins many more sets.",
+        f"Only the {n} party orders count. {rank_working(n, target)} That score is "
+        f"{ordered[k - 1]}, far above {pooled}, so “Party” joins many more sets.",
         [
             Slip(ordered[k - 2], one_rank_short(n, target)),
             Slip(pooled, "That covers orders on average, and it misses every one of these."),

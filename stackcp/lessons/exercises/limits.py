@@ -35,8 +35,8 @@ def own_group(dice: Dice) -> Exercise:
     k = rank(n, target)
     return Exercise(
         f"The shop wants {target}% coverage for near orders, and also for far ones. It has the "
-        f"sorted scores of {n} calibration rows of each kind. How many minutes must a far "
-        "order's interval reach to each side of its prediction?",
+        f"sorted scores of {n} calibration rows of each kind. What margin goes on each "
+        "side of a far order's prediction?",
         far[k - 1],
         "minutes",
         f"Only the {n} far rows count. {rank_working(n, target)} That score is {far[k - 1]}.",
@@ -68,7 +68,7 @@ def scale_the_score(dice: Dice) -> Exercise:
         [
             Slip(prediction + limit, "This score is not in minutes. It counts usual errors."),
             Slip(prediction + usual, f"That allows a score of 1, and we allow {shown(limit)}."),
-            Slip(reach, "That is how far the interval reaches. Add it to the prediction."),
+            Slip(reach, "That is the margin. Add it to the prediction."),
         ],
         {"limit": limit, "usual": usual, "prediction": prediction},
     )
@@ -86,7 +86,7 @@ def after_roadworks(dice: Dice) -> Exercise:
         )
     )
     return Exercise(
-        f"Intervals reach {reach} minutes to each side of the prediction, ends included. On a "
+        f"Intervals are the prediction ± {reach} minutes, ends included. On a "
         "normal day, ten orders would have these errors: the true time less the predicted one. "
         f"Roadworks add {delay} minutes to every trip, and the shop changes nothing. What is the "
         "coverage now, in percent?",
@@ -111,14 +111,14 @@ def keep_up(dice: Dice) -> Exercise:
     up, down = step * (1 - alpha), step * alpha
     end = start + misses * up - (8 - misses) * down
     return Exercise(
-        f"To keep up with drift at a target of {target}%, a shop adjusts how far its intervals "
-        f"reach after each order: by {step} × (1 − α) minutes more after a miss, and by {step} × "
-        f"α less after a hit. The reach starts at {start} minutes. What is it after these eight "
+        f"To keep up with drift at a target of {target}%, a shop adjusts its margin "
+        f"after each order: by {step} × (1 − α) minutes more after a miss, and by {step} × "
+        f"α less after a hit. The margin starts at {start} minutes. What is it after these eight "
         "orders?",
         end,
         "minutes",
         f"α is {shown(alpha)}. The {misses} misses add {shown(up)} each and the {8 - misses} hits "
-        f"take off {shown(down)} each, which gives {shown(end)}. The reach holds steady only when "
+        f"take off {shown(down)} each, which gives {shown(end)}. The margin holds steady only when "
         f"{100 - target}% of orders miss.",
         [
             Slip(start + misses * up, "You left out the hits. Each narrows the interval a little."),

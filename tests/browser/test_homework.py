@@ -1,0 +1,48 @@
+import csv
+
+import pytest
+from playwright.sync_api import expect
+
+from stackcp.lessons.exercises import for_lesson
+from stackcp.lessons.exercises.exercise import shown
+from tests.browser import driver
+
+pytestmark = pytest.mark.slow
+
+
+def guess(page):
+    page.locator(".st-key-guess button:visible").first.click()
+    expect(page.get_by_role("link", name="Next:")).to_be_visible()
+    driver.settle(page)
+
+
+def test_a_student_answers_wrongly_then_rightly_and_keeps_the_progress(page, url, tmp_path):
+    driver.visit(page, f"{url}/teach?seed=42")
+    expect(page.get_by_text(f"{url}/learn-ranks?seed=42")).to_be_visible()
+    sheet = driver.download(page, "Download the worksheet", tmp_path).read_text(encoding="utf-8")
+    exercise = for_lesson("learn-ranks", 42)[0]
+    assert exercise.working in sheet
+
+    driver.go(page, "Why it works")
+    expect(page).to_have_url(f"{url}/learn-ranks?seed=42")
+    guess(page)
+    wrong, right = shown(exercise.slips[0].value), shown(exercise.answer)
+    driver.enter(page, "Answer to 2.1 (%)", wrong.replace(".", ","))
+    expect(page.get_by_text("You divided by n =")).to_be_visible()
+    driver.enter(page, "Answer to 2.1 (%)", f"{right} %")
+    expect(page.get_by_text(f"Right: {right}%.")).to_be_visible()
+
+    page.reload()
+    guess(page)
+    expect(page.get_by_text("Solved in the whole course: 1 of")).to_be_visible()
+    page.get_by_text("Your progress", exact=True).click()
+    with driver.download(page, "Download my progress", tmp_path).open() as file:
+        tried = [row for row in csv.DictReader(file) if row["tries"] != "0"]
+    assert [(row["seed"], row["exercise"], row["answer"], row["tries"]) for row in tried] == [
+        ("42", "Exercise 2.1", f"{right} %", "2")
+    ]
+
+    driver.click(page, "Start again")
+    driver.click(page, "Delete my answers")
+    expect(page.get_by_text("Solved in the whole course: 0 of")).to_be_visible()
+    assert page.evaluate("localStorage.getItem('stackcp-progress-42')") is None
