@@ -1,43 +1,100 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.charts.lessons.ranks import ranks_chart
+from stackcp.charts.lessons.fits import scores_chart
+from stackcp.charts.lessons.ranks import gaps_chart, ranks_chart
 from stackcp.conformal.ranks import rows_needed
-from stackcp.lessons.split import sorted_scores
-from stackcp.ui import lesson, widgets
+from stackcp.lessons import split
+from stackcp.ui import course, own_data, widgets
+from stackcp.ui.escaping import plain
 
-controls, chart = lesson.begin(
-    "It all comes down to a rank",
-    "Sort a model's errors on n rows it has not seen. A new error is equally likely to land in "
-    "each of the n + 1 gaps.",
+lesson = course.begin(
+    "learn-ranks",
+    "Why it works: sort and count",
+    "How wide must the pizza shop's margin be? Sort its past errors, and count the gaps.",
 )
-with controls:
-    n = st.slider("Calibration rows (n)", 3, 60, 19, **lesson.in_url("rows"))
-    alpha = lesson.coverage_control("level")
-    lesson.guess_first(
-        "How few rows still give a finite 90% interval?",
-        "Nine. With eight, a new error beats them all one time in nine, which is more than 10%.",
-    )
+source = own_data.choose_source()
+curve, unseen = own_data.remembered(source, "unseen", None, lambda: split.unseen(source))
+few = unseen.first(split.FEW)
 
-scores, rank = sorted_scores(n, alpha)
-with chart:
+lesson.step(
+    "Measure each error",
+    "The shop has trained a model, and has kept just nine orders back as calibration rows. For "
+    "each, it compares the real delivery time with the prediction.",
+)
+lesson.define("Score")
+if not lesson.compact:
+    with st.container(width=760):
+        widgets.chart(scores_chart(few, curve, source), "Nine calibration rows and their scores")
+
+lesson.step("Sort them")
+lesson.define("Rank")
+in_order = [text.number(score) for score in sorted(few.errors)]
+unit = f" ({plain(source.unit)})" * bool(source.unit)
+lesson.write(f"From rank 1 to rank 9, the scores{unit} are: **{' · '.join(in_order)}**.")
+lesson.guess(
+    "A shop will score nine calibration rows, and then one new order like them. No two scores "
+    "are equal. What is the chance that the new score is the largest?",
+    ["1 in 9", "1 in 10", "It depends on the model"],
+    1,
+    "There are ten scores in all, and each is as likely as any other to be the largest.",
+)
+
+lesson.step(
+    "Every gap is equally likely",
+    "Nine sorted scores leave ten **gaps**: one below them all, eight between them, and one above "
+    "them all. The new score must fall in one of these.",
+)
+lesson.define("Exchangeable")
+lesson.write(
+    "If the ten orders are exchangeable, no gap is favoured, however good or bad the model is. "
+    f"To check, we drew nine {source.noun}s and one more, {split.DRAWS:,} times over, and settled "
+    "ties by lot."
+)
+if not lesson.compact:
+    shares = own_data.remembered(source, "gaps", None, lambda: split.gap_shares(unseen.errors))
+    with st.container(width=760):
+        least, most = text.percent(shares.min()), text.percent(shares.max())
+        course.says(f"Each gap got between {least} and {most} of the new scores.")
+        widgets.chart(gaps_chart(shares), "How often the new score fell in each gap")
+
+lesson.step(
+    "Take enough gaps",
+    "Nine of the ten gaps lie below the score of rank 9. Make that score the margin, and the new "
+    "order is covered 9 times in 10, on average over such draws.",
+    "With n calibration rows there are n + 1 gaps. Take 90% of n + 1 and round up: that rank sets "
+    "the margin. **Lower n, one step at a time**, until the rank that you need no longer exists.",
+)
+controls, picture = lesson.stage()
+with controls:
+    n = st.slider("Calibration rows (n)", 3, 60, 19, **course.in_url("rows"))
+    alpha = course.coverage_control("level")
+
+scores, rank = split.sorted_scores(n, alpha, source)
+with picture:
     count = f"{text.level(alpha)} of {n + 1} gaps, rounded up, is {rank}"
     if rank <= n:
-        lesson.says(f"{count}. So the interval is the prediction ± {scores[rank - 1]:.1f}.")
+        margin = plain(source.amount(scores[rank - 1]))
+        course.says(f"{count}. So the interval is the prediction ± {margin}.")
     else:
-        lesson.says(
+        course.says(
             f"{count}. No such score: the interval is infinite until n = {rows_needed(alpha)}."
         )
-    widgets.chart(ranks_chart(scores, rank), "The sorted scores, with the threshold marked")
+    widgets.chart(ranks_chart(scores, rank, source), "The sorted scores, with the margin marked")
 
 lesson.end(
-    "learn-ranks",
-    "The guarantee is a count of gaps, and needs no bell curve. With too few rows there are too "
-    "few gaps, and only an infinite interval is honest.",
+    "The guarantee is a count of gaps. It needs exchangeable orders, and neither a good model nor "
+    "errors of any special shape. With too few rows, no score is large enough to be the margin.",
     r"""
-The scores are $R_i = |Y_i - \hat\mu(X_i)|$, and $k = \lceil (1-\alpha)(n+1) \rceil$.
+Order $i$ has distance $X_i$, time $Y_i$ and prediction $\hat\mu(X_i)$. Its score is
+$R_i = |Y_i - \hat\mu(X_i)|$, and $R_{(k)}$ is the calibration score of rank $k$. Take
+$k = \lceil (1-\alpha)(n+1) \rceil$, where $\lceil\ \rceil$ rounds up. For exchangeable orders,
 
-For exchangeable rows, $\Pr(R_{n+1} \le R_{(k)}) \ge k/(n+1) \ge 1-\alpha$. The interval is
-$\hat\mu(x) \pm R_{(k)}$. It is finite only if $k \le n$, that is, $n \ge 1/\alpha - 1$.
+$$\Pr(R_{n+1} \le R_{(k)}) \ge \frac{k}{n+1} \ge 1-\alpha.$$
+
+The first inequality is the lemma in the paper behind stackcp.
+Without ties the chance is exactly $k/(n+1)$, and ties
+can only raise it. The interval is $\hat\mu(x) \pm R_{(k)}$. It is finite only if $k \le n$, that
+is, $n \ge 1/\alpha - 1$.
 """,
 )

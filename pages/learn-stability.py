@@ -2,50 +2,112 @@ from functools import partial
 
 import streamlit as st
 
+from stackcp.charts.lessons.fits import curves_chart
 from stackcp.charts.lessons.stacks import bound_chart, score_pairs_chart
 from stackcp.lessons import stability
-from stackcp.ui import lesson, widgets
+from stackcp.lessons.source import DELIVERIES
+from stackcp.ui import course, widgets
 
-controls, chart = lesson.begin(
-    "Why the guarantee is approximate",
-    "An oracle stack that trains on the new row too is exactly valid. The feasible one stays "
-    "close to it if its learners are stable.",
+lesson = course.begin(
+    "learn-stability",
+    "The small print",
+    "A stack treats the new order a little differently from past ones. What does that cost?",
 )
-with controls:
-    learner = st.radio("Base learner", list(stability.LEARNERS), **lesson.in_url("learner"))
-    samples = st.slider("Samples", 4, 40, 16, 4, **lesson.in_url("samples"))
-    lesson.guess_first(
-        "With an unstable learner, which collapses: the coverage, or the proof?",
-        "The proof. Its bound counts every move of a score as harm, but moves go both ways.",
-    )
 
-pairs, bound = chart.columns(2)
+lesson.step(
+    "Some learners are jumpy",
+    f"The pizza shop trains two learners, each time leaving out one of {stability.FOLDS} folds. "
+    "One is a straight line. The other is a **deep tree**, which cuts the distances into ever "
+    "smaller stretches, until each holds one past order, and predicts that order's time.",
+)
+if not lesson.compact:
+    for place, name in zip(st.columns(2), stability.LEARNERS, strict=True):
+        sample, refits = stability.refits(name)
+        spread = DELIVERIES.amount((refits.max(axis=0) - refits.min(axis=0)).mean())
+        curves = {f"Without fold {fold}": curve for fold, curve in enumerate(refits, 1)}
+        kind = name.partition(": ")[2].capitalize()
+        with place:
+            course.says(f"{kind}: at a given distance, the curves span {spread} on average.")
+            figure = curves_chart(sample, "Past orders", curves, DELIVERIES)
+            widgets.chart(figure, f"{kind}, trained without each fold in turn")
+lesson.define("Stability")
+
+lesson.step(
+    "The new order is the odd one out",
+    "Counting gaps works if all orders are treated alike. In a stack they are not quite. A past "
+    "order is predicted from the other folds, and helps to predict them in turn. The new order is "
+    "predicted from all the folds, and helps with none.",
+    "Imagine an **oracle stack**, which knows the new order's time already and deals it into a "
+    "fold like any other. For exchangeable orders its guarantee is exact, but no shop can build "
+    "it. The paper behind stackcp proves a guarantee for the **real stack**, by asking how far it "
+    "strays from the oracle.",
+)
+lesson.guess(
+    "The shop swaps the straight line for the unstable tree. Which falls sharply: the real "
+    "stack's coverage, or the coverage that the proof can vouch for?",
+    ["The real coverage", "What the proof vouches for", "Both"],
+    1,
+    "The proof counts every large move of a score as a miss, but moves go both ways, and here "
+    "they mostly cancel out.",
+)
+
+lesson.step(
+    "What the proof can vouch for",
+    "An order is covered if its score is at most the **cut-off**, the past score of the rank that "
+    "90% needs. Choose a small tolerance, ε (epsilon). The real stack can miss an order that the "
+    "oracle covers in only two ways:",
+    "- **A big move.** The score or the cut-off differs between the stacks by half of ε or more. "
+    "The chance of that is δ (delta).\n"
+    "- **A close call.** The oracle covers the order with less than ε to spare. The chance of "
+    "that is h.",
+    "So coverage is at least 90% − δ − h: the **proven floor**. A larger ε means fewer big moves "
+    "but more close calls. Any ε will do, so we may take the one with the highest floor.",
+)
+
+lesson.step(
+    "Try both learners",
+    f"In a simulation we can build both stacks. Each dot is a sample of {stability.ROWS - 1} past "
+    "orders and a new one, whose score is adaptive and so has no unit. The nearer the dots lie to "
+    "the diagonal, the better the stacks agree. **Press the button** to estimate the floor, and "
+    "then do the same for the tree.",
+)
+controls, picture = lesson.stage()
+with controls:
+    samples = st.slider("Samples", 4, 40, 16, 4, **course.in_url("samples"))
+    learner = st.radio("Base learner", list(stability.LEARNERS), **course.in_url("learner"))
+
+pairs, bound = picture.columns(2)
 with pairs:
     scores = stability.new_row_scores(learner, samples)
     moved = abs(scores[:, 0] - scores[:, 1])
-    lesson.says(f"Scores move by up to {moved.max():.2f}, {moved.mean():.2f} on average.")
-    widgets.chart(score_pairs_chart(scores), "Each sample's new row, scored in both stacks")
+    course.says(f"Scores move by {moved.mean():.2f} on average, {moved.max():.2f} at most.")
+    widgets.chart(score_pairs_chart(scores), "Each sample's new order, scored in both stacks")
 with bound:
     label = f"Repeat on {stability.REPEATS} samples"
-    if found := lesson.simulation(learner, label, partial(stability.simulate, learner)):
-        lesson.says(
-            f"Oracle {found.symmetric_coverage:.0%}, feasible {found.feasible_coverage:.0%}, "
-            f"best bound {max(found.bound.max(), 0):.0%}."
+    if found := course.simulation(learner, label, partial(stability.simulate, learner)):
+        course.says(
+            f"The oracle covers {found.symmetric_coverage:.0%}, the real stack "
+            f"{found.feasible_coverage:.0%}. The floor peaks at {max(found.bound.max(), 0):.0%}."
         )
-        widgets.chart(bound_chart(found), "The bound of Proposition 3 and the observed coverage")
+        widgets.chart(bound_chart(found), "The proven floor and the observed coverage")
+if found:
+    lesson.write(
+        f"Each share is counted on {stability.REPEATS} samples, and may be a few points off."
+    )
 
 lesson.end(
-    "learn-stability",
-    "Stable learners give a stronger bound. The bound is cautious: observed coverage stays near "
-    "90% with either learner.",
+    "A stack's guarantee is approximate, and the more stable its learners, the more can be "
+    "proven. For these deliveries, coverage stays near 90% even with the tree. That is an "
+    "observation and not a proof, so count the coverage on test rows of your own.",
     r"""
-Let $R$ be the new row's score and $r$ the threshold in the symmetric (oracle) stack, and
-$\tilde R$, $\tilde r$ those in the feasible one. For any $\epsilon > 0$, Proposition 3 gives
+Let $R$ be the new order's score and $r$ the cut-off in the oracle stack, which the paper calls
+symmetric. Let $\tilde R$ and $\tilde r$ be those in the real one, which it calls feasible. For
+exchangeable orders and any $\epsilon > 0$, its Proposition 3 gives
 
-$$\text{coverage} \ge 1 - \alpha - \delta - h(\epsilon),$$
+$$\Pr(\tilde R \le \tilde r) \ge 1 - \alpha - \delta - h(\epsilon),$$
 
-where $\delta = \Pr(\max(|\tilde R - R|, |\tilde r - r|) \ge \epsilon/2)$ and
-$h(\epsilon) = \Pr(r - \epsilon < R \le r)$. Here both are shares of the simulated samples, so each
-figure is uncertain by 2 or 3 points.
+where $\delta$ is at least $\Pr(\max(|\tilde R - R|, |\tilde r - r|) \ge \epsilon/2)$, and
+$h(\epsilon) = \Pr(r - \epsilon < R \le r)$. The picture estimates both chances from the same
+samples, so the peak of its floor is an estimate too, and a slightly hopeful one.
 """,
 )

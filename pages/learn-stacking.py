@@ -1,64 +1,155 @@
+from functools import partial
+
 import streamlit as st
 
+from stackcp import text
 from stackcp.charts.lessons.bands import band_chart
+from stackcp.charts.lessons.fits import curves_chart
 from stackcp.charts.lessons.stacks import matrix_chart, small_samples_chart
 from stackcp.lessons import stacking
-from stackcp.ui import lesson, widgets
+from stackcp.ui import course, own_data, widgets
+from stackcp.ui.escaping import plain
 
-controls, chart = lesson.begin(
-    "Stacking: every row does both jobs",
-    "Each row is predicted by learners that never saw it, so it can both train and calibrate.",
+lesson = course.begin(
+    "learn-stacking",
+    "Many models, and no order wasted",
+    "If the orders take turns at being held back, each can both train models and calibrate them.",
 )
-with controls:
-    view = st.radio("Show", ["Folds", "Cheating", "Few rows"], **lesson.in_url("view"))
-    if view == "Folds":
-        step = st.slider("Step", 0, stacking.FOLDS + 1, 1, **lesson.in_url("step"))
-    elif view == "Cheating":
-        in_sample = st.toggle("Skip the folds", **lesson.in_url("in_sample"))
-    if view == "Few rows":
-        lesson.guess_first(
-            "When does setting rows aside hurt most?",
-            "When there are few. The model is worse, and the rank may not even exist.",
+source = own_data.choose_source()
+
+
+def show_folds(step: int) -> None:
+    matrix = own_data.remembered(
+        source, "matrix", None, partial(stacking.out_of_fold_matrix, source)
+    )
+    line, neighbours = matrix.weights
+    sentences = {
+        0: f"{len(matrix.folds)} {source.noun}s are dealt into folds. Nothing is predicted yet.",
+        stacking.FOLDS + 1: f"The meta-learner's blend, in blue, is {line:.2f} × line + "
+        f"{neighbours:.2f} × neighbours + a constant.",
+    }
+    filling = f"Both learners train on the yellow rows, and predict fold {step}, in blue."
+    course.says(sentences.get(step, filling))
+    widgets.chart(matrix_chart(matrix, step, source), "Out-of-fold predictions, fold by fold")
+
+
+def show_band(in_sample: bool, description: str) -> None:
+    work = partial(stacking.honest_or_not, in_sample, source)
+    band = own_data.remembered(source, f"stacked band {in_sample}", None, work)
+    course.says(
+        f"{'Without' if in_sample else 'With'} folds, {text.level(stacking.ALPHA)} intervals "
+        f"cover {band.covered.mean():.0%} of {len(band.covered):,} new {source.noun}s."
+    )
+    widgets.chart(band_chart(band, source=source), description)
+
+
+def show_few_rows() -> None:
+    label = f"Draw {stacking.REPEATS} samples of each size"
+    work = partial(stacking.small_samples, source=source)
+    if found := own_data.simulation(source, "small samples", label, work):
+        stacked, split = (plain(source.amount(width)) for width in found.widths[1])
+        course.says(
+            f"With {stacking.SIZES[1]} {source.noun}s, the average width is {stacked} stacked, "
+            f"and {split} with half of them set aside."
         )
-    else:
-        lesson.guess_first(
-            "What if the learners predicted their own training rows instead?",
-            "Their errors would look too small, and the intervals would miss far too often.",
+        widgets.chart(small_samples_chart(found, source), "Width against the number of rows")
+        st.caption(
+            f"Averages of {stacking.REPEATS} samples: a small difference between bars may be "
+            "chance. An infinite bar has too few calibration rows for the rank that it needs."
         )
 
-with chart:
-    if view == "Folds":
-        matrix = stacking.out_of_fold_matrix()
-        line, neighbours = matrix.weights
-        sentences = {
-            0: "The rows are dealt into four folds. Nothing is predicted yet.",
-            stacking.FOLDS
-            + 1: f"The blend weighs the line {line:.2f}, neighbours {neighbours:.2f}.",
-        }
-        lesson.says(
-            sentences.get(step, f"Learners train on the yellow rows, and predict fold {step}.")
-        )
-        widgets.chart(matrix_chart(matrix, step), "The out-of-fold matrix")
-    elif view == "Cheating":
-        band, source = (
-            stacking.honest_or_not(in_sample),
-            "in-sample" if in_sample else "out-of-fold",
-        )
-        lesson.says(f"With {source} predictions, 90% intervals cover {band.covered.mean():.0%}.")
-        widgets.chart(band_chart(band), "The intervals and new points")
-    else:
-        lesson.says("Split conformal gives up half of its rows to calibrate. What does that cost?")
-        label = f"Draw {stacking.REPEATS} samples of each size"
-        if found := lesson.simulation("small samples", label, stacking.small_samples):
-            widgets.chart(small_samples_chart(found), "Width against the number of rows")
+
+lesson.step(
+    "Ask two models",
+    "The pizza shop has two ways to predict a time. A straight **line** is steady, but misses the "
+    "bends. The mean of the two nearest past orders, the **neighbours**, follows the bends, but "
+    "chases chance as well. Why not use both?",
+)
+if not lesson.compact:
+    train, curves = stacking.two_opinions(source)
+    with st.container(width=760):
+        figure = curves_chart(train, "Training rows", curves, source)
+        widgets.chart(figure, "Two models of the same rows")
+lesson.define("Stack")
+lesson.write(
+    "The meta-learner learns how much weight each deserves, by comparing their predictions for "
+    "past orders with the real times. Full conformal on this one simple model then gives the "
+    "interval, and the base learners need no new training for each candidate."
+)
+lesson.guess(
+    "Suppose that the base learners predict the very orders that they were trained on, and the "
+    "meta-learner works from that. What happens to the shop's 90% intervals?",
+    ["They still cover 90%", "They cover far less", "They get too wide"],
+    1,
+    "Each order is one of its own two neighbours, so that learner looks better than it is, and "
+    "the intervals come out too narrow.",
+)
+
+lesson.step(
+    "Let the orders take turns",
+    "The meta-learner needs honest predictions, from learners that have not seen the order.",
+)
+lesson.define("Folds")
+lesson.write(
+    f"Here K is {stacking.FOLDS}. **Move “Step” to the end** to fill in the table, one fold at a "
+    "time. The last step adds the blend."
+)
+controls, picture = lesson.stage()
+with controls:
+    view = st.radio(
+        "Show",
+        ["Folds", "Cheating", "Few rows"],
+        captions=["Fill in the table", "Do without folds", "Compare with split conformal"],
+        **course.in_url("view"),
+    )
+if view == "Folds":
+    step = controls.slider("Step", 0, stacking.FOLDS + 1, 1, **course.in_url("step"))
+    with picture:
+        show_folds(step)
+elif view == "Cheating":
+    in_sample = controls.toggle("Skip the folds", **course.in_url("in_sample"))
+    with picture:
+        show_band(in_sample, "The intervals and new points")
+else:
+    with picture:
+        show_few_rows()
+
+lesson.step(
+    "Check that the turns matter",
+    "Here are two stacks, built from the same past orders. The second cheats: its learners "
+    "predict orders that they were trained on.",
+)
+if not lesson.compact:
+    for place, cheats in zip(st.columns(2), (False, True), strict=True):
+        with place:
+            show_band(cheats, f"Intervals {'without' if cheats else 'with'} folds")
+
+lesson.step(
+    "See what it saves",
+    "A shop that has just opened has few orders. Split conformal here trains on half of them and "
+    "calibrates on the other half, while a stack uses all of them for both jobs. At the same "
+    "coverage, a narrower interval is a more useful promise.",
+)
+if view == "Few rows":
+    lesson.write("The comparison is in step 2, where “Few rows” is chosen.")
+elif not lesson.compact:
+    with st.container(width=760):
+        show_few_rows()
 
 lesson.end(
-    "learn-stacking",
-    "Out-of-fold predictions are honest, and in-sample ones are not. As no rows are set aside, a "
-    "stack's intervals are narrower, most of all when rows are few.",
+    "Out-of-fold predictions let every order both train and calibrate. That tends to give "
+    "narrower intervals, most of all when orders are few. The price is that the guarantee becomes "
+    "approximate, as “The small print” explains.",
     r"""
-Row $i$ is in fold $\phi(i)$. Learner $m$ gives $Z_{i,m} = \hat\mu_m(\text{rows outside fold }
-\phi(i),\ X_i)$. The meta-learner is a linear regression of $Y$ on $Z$, and full conformal
-prediction runs on it alone. A new row's $Z$ comes from learners refitted on all the rows.
+Order $i$ has distance $X_i$ and time $Y_i$, and is in fold $\phi(i)$. Base learner $m$ gives
+
+$$Z_{i,m} = \hat\mu_m(\text{rows outside fold } \phi(i),\ X_i).$$
+
+A new order's $Z_{n+1}$ comes from learners trained on all $n$ rows. The meta-learner predicts $Y$
+from $Z$, and full conformal prediction runs on it alone. In the paper it is the weighted sum
+$z^\top\hat\beta$ with the least squared error, $\hat\beta = (Z^\top Z)^{-1} Z^\top y$. The pictures
+use stackcp's default, a variant that adds a constant, allows no negative weight, and learns where
+errors are large. A bar averages each sample's median width.
+Split conformal is given the same stack, and an interval of constant width.
 """,
 )

@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 from sklearn.dummy import DummyRegressor
 from sklearn.neighbors import KNeighborsRegressor
 
@@ -12,36 +11,86 @@ from stackcp.arrays import Floats
 from stackcp.conformal.metrics import coverage_law
 from stackcp.conformal.ranks import conformal_rank, conformal_threshold
 from stackcp.conformal.rivals import split_limits
-from stackcp.lessons.samples import GRID, Band, trend, wavy
+from stackcp.lessons.samples import Band, Sample, trend, wavy
+from stackcp.lessons.source import DELIVERIES, Source
 
 MODELS = ("Overfitted", "Sensible", "Useless")
+NEIGHBOURS = {"Overfitted": 2, "Sensible": 6}
 REPEATS = 1_000
+FEW, DRAWS = 9, 5_000
 
 
-def error_bars(model: str, alpha: float, seed: int) -> tuple[Band, Band]:
-    """A model's own bars, from a normal curve on its training errors; and conformal ones."""
-    rng = np.random.default_rng(seed)
-    train, calibration, new = (wavy(rows, rng) for rows in (80, 500, 2_000))
-    neighbours = {"Overfitted": 2, "Sensible": 6}.get(model)
-    fitted = (KNeighborsRegressor(neighbours) if neighbours else DummyRegressor()).fit(
-        train.X, train.y
+class Fitted(NamedTuple):
+    """Some rows, with a model's prediction for each."""
+
+    rows: Sample
+    predictions: Floats
+
+    @property
+    def errors(self) -> Floats:
+        return np.abs(self.rows.y - self.predictions)
+
+    def first(self, n: int) -> "Fitted":
+        return Fitted(Sample(self.rows.x[:n], self.rows.y[:n]), self.predictions[:n])
+
+
+def _fit(model: str, parts: list[Sample], source: Source) -> tuple[Floats, list[Fitted]]:
+    """It trains on the first part, and predicts the grid and every part."""
+    rule = KNeighborsRegressor(NEIGHBOURS[model]) if model in NEIGHBOURS else DummyRegressor()
+    rule.fit(parts[0].X, parts[0].y)
+    curve = rule.predict(source.grid[:, None])
+    return curve, [Fitted(part, rule.predict(part.X)) for part in parts]
+
+
+class Shop(NamedTuple):
+    curve: Floats
+    train: Fitted
+    calibration: Fitted
+    new: Fitted
+
+
+def shop(model: str, seed: int, source: Source = DELIVERIES) -> Shop:
+    curve, parts = _fit(model, source.parts((80, 500, 2_000), seed), source)
+    return Shop(curve, *parts)
+
+
+def error_bars(
+    model: str, alpha: float, seed: int, source: Source = DELIVERIES
+) -> tuple[Band, Band]:
+    """Intervals from a percentile of the training errors; and conformal ones."""
+    curve, train, calibration, new = shop(model, seed, source)
+    reach, places = np.quantile(train.errors, 1 - alpha), (curve, new.predictions)
+    own = [values[:, None] + [-reach, reach] for values in places]
+    conformal = [split_limits(calibration.errors, values, alpha) for values in places]
+    return (
+        Band(source.grid, own[0], new.rows, own[1]),
+        Band(source.grid, conformal[0], new.rows, conformal[1]),
     )
-    reach = stats.norm.ppf(1 - alpha / 2) * np.std(train.y - fitted.predict(train.X))
-    errors = np.abs(calibration.y - fitted.predict(calibration.X))
-    curve, at_points = fitted.predict(GRID[:, None]), fitted.predict(new.X)
-    own = (values[:, None] + [-reach, reach] for values in (curve, at_points))
-    conformal = (split_limits(errors, values, alpha) for values in (curve, at_points))
-    return Band(GRID, next(own), new, next(own)), Band(GRID, next(conformal), new, next(conformal))
+
+
+def unseen(source: Source = DELIVERIES) -> tuple[Floats, Fitted]:
+    """The sensible model's curve, and rows that it has not seen: 75 from the smallest table."""
+    curve, (_, rest) = _fit("Sensible", source.parts((80, 2_000), 0), source)
+    return curve, rest
+
+
+def sorted_scores(n: int, alpha: float, source: Source = DELIVERIES) -> tuple[Floats, int]:
+    """The first n of one fixed stream of errors, sorted; and the threshold's rank."""
+    return np.sort(unseen(source)[1].errors[:n]), conformal_rank(n, alpha)
+
+
+def gap_shares(scores: Floats) -> Floats:
+    """How often one more score lands in each gap among FEW others. Ties are broken by lot."""
+    rng = np.random.default_rng(0)
+    drawn = np.array([rng.choice(scores, FEW + 1, replace=False) for _ in range(DRAWS)])
+    old, new = drawn[:, :-1], drawn[:, -1:]
+    gaps = (old < new).sum(axis=1) + rng.integers((old == new).sum(axis=1) + 1)
+    return np.bincount(gaps, minlength=FEW + 1) / DRAWS
 
 
 def _errors(rows: int, rng: np.random.Generator) -> Floats:
     sample = wavy(rows, rng)
     return np.abs(sample.y - trend(sample.x))
-
-
-def sorted_scores(n: int, alpha: float) -> tuple[Floats, int]:
-    """The first n of one fixed stream of errors, sorted; and the threshold's rank."""
-    return np.sort(_errors(100, np.random.default_rng(0))[:n]), conformal_rank(n, alpha)
 
 
 class Lottery(NamedTuple):

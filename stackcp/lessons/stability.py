@@ -4,11 +4,12 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 from sklearn.tree import DecisionTreeRegressor
 
 from stackcp.arrays import Floats
-from stackcp.lessons.samples import wavy
+from stackcp.lessons.samples import GRID, Sample, wavy
 from stackcp.models.parallel import Progress
 from stackcp.models.stack import StackPlan
 from stackcp.models.symmetric import Verdict, feasible_outputs, judge_last_row, symmetric_outputs
@@ -19,6 +20,16 @@ LEARNERS = {
 }
 ROWS, FOLDS, ALPHA, REPEATS = 200, 4, 0.1, 250
 EPSILONS = np.geomspace(0.01, 10, 61)
+
+
+def refits(learner: str) -> tuple[Sample, Floats]:
+    """One sample, and the learner's predictions along the grid without each fold in turn."""
+    sample, folds = wavy(ROWS, np.random.default_rng(0)), np.arange(ROWS) % FOLDS
+    rules = (
+        clone(LEARNERS[learner]).fit(sample.X[folds != fold], sample.y[folds != fold])
+        for fold in range(FOLDS)
+    )
+    return sample, np.array([rule.predict(GRID[:, None]) for rule in rules])
 
 
 @cache

@@ -1,7 +1,6 @@
 """The lesson on stacking: folds, why they matter, and what they save."""
 
-from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.linear_model import LinearRegression
@@ -14,22 +13,34 @@ from stackcp.conformal.rivals import split_limits
 from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import IntervalLevel
-from stackcp.lessons.samples import GRID, Band, Sample, wavy
+from stackcp.lessons.samples import Band, Sample
+from stackcp.lessons.source import DELIVERIES, Source
 from stackcp.models.folds import assign_folds
 from stackcp.models.parallel import Progress
 from stackcp.models.stack import Stack, StackPlan
 
 FOLDS, ALPHA = 4, 0.1
+LEARNERS = ("Line", "Neighbours")
 SIZES, REPEATS = (16, 24, 40, 80), 40
 
 
+def _learners() -> list[Any]:
+    return [LinearRegression(), KNeighborsRegressor(2)]
+
+
 def _fit(sample: Sample) -> Stack:
-    learners = [LinearRegression(), KNeighborsRegressor(2)]
-    return StackPlan.of(learners, "quick", FOLDS, 0, 1).fit(sample.features(), sample.y)
+    return StackPlan.of(_learners(), "quick", FOLDS, 0, 1).fit(sample.features(), sample.y)
 
 
 def _second_level(outputs: BaseOutputs, y: Floats) -> IntervalLevel:
     return IntervalLevel(outputs, y, "adaptive", TargetScale())
+
+
+def two_opinions(source: Source = DELIVERIES) -> tuple[Sample, dict[str, Floats]]:
+    """Some training rows, and each base learner's predictions along the grid."""
+    (train,) = source.parts([60], 0)
+    curves = (each.fit(train.X, train.y).predict(source.grid[:, None]) for each in _learners())
+    return train, dict(zip(LEARNERS, curves, strict=True))
 
 
 class Matrix(NamedTuple):
@@ -40,9 +51,8 @@ class Matrix(NamedTuple):
     weights: Floats
 
 
-@cache
-def out_of_fold_matrix() -> Matrix:
-    sample = wavy(12, np.random.default_rng(0))
+def out_of_fold_matrix(source: Source = DELIVERIES) -> Matrix:
+    (sample,) = source.parts([12], 0)
     outputs = _fit(sample).out_of_fold
     meta_learner = _second_level(outputs, sample.y)
     folds = assign_folds(sample.features(), sample.y, FOLDS, 0)
@@ -51,18 +61,16 @@ def out_of_fold_matrix() -> Matrix:
     )
 
 
-@cache
-def honest_or_not(in_sample: bool) -> Band:
-    rng = np.random.default_rng(0)
-    train, new = wavy(400, rng), wavy(2_000, rng)
+def honest_or_not(in_sample: bool, source: Source = DELIVERIES) -> Band:
+    train, new = source.parts((400, 2_000), 0)
     stack = _fit(train)
     second_level = stack.outputs(train.features()) if in_sample else stack.out_of_fold
     meta_learner = _second_level(second_level, train.y)
     curve, limits = (
         meta_learner.answer(stack.outputs(rows.features()), ALPHA).regions
-        for rows in (Sample(GRID, GRID), new)
+        for rows in (Sample(source.grid, source.grid), new)
     )
-    return Band(GRID, curve, new, limits)
+    return Band(source.grid, curve, new, limits)
 
 
 class SmallSamples(NamedTuple):
@@ -72,9 +80,8 @@ class SmallSamples(NamedTuple):
     coverages: Floats
 
 
-def _race(rows: int, rng: np.random.Generator) -> Floats:
-    train, new = wavy(rows, rng), wavy(40, rng)
-    stack = _fit(train)
+def _race(train: Sample, new: Sample) -> Floats:
+    rows, stack = len(train.y), _fit(train)
     meta_learner = _second_level(stack.out_of_fold, train.y)
     stacked = meta_learner.answer(stack.outputs(new.features()), ALPHA).regions
 
@@ -94,10 +101,11 @@ def _race(rows: int, rng: np.random.Generator) -> Floats:
     )
 
 
-def small_samples(progress: Progress) -> SmallSamples:
-    rng, runs = np.random.default_rng(0), []
+def small_samples(progress: Progress, source: Source = DELIVERIES) -> SmallSamples:
+    runs = []
     for repeat in range(REPEATS):
         progress(repeat, REPEATS, f"Sample {repeat + 1} of {REPEATS}")
-        runs.append([_race(rows, rng) for rows in SIZES])
+        pool, new = source.parts((max(SIZES), 40), repeat)
+        runs.append([_race(Sample(pool.x[:rows], pool.y[:rows]), new) for rows in SIZES])
     figures = np.array(runs)
-    return SmallSamples(np.median(figures[..., 0], axis=0), figures[..., 1].mean(axis=0))
+    return SmallSamples(figures[..., 0].mean(axis=0), figures[..., 1].mean(axis=0))

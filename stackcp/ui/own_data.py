@@ -7,7 +7,8 @@ import streamlit as st
 
 from stackcp.errors import InputError
 from stackcp.lessons.source import DELIVERIES, Source, from_table, usable_columns
-from stackcp.ui import visitors
+from stackcp.models.parallel import Progress
+from stackcp.ui import course, visitors
 from stackcp.ui.escaping import plain
 
 Result = TypeVar("Result")
@@ -67,3 +68,23 @@ def remembered(source: Source, name: str, key: Hashable, compute: Callable[[], R
     for stale in list(_shared)[:-_MOST_SHARED]:
         _shared.pop(stale, None)
     return result
+
+
+def simulation(
+    source: Source, name: str, label: str, work: Callable[[Progress], Result]
+) -> Result | None:
+    """As `course.simulation`, but a result from a visitor's table stays in their workspace."""
+    if source.own is None:
+        return course.simulation(name, label, work)
+    kept: list[Result] = remembered(source, name, None, list)
+    if not kept:
+        slot = st.empty()
+        if not slot.button(label, type="primary", icon=":material/play_arrow:"):
+            return None
+
+        def show(done: float, total: float, step: str) -> None:
+            slot.progress(done / total, step)
+
+        kept.append(work(show))
+        slot.empty()
+    return kept[0]

@@ -8,6 +8,7 @@ from stackcp import InputError
 from stackcp.conformal.ranks import conformal_rank
 from stackcp.lessons import full, sets, split, stability, stacking, uneven
 from stackcp.lessons.samples import Sample, wavy
+from stackcp.lessons.source import FEWEST_ROWS, Source
 from stackcp.models.stack import StackPlan
 from stackcp.models.symmetric import judge_last_row, symmetric_outputs
 from tests import plain
@@ -36,6 +37,38 @@ def test_the_accepted_candidates_are_the_interval_and_bisection_finds_its_end():
         np.testing.assert_allclose(trial.scores, plain.paper_scores(xs[:, None], ys))
         np.testing.assert_allclose(trial.line, np.polyval(np.polyfit(xs, ys, 1), full.LINE_X))
     assert full.bisection()[-1].trial.candidate == pytest.approx(upper, abs=0.01)
+
+
+def awkward_source():
+    """The smallest table allowed, with a skewed target and ties in both columns."""
+    rng = np.random.default_rng(0)
+    x = rng.integers(12, size=FEWEST_ROWS).astype(float)
+    return Source("x", "y", "", "row", Sample(x, np.round(rng.lognormal(x / 6, 0.7))))
+
+
+def test_a_new_score_is_equally_likely_to_land_in_each_gap_even_with_ties():
+    for scores in (split.unseen()[1].errors, np.arange(75.0) % 3):
+        np.testing.assert_allclose(split.gap_shares(scores), np.full(10, 0.1), atol=0.02)
+
+
+def test_a_small_awkward_table_keeps_the_promise_on_average_and_fills_every_rank():
+    source = awkward_source()
+    bands = [split.error_bars("Overfitted", 0.1, seed, source)[1] for seed in range(40)]
+    assert 0.88 < np.mean([band.covered.mean() for band in bands]) < 0.95
+    assert len(split.sorted_scores(60, 0.1, source)[0]) == 60
+
+
+def test_the_table_of_folds_holds_predictions_from_the_other_folds():
+    (x, y), folds, predictions, *_ = stacking.out_of_fold_matrix(awkward_source())
+    for fold in range(stacking.FOLDS):
+        own = folds == fold
+        line = np.polyval(np.polyfit(x[~own], y[~own], 1), x[own])
+        np.testing.assert_allclose(predictions[own, 0], line)
+
+
+def test_leaving_out_a_fold_moves_the_tree_far_more_than_the_line():
+    line, tree = (np.ptp(stability.refits(name)[1], axis=0).mean() for name in stability.LEARNERS)
+    assert tree > 3 * line > 0
 
 
 def test_in_sample_predictions_break_coverage():

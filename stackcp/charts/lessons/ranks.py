@@ -5,39 +5,72 @@ import plotly.graph_objects as go
 
 from stackcp.arrays import Floats
 from stackcp.charts.lessons import HEIGHT
-from stackcp.charts.style import BAND, COLOURS, MISS, NEUTRAL, method_marker, new_figure
+from stackcp.charts.lessons.fits import with_unit
+from stackcp.charts.style import (
+    BAND,
+    COLOURS,
+    FAN,
+    MISS,
+    NEUTRAL,
+    literal,
+    method_marker,
+    new_figure,
+)
 from stackcp.lessons import full
+from stackcp.lessons.source import DELIVERIES, Source
 from stackcp.lessons.split import Lottery
 
 _BLUE = COLOURS["stacked"]
 
 
-def ranks_chart(scores: Floats, rank: int) -> go.Figure:
-    figure, n, top = new_figure("Rank", "Score: the size of the error", HEIGHT), len(scores), 16
+def ranks_chart(scores: Floats, rank: int, source: Source = DELIVERIES) -> go.Figure:
+    figure = new_figure("Rank, from the smallest score", with_unit("Score", source), HEIGHT)
+    n, top = len(scores), 1.3 * (scores.max() or 1)
     places, heights = np.arange(1, n + 2), np.r_[scores, top]
-    figure.add_bar(
-        x=places,
-        y=heights,
-        marker_color=np.where(places == rank, _BLUE, np.where(places > n, BAND, NEUTRAL)),
-        text=[""] * n + ["∞"],
-        textfont_size=22,
-        constraintext="none",
-        hoverinfo="skip",
-    )
-    height = min(heights[rank - 1], top - 3)
+    for name, chosen, colour in (
+        ("Within the margin", places < min(rank, n + 1), FAN),
+        ("Sets the margin", places == rank, _BLUE),
+        ("Higher ranks", (places > rank) & (places <= n), NEUTRAL),
+        ("No such score: ∞", (places > rank) & (places > n), BAND),
+    ):
+        if chosen.any():
+            figure.add_bar(
+                name=name, x=places[chosen], y=heights[chosen], marker_color=colour, width=0.8
+            )
+    figure.add_annotation(x=n + 1, y=top, yanchor="top", text="∞", font_size=22, showarrow=False)
+    margin = literal(source.amount(scores[rank - 1])) if rank <= n else "infinite"
     figure.add_annotation(
         x=rank,
-        y=height,
-        text=f"<b>rank {rank}</b>",
-        font_size=18,
-        ax=-70,
-        ay=-30,
+        y=min(heights[rank - 1], 0.8 * top),
+        text=f"<b>rank {rank}: {margin}</b>",
+        font_size=16,
+        xanchor="right" if rank > 0.7 * n else "center",
+        ax=-20,
+        ay=-35,
         arrowcolor=_BLUE,
         arrowwidth=2,
     )
     if rank <= n:
         figure.add_hline(scores[rank - 1], line={"color": _BLUE, "dash": "dash"})
-    return figure.update_yaxes(range=[0, top]).update_xaxes(dtick=1 if n < 25 else 5)
+    figure.update_traces(hoverinfo="skip").update_layout(barmode="overlay")
+    figure.update_xaxes(dtick=1 if n < 13 else 2 if n < 25 else 10, tickangle=0)
+    return figure.update_yaxes(range=[0, top])
+
+
+def gaps_chart(shares: Floats) -> go.Figure:
+    figure = new_figure("Gap that the new score fell in", "Share of the draws", HEIGHT - 70)
+    figure.add_bar(
+        name="Counted", x=np.arange(1, len(shares) + 1), y=shares, marker_color=COLOURS["split"]
+    )
+    figure.add_scatter(
+        name=f"1 in {len(shares)}",
+        x=[0.5, len(shares) + 0.5],
+        y=[1 / len(shares)] * 2,
+        mode="lines",
+        line={"color": NEUTRAL, "dash": "dash", "width": 3},
+    )
+    figure.update_traces(hoverinfo="skip").update_xaxes(dtick=1)
+    return figure.update_yaxes(tickformat=".0%", range=[0, 1.5 * shares.max()])
 
 
 def candidate_chart(trial: full.Trial, step: full.Step | None) -> go.Figure:

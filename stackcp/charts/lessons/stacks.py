@@ -1,18 +1,27 @@
 """The out-of-fold matrix, small samples, and the two stacks of the paper."""
 
+import textwrap
+
 import numpy as np
 import plotly.graph_objects as go
 
 from stackcp import text
 from stackcp.arrays import Floats
 from stackcp.charts.lessons import HEIGHT
-from stackcp.charts.style import COLOURS, NEUTRAL, method_marker, new_figure
+from stackcp.charts.lessons.fits import with_unit
+from stackcp.charts.style import COLOURS, NEUTRAL, literal, method_marker, new_figure
 from stackcp.lessons import stability, stacking
+from stackcp.lessons.source import DELIVERIES, Source
 
 _BLUE = COLOURS["stacked"]
 
 
-def matrix_chart(matrix: stacking.Matrix, step: int) -> go.Figure:
+def _heading(words: str) -> str:
+    """Narrow enough for five columns on a phone."""
+    return "<br>".join(map(literal, textwrap.wrap(words, 10, max_lines=3, placeholder="…")))
+
+
+def matrix_chart(matrix: stacking.Matrix, step: int, source: Source = DELIVERIES) -> go.Figure:
     """Steps 1 to K fill a fold each; the next adds the meta-learner."""
     order = np.argsort(matrix.folds, kind="stable")
     cells = np.column_stack([*matrix.sample, matrix.predictions, matrix.blend])[order]
@@ -23,10 +32,9 @@ def matrix_chart(matrix: stacking.Matrix, step: int) -> go.Figure:
     figure = new_figure("", "", HEIGHT)
     figure.add_heatmap(
         z=shade,
-        x=["x", "y", "Line says", "Neighbours say", "Meta-learner says"],
-        text=np.where(due <= step, np.char.mod("%.1f", cells), ""),
+        text=np.where(due <= step, np.vectorize(text.number)(cells), ""),
         texttemplate="%{text}",
-        textfont={"size": 15, "color": "#1B2430"},
+        textfont={"size": 14, "color": "#1B2430"},
         colorscale=[[0, "#E9EDF2"], [0.5, "#F8DFA8"], [1, "#A5D2F3"]],
         zmin=0,
         zmax=2,
@@ -42,17 +50,21 @@ def matrix_chart(matrix: stacking.Matrix, step: int) -> go.Figure:
         autorange="reversed",
         showgrid=False,
     )
-    return figure.update_xaxes(side="top")
+    said = (with_unit(name, source) for name in (*stacking.LEARNERS, "Blend"))
+    headings = [_heading(each) for each in (source.x_title, source.y_title, *said)]
+    return figure.update_xaxes(
+        side="top", tickvals=list(range(5)), ticktext=headings, tickangle=0, tickfont_size=12
+    )
 
 
-def small_samples_chart(found: stacking.SmallSamples) -> go.Figure:
-    figure = new_figure("Rows in all", "Median width", HEIGHT)
-    top = 1.25 * found.widths[np.isfinite(found.widths)].max()
+def small_samples_chart(found: stacking.SmallSamples, source: Source = DELIVERIES) -> go.Figure:
+    figure = new_figure(f"Past {source.noun}s in all", with_unit("Average width", source), HEIGHT)
+    top = 1.25 * (found.widths[np.isfinite(found.widths)].max(initial=0) or 1)
     for column, (method, name) in enumerate((("stacked", "Stacked"), ("split", "Split conformal"))):
         widths, coverages = found.widths[:, column], found.coverages[:, column]
         figure.add_bar(
             name=name,
-            x=[f"{rows} rows" for rows in stacking.SIZES],
+            x=[str(rows) for rows in stacking.SIZES],
             y=np.minimum(widths, top),
             marker_color=COLOURS[method],
             text=[
@@ -63,15 +75,15 @@ def small_samples_chart(found: stacking.SmallSamples) -> go.Figure:
             textangle=0,
             hoverinfo="skip",
         )
-    return figure.update_yaxes(range=[0, top])
+    return figure.update_yaxes(range=[0, top]).update_xaxes(type="category")
 
 
 def score_pairs_chart(scores: Floats) -> go.Figure:
-    figure = new_figure("Score in the oracle stack", "Score in the feasible stack", HEIGHT)
+    figure = new_figure("Score in the oracle stack", "Score in the real stack", HEIGHT)
     ends = [0, max(3, scores.max())]
-    figure.add_scatter(name="No change", x=ends, y=ends, mode="lines", line={"color": NEUTRAL})
+    figure.add_scatter(name="Same score", x=ends, y=ends, mode="lines", line={"color": NEUTRAL})
     figure.add_scatter(
-        name="A new row",
+        name="A new order",
         x=scores[:, 0],
         y=scores[:, 1],
         mode="markers",
@@ -81,12 +93,12 @@ def score_pairs_chart(scores: Floats) -> go.Figure:
 
 
 def bound_chart(found: stability.Stability) -> go.Figure:
-    figure = new_figure("Tolerance ε", "", HEIGHT)
+    figure = new_figure("Tolerance ε, on the scale of the scores", "Share of new orders", HEIGHT)
     for name, values, line in (
-        ("Coverage", 0 * found.h + found.feasible_coverage, {"color": _BLUE, "width": 3}),
-        ("Bound", np.maximum(found.bound, 0), {"color": COLOURS["cv_plus"], "width": 4}),
-        ("δ", found.delta, {"color": NEUTRAL, "dash": "dash"}),
-        ("h(ε)", found.h, {"color": NEUTRAL, "dash": "dot"}),
+        ("Real coverage", 0 * found.h + found.feasible_coverage, {"color": _BLUE, "width": 3}),
+        ("Proven floor", np.maximum(found.bound, 0), {"color": COLOURS["cv_plus"], "width": 4}),
+        ("Big moves, δ", found.delta, {"color": NEUTRAL, "dash": "dash"}),
+        ("Close calls, h", found.h, {"color": NEUTRAL, "dash": "dot"}),
     ):
         figure.add_scatter(name=name, x=stability.EPSILONS, y=values, mode="lines", line=line)
     figure.update_xaxes(type="log", tickvals=[0.01, 0.1, 1, 10])
