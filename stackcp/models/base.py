@@ -15,6 +15,7 @@ from stackcp.conformal.second_level import Answer
 from stackcp.errors import InputError, StackcpWarning
 from stackcp.models.features import as_frame
 from stackcp.models.folds import group_name_cautions
+from stackcp.models.slips import stray_word_cautions, weight_cautions
 
 
 def number_list(values: Any, name: str) -> Floats:
@@ -46,8 +47,9 @@ class TableEstimator(BaseEstimator):
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
         self._fitted_on_array = not hasattr(X, "columns")
+        self._warn(stray_word_cautions(frame), depth=2)
         if groups is not None:
-            self._warn(group_name_cautions(frame, groups), depth=2)
+            self._warn([*weight_cautions(groups), *group_name_cautions(frame, groups)], depth=2)
         return frame
 
     def _new_frame(self, X: Any) -> pd.DataFrame:

@@ -78,6 +78,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         self.classes_ = self._model.level.classes
         self.out_of_fold_predictions_ = self._model.stack.out_of_fold.by_learner(len(self.classes_))
         self.weights_ = self._model.level.weights
+        self._warn(self._model.cautions)
         return self
 
     def _judge(self, X: Any) -> Judgement:

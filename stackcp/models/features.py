@@ -16,7 +16,7 @@ from stackcp.errors import InputError
 from stackcp.text import label_text
 
 _MISSING, _UNSEEN = -1, -2
-_DATE_PARTS = 4
+_DATE_PARTS = ("", " (day of year)", " (day of week)", " (time of day)")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
 
@@ -29,12 +29,15 @@ class Features:
     codes: Indices
     source: pd.DataFrame
     source_rows: Indices
+    schema: "Schema"
 
     def __len__(self) -> int:
         return len(self.source_rows)
 
     def take(self, rows: Indices | slice) -> "Features":
-        return Features(self.numbers[rows], self.codes[rows], self.source, self.source_rows[rows])
+        return Features(
+            self.numbers[rows], self.codes[rows], self.source, self.source_rows[rows], self.schema
+        )
 
     def raw(self) -> pd.DataFrame:
         return self.source.iloc[self.source_rows]
@@ -145,9 +148,10 @@ class Schema:
         self.columns: list[Hashable] = list(frame.columns)
         self._kinds = [_kind(column) for _, column in frame.items()]
         self._codes: dict[int, dict[str, int]] = {}
+        self._labels: dict[int, list[str]] = {}
         for position, kind in enumerate(self._kinds):
             if kind == "category":
-                labels = sorted(set(_labels(frame.iloc[:, position])[1]))
+                labels = self._labels[position] = sorted(set(_labels(frame.iloc[:, position])[1]))
                 exact = {label: code for code, label in enumerate(labels)}
                 self._codes[position] = {_folded(label): exact[label] for label in labels} | exact
 
@@ -158,8 +162,23 @@ class Schema:
         for name, kind in zip(self.columns, self._kinds, strict=True):
             if kind != "category":
                 places[name] = place
-                place += _DATE_PARTS if kind == "date" else 1
+                place += len(_DATE_PARTS) if kind == "date" else 1
         return places
+
+    @property
+    def number_names(self) -> list[str]:
+        """For each column of `Features.numbers`."""
+        return [
+            f"{name}{part}"
+            for name, kind in zip(self.columns, self._kinds, strict=True)
+            if kind != "category"
+            for part in _DATE_PARTS[: None if kind == "date" else 1]
+        ]
+
+    @property
+    def categories(self) -> dict[Hashable, list[str]]:
+        """For each column of `Features.codes`, the label of each code."""
+        return {self.columns[position]: labels for position, labels in self._labels.items()}
 
     def _code(self, position: int, label: str) -> int:
         codes = self._codes[position]
@@ -181,4 +200,4 @@ class Schema:
                 codes.append(np.array([*known, _MISSING], dtype=np.intp)[cells, None])
             else:
                 numbers.append(_numeric_parts(column, kind))
-        return Features(np.hstack(numbers), np.hstack(codes), frame, np.arange(len(frame)))
+        return Features(np.hstack(numbers), np.hstack(codes), frame, np.arange(len(frame)), self)

@@ -17,6 +17,7 @@ from stackcp.models.doubts import Ranges, paper_cautions, wild_cautions
 from stackcp.models.features import Schema
 from stackcp.models.labels import class_codes
 from stackcp.models.parallel import Progress
+from stackcp.models.slips import frozen_cautions
 from stackcp.models.stack import Stack, StackPlan
 from stackcp.models.target import numeric_target
 
@@ -92,6 +93,7 @@ def fit_intervals(
         cautions = wild_cautions(features, y, ~stack.roles.sound, guarded=True)
     else:
         cautions = list(paper_cautions(features, y, target, level.worst_tenth()))
+    cautions += frozen_cautions(plan.learners, stack, schema, frame, target[:, None])
     return Model(
         schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), cautions
     )
@@ -107,7 +109,12 @@ def fit_sets(
 ) -> Model[SetLevel]:
     schema = Schema(frame)
     features, (classes, codes) = schema.features(frame), class_codes(y, len(frame))
-    stack = set_plan(plan, len(classes), frame).fit(features, codes, groups, progress)
+    plan = replace(set_plan(plan, len(classes), frame), labels=classes)
+    stack = plan.fit(features, codes, groups, progress)
     ranked = stack.roles.ranked
     level = SetLevel(stack.out_of_fold.take(ranked), codes[ranked], classes, by_class)
-    return Model(schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), [])
+    truth = codes[:, None] == np.arange(len(classes))
+    cautions = frozen_cautions(plan.learners, stack, schema, frame, truth)
+    return Model(
+        schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), cautions
+    )

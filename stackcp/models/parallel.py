@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from joblib import Parallel, delayed, effective_n_jobs
+from sklearn import config_context, get_config
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
 
@@ -65,11 +66,12 @@ def one_quiet_core() -> Iterator[None]:
         yield
 
 
-def _numbered(number: int, task: Task) -> tuple[int, Done]:
+def _numbered(number: int, task: Task, config: dict[str, Any]) -> tuple[int, Done]:
     started = time.perf_counter()
     try:
         # Again here: OpenMP's limit belongs to the thread, and a cluster's worker has no other.
-        with _thread_pools().limit(limits=1):
+        # scikit-learn's settings do too, and a user's pipeline may rely on them.
+        with _thread_pools().limit(limits=1), config_context(**config):
             return number, Done(task.work(), time.perf_counter() - started)
     except InputError:
         raise
@@ -98,6 +100,7 @@ def run_all(
 
 def _run(tasks: Sequence[Task], n_jobs: int | None, progress: Progress | None) -> list[Done]:
     done: dict[int, Done] = {}
+    config = get_config()
     total = sum(task.seconds for task in tasks)
 
     def report() -> None:
@@ -109,7 +112,9 @@ def _run(tasks: Sequence[Task], n_jobs: int | None, progress: Progress | None) -
     with one_quiet_core():
         report()
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered", batch_size=1)
-        for number, result in parallel(delayed(_numbered)(*pair) for pair in enumerate(tasks)):
+        for number, result in parallel(
+            delayed(_numbered)(*pair, config) for pair in enumerate(tasks)
+        ):
             done[number] = result
             report()
     return [done[number] for number in range(len(tasks))]

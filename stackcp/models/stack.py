@@ -93,6 +93,7 @@ class StackPlan:
     # The paper's stack has no middle level, and takes copies and wild targets as they come.
     guarded: bool = False
     cover_each: Hashable | None = None
+    labels: np.ndarray | None = None  # the user's own, for the user's estimators
 
     @classmethod
     def of(
@@ -279,7 +280,7 @@ class StackPlan:
         outside = roles.folds != fold
         kept = np.flatnonzero(outside & roles.sound if roles.sound[outside].any() else outside)
         fitted = fit_learner(
-            learner, effort, self.seed, features.take(kept), y[kept], self.n_classes
+            learner, effort, self.seed, features.take(kept), y[kept], self.n_classes, self.labels
         )
         if fold is None:
             return fitted if watched is None else fitted.outputs(watched)
