@@ -29,13 +29,14 @@ first = calibrated(FIRST_NEIGHBOURS, 0.1)
 if not lesson.compact:
     widgets.chart(quantile_chart(orders()[0], first.raw, 0.1), "Past orders and two quantiles")
 
+held = {each: calibrated(each, 0.1).raw.covered.mean() for each in NEIGHBOURS}
+most = max(held, key=held.__getitem__)
 lesson.guess(
     "Will a band between the predicted 0.05 and 0.95 quantiles hold 90% of new orders?",
     ("Yes, by definition", "No, always fewer", "It may hold fewer or more"),
     2,
     f"Predicted quantiles are not the true ones. From {FIRST_NEIGHBOURS} similar orders, the band "
-    f"holds {first.raw.covered.mean():.0%} of new orders. From {NEIGHBOURS[-2]}, it holds "
-    f"{calibrated(NEIGHBOURS[-2], 0.1).raw.covered.mean():.0%}.",
+    f"holds {held[FIRST_NEIGHBOURS]:.0%} of new orders. From {most}, it holds {held[most]:.0%}.",
 )
 
 lesson.step(
@@ -44,8 +45,8 @@ lesson.step(
     "lies outside: 3 if it is 3 minutes past an edge, and −3 if it is inside, 3 minutes from the "
     "nearer edge.",
     f"Sort the scores. For 90%, take the one of rank {conformal_rank(CALIBRATION, 0.1)}, which is "
-    f"90% of {CALIBRATION} + 1, rounded up. Here it is {first.margin:.1f} minutes. Call it the "
-    "margin, and move both edges out by that much. A margin below zero moves them in.",
+    f"90% of ({CALIBRATION} + 1), rounded up. That score, {first.margin:.1f} minutes, is the "
+    "margin: move both edges out by that much. A margin below zero moves them in.",
 )
 if not lesson.compact:
     widgets.chart(score_chart(first), "The scores of the calibration rows")
@@ -78,7 +79,7 @@ lesson.step(
     "a forest, a model that can weigh many columns at once. And its calibration picks the pair of "
     "quantiles, say 0.03 and 0.97, instead of a margin in minutes. It adds a margin only if the "
     "widest pair is too narrow. The argument by ranks is the same.",
-    "Each side has an edge. CQR's promise needs only exchangeable rows, while the stack's is "
+    "Each has an advantage. With exchangeable rows CQR's promise is exact, and the stack's only "
     "approximate. But CQR sets rows aside (here a quarter), while the stack learns from them all.",
 )
 if not lesson.compact:
@@ -95,8 +96,8 @@ if not lesson.compact:
     st.caption("The bands are smoothed. Each miss is judged by the order's own interval.")
 lesson.write(
     "One sample settles nothing, and a method that covers less has a head start in width. The "
-    "paper found the stack narrower on two tables of house prices; on some tables CQR wins. So "
-    "stackcp runs both on yours."
+    "paper behind stackcp found the stack narrower on two tables of house prices; on some tables "
+    "CQR wins. So stackcp runs both on yours."
 )
 
 lesson.end(

@@ -26,7 +26,7 @@ if not lesson.compact:
     widgets.chart(band_chart(calm), "The intervals before any change")
 
 lesson.guess(
-    f"Then an oven breaks. {drift.change_in_words(*SLOW_OVEN)}. What do the intervals do?",
+    f"An oven breaks. {drift.change_in_words(*SLOW_OVEN)}. What do the intervals do?",
     ("They widen", "They move later", "Nothing"),
     2,
     "They are worked out from the distance and the old orders, and neither has changed. Their "
@@ -34,7 +34,7 @@ lesson.guess(
 )
 
 lesson.step(
-    "Order now matters",
+    "The old errors are out of date",
     "Orders are no longer exchangeable: a new one tends to have a higher score than the old "
     "ones, so its rank is no longer a fair draw.",
 )
@@ -42,9 +42,9 @@ lesson.define("Drift")
 
 lesson.step(
     "Three ways to break the promise",
-    "Choose a change, and make it larger. Watch the coverage fall, and see whether the width "
-    "gives any warning. Longer trips can be spotted at once, in the distances. The other two "
-    "show only when the true delivery times come in.",
+    "Choose a change, and make it larger. Watch the coverage, and see whether the width gives "
+    "any warning. Longer trips hurt when they go well past the 10 km that the model has seen, but "
+    "the distances show them at once. The other two changes show only in the true delivery times.",
 )
 controls, picture = lesson.stage()
 with controls:
@@ -78,7 +78,7 @@ lesson.step(
     "The remedy: intervals that keep up",
     "The shop learns the true time of every delivery, so it can correct itself. Set each edge "
     "from the recent errors. After a miss, push that edge out; after each order that it holds, "
-    "draw it in a little. Switch on **Keep up** to watch this, order by order.",
+    "draw it in a little. Switch on **Keep up**, above, to watch this, order by order.",
 )
 if not lesson.compact:
     change = (kind, shift) if shift else SLOW_OVEN
@@ -92,14 +92,14 @@ if not lesson.compact:
 lesson.write(
     "This is a different promise: over a long run, about 90% of orders or more are covered. It "
     "says nothing of the next order, and misses bunch up just after a change. Nor does it mend "
-    "the model: the interval stretches to reach the new times, until you train again. stackcp "
-    "uses this rule when it forecasts a table in time order."
+    "the model: the edges chase the new times, but the prediction stays wrong until you train "
+    "again. stackcp sets its edges by this rule when it forecasts a table in time order."
 )
 
 lesson.end(
     "Under drift, fixed intervals can miss far more often and look as sure as ever. Keep checking "
     "against the true values. Intervals that learn from their misses win back the coverage in the "
-    "long run, and pay in width.",
+    "long run, often with more width.",
     r"""
 Rows are exchangeable if $(X_1, Y_1), \dots, (X_{n+1}, Y_{n+1})$ has the same distribution in any
 order. The paper assumes this, and has no remedy for drift. For a size $s$, the three changes are

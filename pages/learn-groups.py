@@ -46,16 +46,16 @@ if not lesson.compact:
 constant = uneven.zones(uneven.uneven_band(CONSTANT, 0.1))
 lesson.guess(
     "Every order gets an interval of the same width, set for 90% coverage. What do customers in "
-    "the town centre get?",
+    "the town centre get, about 5 km out, where times vary most?",
     ("About 90%", "Far less", "More"),
     1,
-    f"Orders from {constant.names[2]} get {constant.coverage[2]:.0%}, and those from "
-    f"{constant.names[0]} get {constant.coverage[0]:.0%}. The calm zones make up the average.",
+    f"The zone from {constant.names[2]} gets {constant.coverage[2]:.0%}, and the nearest zone "
+    f"{constant.coverage[0]:.0%}. The calm zones make up the average.",
 )
 
 lesson.step(
     "The promise is an average",
-    "Nothing went wrong. Ranks limit how often we miss, and say nothing of whom we miss.",
+    "No rule was broken. Ranks limit how often we miss, and say nothing of whom we miss.",
 )
 lesson.define("Marginal coverage")
 
@@ -66,9 +66,9 @@ lesson.step(
 )
 lesson.define("Adaptive score")
 lesson.write(
-    "Try each method, and watch the shortest bar. The paper's score lets width rise or fall "
-    "steadily with the predictions, so it cannot single out a stretch in the middle. The adaptive "
-    "score and CQR can, though neither promises to."
+    "Try each method, and watch the shortest bar. The score in the paper behind stackcp lets "
+    "width only rise or fall steadily with the predictions, so it cannot single out a stretch in "
+    "the middle. The adaptive score and CQR can, though neither promises to."
 )
 controls, picture = lesson.stage()
 with controls:
@@ -102,16 +102,17 @@ with picture:
         bars = share_bars(zones.names, zones.coverage, ("Target", 1 - alpha), titles, colour)
         widgets.chart(bars, "Coverage in each zone")
     st.caption(
-        f"The band is smoothed; each {source.noun} is judged by its own interval. A bar counts "
-        f"{zones.sizes.min():,} or more test rows, so some of its gap to the target is luck."
+        f"The band is smoothed; each {source.noun} is judged by its own interval. Small gaps to "
+        "the target can be luck, of the past rows and of the test rows "
+        f"({zones.sizes.min():,} in the smallest zone)."
     )
 
 lesson.step(
     "The remedy: a promise for each zone",
-    f"Switch on **Cover each zone**. A new {source.noun} is now ranked only among those of its "
-    "own zone. The argument by ranks then holds inside each zone, so each has the promise that "
+    f"Switch on **Cover each zone**, above. A new {source.noun} is now ranked only among those of "
+    "its own zone. The argument by ranks then holds inside each zone, so each has the promise that "
     "the whole had before. In stackcp this is the setting **Cover each group of**, which uses the "
-    "adaptive score.",
+    "adaptive score; as for any stack, its promise is approximate.",
 )
 if not lesson.compact:
     shown = CONSTANT if method == PAPER else method
@@ -126,7 +127,7 @@ if not lesson.compact:
     )
     widgets.chart(width_bars(before, after, source), "What covering each zone does to the widths")
 lesson.write(
-    "It has a price. A zone that was short of coverage gets wider intervals. And each zone has "
+    "It has a price. A zone whose errors are unusually large gets wider intervals. And each has "
     f"fewer scores, so luck counts for more: {1 - alpha:.0%} needs at least {rows_needed(alpha)} "
     "in each. The promise is still an average within a zone, and holds only for groups that you "
     "name before you see the results."
@@ -134,7 +135,7 @@ lesson.write(
 
 lesson.end(
     "The usual promise is an average, and a group can get far less. An adaptive score spreads the "
-    "misses more evenly. To promise it for each group, rank each group by itself, and pay in "
+    "misses more evenly. For a promise to each group, rank each group by itself, and pay in "
     "width where it is hard to predict.",
     r"""
 Marginal coverage is $\Pr(Y_{n+1} \in C_{n+1}) \ge 1-\alpha$. It is not conditional on $X_{n+1}$.

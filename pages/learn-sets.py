@@ -80,9 +80,9 @@ with picture:
 
 lesson.step(
     "The remedy: a promise for each class",
-    "Switch on **Cover each class**. The candidate “Party” is now compared with past parties "
-    "alone, as each zone was with its own orders. The price is that Party joins many sets where "
-    "it is wrong. And a rare class has few rows, so its coverage is more a matter of luck.",
+    "Switch on **Cover each class**, above. The candidate “Party” is now compared with past "
+    "parties alone, as each zone was with its own orders. The price is that Party joins many sets "
+    "where it is wrong. And a rare class has few rows, so its coverage is more a matter of luck.",
 )
 if not lesson.compact:
     for column, remedy in zip(st.columns(2), (False, True), strict=True):
@@ -104,8 +104,8 @@ For a candidate label $y$,
 $$p(y) = \frac{1 + \#\{i \le n : A_i^{(y)} \le A_{n+1}^{(y)}\}}{n + 1},$$
 
 and the set is $\{y : p(y) > \alpha\}$. This is the paper's rule, with the rank
-$\lceil(1-\alpha)(n+1)\rceil$ and the score $R = -A$. The paper works with numbers, and leaves the
-choice of a score for labels open. As for any stack, coverage is approximate.
+$\lceil(1-\alpha)(n+1)\rceil$ and the score $R = -A$. The paper works with numbers, and only
+suggests nearest neighbours for labels. As for any stack, coverage is approximate.
 
 To cover each class, count only the $n_y$ rows labelled $y$, and divide by $n_y + 1$.
 """,

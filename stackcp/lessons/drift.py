@@ -1,6 +1,5 @@
 """Orders that stop being like the old ones, and intervals that keep up with them."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from stackcp.conformal.metrics import covers, widths
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import IntervalLevel
 from stackcp.conformal.tracking import Clock, TrackedIntervals
+from stackcp.lessons.one_fit import computed_once
 from stackcp.lessons.samples import GRID, Band, Sample, trend, wavy
 from stackcp.models.features import as_frame
 from stackcp.models.model import Model, fit_intervals
@@ -24,7 +24,7 @@ _WARM_UP = 200  # earlier orders, whose errors give the first limits
 _RISE, _GROWTH, _QUICKEST = 3, 0.4, 5
 
 
-@cache
+@computed_once
 def _before_the_drift() -> Model[IntervalLevel]:
     train = wavy(600, np.random.default_rng(0))
     plan = StackPlan.of(["knn"], "quick", None, 0, 1)
@@ -52,7 +52,7 @@ def change_in_words(kind: str, shift: float) -> str:
     }[kind]
 
 
-@cache
+@computed_once
 def drifted(kind: str, shift: float) -> Band:
     orders = _changed(wavy(AFTER, np.random.default_rng(1)), kind, shift)
     grid = GRID * (1.5 if kind == "Inputs move" else 1)
@@ -95,7 +95,7 @@ class Runs(NamedTuple):
     tracked: Run
 
 
-@cache
+@computed_once
 def runs(kind: str, shift: float, seed: int = 1) -> Runs:
     """With the first seed, the orders after the change are those of `drifted`."""
     rng = np.random.default_rng(seed)

@@ -8,6 +8,7 @@ import numpy as np
 from stackcp.arrays import Floats
 from stackcp.conformal.ranks import conformal_threshold
 from stackcp.lessons.methods import ADAPTIVE, CQR, Methods
+from stackcp.lessons.one_fit import computed_once
 from stackcp.lessons.samples import GRID, Band, Sample, trend
 from stackcp.lessons.source import DELIVERIES
 
@@ -54,7 +55,7 @@ def calibrated(neighbours: int, alpha: float, seed: int = 0) -> Calibrated:
     return Calibrated(Band(GRID, curve, test, new), scores, margin, band)
 
 
-@cache
+@computed_once
 def contest() -> tuple[Band, Band]:
     """The package's CQR and its stack at 90%, each given all the past orders."""
     train, calibration, test = orders()

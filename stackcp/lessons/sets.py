@@ -1,12 +1,12 @@
 """The lesson on label sets: is an order for an office, a home or, rarely, a party?"""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.neighbours import label_sets
+from stackcp.lessons.one_fit import computed_once
 from stackcp.models.classifier import StackedConformalClassifier
 
 KINDS = ("Office", "Home", "Party")
@@ -44,7 +44,7 @@ class Atlas(NamedTuple):
         return np.bincount(self.kinds, self.covered) / np.bincount(self.kinds)
 
 
-@cache
+@computed_once
 def _p_values(by_class: bool) -> tuple[Floats, Floats]:
     model = StackedConformalClassifier(["ridge"], by_class=by_class, n_jobs=1).fit(*_draw(1_500, 0))
     grid = np.stack(np.meshgrid(XS, YS), axis=-1).reshape(-1, 2)

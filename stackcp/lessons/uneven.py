@@ -1,6 +1,6 @@
 """The lesson on groups: a promise that is kept on average, and broken in one zone."""
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from stackcp.arrays import Floats, Indices
 from stackcp.conformal.metrics import widths
 from stackcp.lessons.drift import DRIFTS, drift_curve, drifted
 from stackcp.lessons.methods import METHODS, Methods
+from stackcp.lessons.one_fit import computed_once
 from stackcp.lessons.samples import Band, Sample, trend
 from stackcp.lessons.source import DELIVERIES, Source
 
@@ -21,7 +22,7 @@ _ROWS = 1_600, 2_000
 _MOST_ZONES, _ROWS_A_ZONE, _QUICKEST = 5, 40, 5
 
 
-def by_the_bridge(rows: int, rng: np.random.Generator) -> Sample:
+def through_town(rows: int, rng: np.random.Generator) -> Sample:
     x = rng.uniform(0, 10, rows)
     spread = 1.5 + 11 * np.exp(-((x - 5) ** 2) / 3)
     return Sample(x, np.maximum(trend(x) + spread * rng.normal(size=rows), _QUICKEST))
@@ -35,11 +36,11 @@ def _edges_of(x: Floats) -> Floats:
 
 
 def fit_methods(source: Source, seed: int = 0) -> Methods:
-    train, test = source.parts(_ROWS, seed, by_the_bridge)
+    train, test = source.parts(_ROWS, seed, through_town)
     return Methods(train, test, EDGES if source.own is None else _edges_of(train.x))
 
 
-@cache
+@computed_once
 def delivery_methods() -> Methods:
     return fit_methods(DELIVERIES)
 

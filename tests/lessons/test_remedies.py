@@ -1,11 +1,25 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
 from stackcp import CQRRegressor, StackedConformalRegressor
 from stackcp.lessons import drift, methods, quantiles, sets, uneven
 from stackcp.lessons.methods import ADAPTIVE, CONSTANT, CQR, METHODS
+from stackcp.lessons.one_fit import computed_once
 from stackcp.lessons.samples import Sample
 from stackcp.lessons.source import DELIVERIES, Source
+
+
+def test_a_class_that_arrives_together_shares_one_fit():
+    @computed_once
+    def fit(_):
+        time.sleep(0.02)  # lets the other threads in
+        return object()
+
+    with ThreadPoolExecutor(8) as pool:
+        assert len(set(pool.map(fit, [0] * 8))) == 1
 
 
 @pytest.mark.slow
@@ -21,7 +35,7 @@ def test_calibration_repairs_a_band_that_is_too_narrow_or_too_wide():
 
 @pytest.mark.slow
 def test_the_lessons_methods_are_the_packages():
-    train, test = DELIVERIES.parts((300, 100), 0, uneven.by_the_bridge)
+    train, test = DELIVERIES.parts((300, 100), 0, uneven.through_town)
     edges = np.quantile(train.x, np.arange(1, 5) / 5, method="lower")
     fitted = methods.Methods(train, test, edges)
     stack = StackedConformalRegressor(
