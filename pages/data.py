@@ -30,6 +30,7 @@ if table is not None:
     ]:
         with st.container(height=220 if len(notes) > 7 else "content"):
             widgets.bullets(notes)
+loading.offer_missing_codes(workspace)
 loading.reading_options(workspace)
 if table is None:
     st.stop()

@@ -6,19 +6,18 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
-from pandas.api import types as dtypes
 
 from stackcp import text
 from stackcp.data import limits, records
 from stackcp.data.archives import unpack
-from stackcp.data.columns import TextColumn
 from stackcp.data.decoding import decode
 from stackcp.data.delimited import read_delimited
-from stackcp.data.grid import STORED, cell_text
+from stackcp.data.doubts import with_doubts
+from stackcp.data.grid import STORED
 from stackcp.data.layout import find_table
-from stackcp.data.missing import likely_codes
 from stackcp.data.options import ReadOptions
-from stackcp.data.table import Table, kind_of
+from stackcp.data.table import Table
+from stackcp.data.typed import typed
 from stackcp.data.workbooks import read_workbook
 from stackcp.errors import InputError
 
@@ -96,7 +95,7 @@ def read_bytes(
     limits.check_file_size(len(content))
     notes: list[str] = []
     sheets: list[str] = []
-    grid = None
+    grid, decoded = None, None
     kind, content = unpack(content, notes)
     if kind == "parquet":
         cells = records.read_parquet(content, notes)
@@ -118,8 +117,8 @@ def read_bytes(
     if unknown := [column for column in options.types if column not in cells.columns]:
         raise InputError(f"There is no column {unknown[0]!r} to give a type; check its name.")
     kinds = {**(expected or {}), **options.types}
-    frame, written = _typed(cells, kinds, options, grid.separator if grid else None, notes)
-    return Table(
+    frame, written = typed(cells, kinds, options, grid.separator if grid else None, notes)
+    table = Table(
         frame,
         list(dict.fromkeys(notes)),
         name,
@@ -127,6 +126,7 @@ def read_bytes(
         written=written,
         options=options,
     )
+    return with_doubts(table, cells, decoded)
 
 
 def _without_saved_index(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -156,56 +156,3 @@ def _with_good_names(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if given and any(written):
         notes.append(f"Columns with a blank or repeated name are now {text.listing(given)}.")
     return cells.set_axis(names, axis=1)
-
-
-def _typed(
-    cells: pd.DataFrame,
-    kinds: Mapping[str, str],
-    options: ReadOptions,
-    separator: str | None,
-    notes: list[str],
-) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
-    frame, columns, written = dict(cells.items()), {}, {}
-    for name, column in cells.items():
-        if dtypes.is_string_dtype(column):
-            columns[name] = TextColumn(column, kinds.get(name))
-        elif kinds.get(name, kind_of(column)) != kind_of(column):
-            as_text = column.astype(object).where(column.notna(), None).map(cell_text)
-            columns[name] = TextColumn(as_text.astype("str"), kinds[name])
-
-    marks = [mark for column in columns.values() for mark in column.decimal_marks()]
-    orders = [order for column in columns.values() for order in column.date_orders()]
-    for name, column in columns.items():
-        if column.kind == "number":
-            frame[name] = column.as_numbers(options.decimal, marks, separator)
-        elif column.kind == "date":
-            frame[name] = column.as_dates(options.date_order, orders)
-        else:
-            frame[name] = column.as_categories()
-        notes += column.notes
-    for name, values in frame.items():
-        if kind_of(values) == "number":
-            frame[name] = _without_codes(values.rename(name), options.missing_codes, notes)
-        if name in columns:
-            changed = columns[name].changed_text(frame[name])
-        else:
-            coded = (frame[name].isna() & values.notna()).to_numpy()
-            changed = values.reset_index(drop=True)[coded].astype("str")
-        if len(changed):
-            written[name] = changed
-    return pd.DataFrame(frame).reset_index(drop=True), written
-
-
-def _without_codes(column: pd.Series, codes: Sequence[float], notes: list[str]) -> pd.Series:
-    if (coded := column.isin(codes)).any():
-        found = text.listing([f"{code:.10g}" for code in column[coded].unique()])
-        cells = text.count(int(coded.sum()), "cell")
-        notes.append(f"{column.name!r} has {found} in {cells}, read as missing.")
-        column = column.mask(coded)
-    for code in likely_codes(column):
-        cells = text.count(int((column == code).sum()), "cell")
-        notes.append(
-            f"{column.name!r} has {code:.10g} in {cells}, far from its other values. It was kept; "
-            "if it means missing, set it as a missing code."
-        )
-    return column

@@ -130,3 +130,7 @@ def example_picker(workspace: Workspace) -> None:
     )
     if current:
         st.caption(current.about)
+
+
+def offer_missing_codes(workspace: Workspace) -> None:
+    """A button for each value that the reader suspects of meaning missing."""
