@@ -90,7 +90,7 @@ class Witness(RegressorMixin, BaseEstimator):
     fits: ClassVar = []
 
     def fit(self, X, y):
-        self.fits.append((X, y))
+        self.fits.append((np.asarray(X), y))
         self.mean_ = y.mean()
         return self
 
