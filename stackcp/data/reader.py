@@ -13,6 +13,7 @@ from stackcp.data.archives import unpack
 from stackcp.data.decoding import decode
 from stackcp.data.delimited import read_delimited
 from stackcp.data.doubts import with_doubts
+from stackcp.data.formats import read_stored
 from stackcp.data.grid import STORED
 from stackcp.data.layout import find_table
 from stackcp.data.options import ReadOptions
@@ -34,9 +35,10 @@ def read_table(
     types: Mapping[str, str] | None = None,
     missing_codes: Sequence[float] = (),
 ) -> Table:
-    """Read a table as it is: CSV or other text, Excel, ODS, Parquet or JSON, perhaps compressed.
+    """Read a table as it is, whatever the file's extension.
 
-    Each option is found from the file unless it is given.
+    It may be CSV or other text, Excel, ODS, JSON, Parquet, Feather or ARFF, or from SPSS, Stata,
+    SAS or R, and it may be compressed. Each option is found from the file unless it is given.
 
     Parameters
     ----------
@@ -47,7 +49,7 @@ def read_table(
     header_row : int
         The row with the column names, counted from 1; 0 if there is none.
     sheet : str
-        A workbook's sheet, by name.
+        A workbook's sheet, or one of the tables in an R file, by name.
     encoding : str
         Such as "cp1252".
     date_order : {"dmy", "mdy"}
@@ -97,10 +99,12 @@ def read_bytes(
     sheets: list[str] = []
     grid, decoded = None, None
     kind, content = unpack(content, notes)
-    if kind == "parquet":
-        cells = records.read_parquet(content, notes)
-    elif kind == "workbook":
+    if kind == "workbook":
         grid, sheets = read_workbook(content, options.sheet, notes)
+    elif kind != "text":
+        stored = read_stored(kind, content, options, notes)
+        cells, sheets = stored.cells, stored.sheets
+        expected = {**stored.kinds, **(expected or {})}
     elif records.is_json(decoded := decode(content, options.encoding, notes)):
         cells = records.read_json(decoded, notes)
     else:
