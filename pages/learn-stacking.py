@@ -25,8 +25,8 @@ def show_folds(step: int) -> None:
     line, neighbours = matrix.weights
     sentences = {
         0: f"{len(matrix.folds)} {source.noun}s are dealt into folds. Nothing is predicted yet.",
-        stacking.FOLDS + 1: f"The meta-learner's blend, in blue, is {line:.2f} × line + "
-        f"{neighbours:.2f} × neighbours + a constant.",
+        stacking.FOLDS + 1: f"The meta-learner's blend, in blue, is {line:.2f} × line "
+        f"{'−' if neighbours < 0 else '+'} {abs(neighbours):.2f} × neighbours + a constant.",
     }
     filling = f"Both learners train on the yellow rows, and predict fold {step}, in blue."
     course.says(sentences.get(step, filling))
@@ -148,8 +148,8 @@ $$Z_{i,m} = \hat\mu_m(\text{rows outside fold } \phi(i),\ X_i).$$
 A new order's $Z_{n+1}$ comes from learners trained on all $n$ rows. The meta-learner predicts $Y$
 from $Z$, and full conformal prediction runs on it alone. In the paper it is the weighted sum
 $z^\top\hat\beta$ with the least squared error, $\hat\beta = (Z^\top Z)^{-1} Z^\top y$. The pictures
-use stackcp's default, a variant that adds a constant, allows no negative weight, and learns where
-errors are large. A bar averages each sample's median width.
+use a variant that adds a constant. Its score weighs each error against the size expected there.
+A bar averages each sample's median width.
 Split conformal is given the same stack, and an interval of constant width.
 """,
 )

@@ -50,8 +50,8 @@ def choose_source() -> Source:
         return DELIVERIES
     assert source.own is not None
     st.caption(
-        f"The pictures use the {len(source.own.y):,} of {len(table.frame):,} rows that have both "
-        "values. The story and the exercises are still about deliveries. No link carries your data."
+        f"The pictures draw on the {len(source.own.y):,} rows that have both values. "
+        "The story and the exercises are still about deliveries. No link carries your data."
     )
     return source
 
