@@ -41,6 +41,7 @@ READING = 20  # seconds on the Start page, before the example is asked for
 PATIENCE = 900_000  # milliseconds
 expect.set_options(timeout=PATIENCE)
 
+_PICTURE = ".js-plotly-plot, .lesson-picture"
 _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 _sockets: dict[Page, WebSocket] = {}
 
@@ -52,7 +53,7 @@ async def blank_page(browser: Browser) -> Page:
     return page
 
 
-async def arrive(browser: Browser, url: str, ready: str = ".js-plotly-plot") -> Page:
+async def arrive(browser: Browser, url: str, ready: str = _PICTURE) -> Page:
     page = await blank_page(browser)
     await page.goto(url)
     await expect(page.locator(ready).first).to_be_visible()
@@ -161,7 +162,7 @@ async def large(browser: Browser, url: driver.Address, unit: float, rows: int) -
 async def lessons(browser: Browser, url: driver.Address, unit: float) -> None:
     waits = []
     for name in NAMES:
-        page = await arrive(browser, f"{url}/{name}")
+        page = await arrive(browser, f"{url}/{name}?projector=true")
         await page.wait_for_timeout(500)
         waits.append((f"/{name}", max([await move(page, "ArrowRight") for _ in range(3)])))
         await page.close()
@@ -172,7 +173,7 @@ async def lessons(browser: Browser, url: driver.Address, unit: float) -> None:
 async def simulations(browser: Browser, url: driver.Address) -> None:
     rows = []
     for state, button in SIMULATIONS.items():
-        page = await arrive(browser, f"{url}/{state}", f"text={button}")
+        page = await arrive(browser, f"{url}/{state}&projector=true", f"text={button}")
         charts = page.get_by_test_id("stPlotlyChart")
         before, started = await charts.count(), time.perf_counter()
         await page.get_by_role("button", name=button).click()

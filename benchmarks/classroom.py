@@ -81,7 +81,7 @@ async def classroom(
 ) -> None:
     peak, rng = PeakMemory(url.pid), random.Random(0)
     students = [
-        InBrowser(await arrive(browser, f"{url}/{lesson}"))
+        InBrowser(await arrive(browser, f"{url}/{lesson}?projector=true"))
         if options.in_browsers
         else await Visitor.arrive(url, lesson)
         for lesson in (NAMES[seat % len(NAMES)] for seat in range(options.students))

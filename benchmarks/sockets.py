@@ -37,6 +37,8 @@ class Visitor:
         )
         visitor = cls(socket)
         await visitor.open(page)
+        # A guess opens the whole lesson, which is the most that a move can redraw.
+        await visitor.open(page, WidgetState(id=visitor._shown["button"][0].id, trigger_value=True))
         return visitor
 
     async def open(self, page: str, *widgets: WidgetState) -> float:

@@ -41,4 +41,4 @@ def test_every_page_catches_a_cold_deep_link_before_it_draws():
             if isinstance(node, ast.Call)
         ]
         first = ast.unparse(min(calls, key=lambda call: call.lineno).func)
-        assert first in ("open_page", "lesson.begin", "course.begin", "ensure_routed"), path
+        assert first in ("open_page", "course.begin", "ensure_routed"), path

@@ -1,6 +1,5 @@
 """Lessons on split conformal prediction: the promise, the rank, and the luck of the draw."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +7,13 @@ from sklearn.dummy import DummyRegressor
 from sklearn.neighbors import KNeighborsRegressor
 
 from stackcp.arrays import Floats
-from stackcp.conformal.metrics import coverage_law
-from stackcp.conformal.ranks import conformal_rank, conformal_threshold
+from stackcp.conformal.ranks import conformal_rank
 from stackcp.conformal.rivals import split_limits
-from stackcp.lessons.samples import Band, Sample, trend, wavy
+from stackcp.lessons.samples import Band, Sample
 from stackcp.lessons.source import DELIVERIES, Source
 
 MODELS = ("Overfitted", "Sensible", "Useless")
 NEIGHBOURS = {"Overfitted": 2, "Sensible": 6}
-REPEATS = 1_000
 FEW, DRAWS = 9, 5_000
 
 
@@ -86,23 +83,3 @@ def gap_shares(scores: Floats) -> Floats:
     old, new = drawn[:, :-1], drawn[:, -1:]
     gaps = (old < new).sum(axis=1) + rng.integers((old == new).sum(axis=1) + 1)
     return np.bincount(gaps, minlength=FEW + 1) / DRAWS
-
-
-def _errors(rows: int, rng: np.random.Generator) -> Floats:
-    sample = wavy(rows, rng)
-    return np.abs(sample.y - trend(sample.x))
-
-
-class Lottery(NamedTuple):
-    coverages: Floats
-    law: Floats  # the chance of 0, 1, ..., m covered test rows
-
-
-@lru_cache(maxsize=256)
-def lottery(n: int, m: int, alpha: float) -> Lottery:
-    rng = np.random.default_rng(0)
-    coverages = [
-        np.mean(_errors(m, rng) <= conformal_threshold(_errors(n, rng), alpha))
-        for _ in range(REPEATS)
-    ]
-    return Lottery(np.array(coverages), coverage_law(alpha, n, m))

@@ -9,13 +9,10 @@ import numpy as np
 from stackcp import text
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.metrics import widths
-from stackcp.lessons.drift import DRIFTS, drift_curve, drifted
-from stackcp.lessons.methods import METHODS, Methods
+from stackcp.lessons.methods import Methods
 from stackcp.lessons.one_fit import computed_once
 from stackcp.lessons.samples import Band, Sample, trend
 from stackcp.lessons.source import DELIVERIES, Source
-
-__all__ = ["DRIFTS", "METHODS", "drift_curve", "drifted"]
 
 EDGES = np.array([2.0, 4, 6, 8])
 _ROWS = 1_600, 2_000

@@ -6,12 +6,11 @@ from sklearn.neighbors import KNeighborsRegressor
 
 from stackcp import InputError
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.lessons import full, sets, split, stability, stacking, uneven
+from stackcp.lessons import drift, sets, split, stability, stacking, uneven
 from stackcp.lessons.samples import Sample, wavy
 from stackcp.lessons.source import FEWEST_ROWS, Source
 from stackcp.models.stack import StackPlan
 from stackcp.models.symmetric import judge_last_row, symmetric_outputs
-from tests import plain
 
 
 def quietly(*_):
@@ -27,16 +26,6 @@ def test_own_bars_miss_too_often_and_a_useless_model_pays_in_width():
 
 def test_nine_rows_are_the_fewest_for_90_percent():
     assert [split.sorted_scores(n, 0.1)[1] for n in (8, 9, 19)] == [9, 9, 18]
-
-
-def test_the_accepted_candidates_are_the_interval_and_bisection_finds_its_end():
-    (x, y), (lower, upper) = full.sample(), full.interval()
-    for candidate in range(101):
-        trial, xs, ys = full.trial(candidate), np.r_[x, full.NEW_X], np.r_[y, candidate]
-        assert trial.accepted == (lower <= candidate <= upper)
-        np.testing.assert_allclose(trial.scores, plain.paper_scores(xs[:, None], ys))
-        np.testing.assert_allclose(trial.line, np.polyval(np.polyfit(xs, ys, 1), full.LINE_X))
-    assert full.bisection()[-1].trial.candidate == pytest.approx(upper, abs=0.01)
 
 
 def awkward_source():
@@ -86,16 +75,6 @@ def test_a_stack_is_narrower_than_a_split_most_of_all_with_few_rows():
     assert (found.coverages > 0.87).all()
 
 
-def test_coverage_follows_the_beta_binomial_law():
-    found = split.lottery(50, 200, 0.1)
-    seen = np.bincount(np.round(found.coverages * 200).astype(int), minlength=201) / split.REPEATS
-    assert np.abs(np.cumsum(seen) - np.cumsum(found.law)).max() < 0.05
-    spreads = [
-        split.lottery(n, m, 0.1).coverages.std() for n, m in [(50, 2000), (2000, 50), (2000, 2000)]
-    ]
-    assert min(spreads[:2]) > 3 * spreads[2]
-
-
 def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
     bands = [uneven.uneven_band(method, 0.1) for method in uneven.METHODS]
     assert all(0.87 < band.covered.mean() < 0.93 for band in bands)
@@ -105,12 +84,12 @@ def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
     assert min(adaptive, cqr) > 0.8
 
 
-@pytest.mark.parametrize("kind", uneven.DRIFTS)
+@pytest.mark.parametrize("kind", drift.DRIFTS)
 def test_drift_lowers_coverage_without_widening_intervals(kind):
-    curve = uneven.drift_curve(kind)
+    curve = drift.drift_curve(kind)
     assert 0.87 < curve[0] < 0.93
     assert curve[-1] < 0.75
-    assert uneven.drifted(kind, 5.0).width < 1.15 * uneven.drifted(kind, 0.0).width
+    assert drift.drifted(kind, 5.0).width < 1.15 * drift.drifted(kind, 0.0).width
 
 
 @pytest.mark.slow

@@ -70,7 +70,7 @@ def candidate(value: float, steps: list[full.Step], on_drop: Callable[[int], Non
         return (st.session_state.get(key) or {}).get("drop") or {}
 
     def dropped() -> None:
-        if (minutes := last_drop().get("value")) in range(full.LONGEST + 1):
+        if (minutes := last_drop().get("value", -1)) in range(full.LONGEST + 1):
             on_drop(int(minutes))
 
     value = steps[-1].trial.candidate if steps else value
