@@ -1,31 +1,26 @@
-"""What kind of file some bytes are, and what is inside a gzip or zip."""
+"""What is inside a zip, gzip, bzip2 or xz file."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
 import zipfile
 import zlib
-from typing import IO, cast
+from collections.abc import Callable
+from typing import Any
 
 from stackcp import text
-from stackcp.data import limits
+from stackcp.data import limits, signatures
 from stackcp.errors import InputError
 
-_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError)
-_FOREIGN = {
-    b"%PDF": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"\x80\x04": "a Python pickle, which is never opened",
-    b"\x80\x05": "a Python pickle, which is never opened",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"\xfd7zXZ": "an xz archive",
-    b"BZh91AY": "a bzip2 archive",
-    b"SQLite format": "a database",
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
+_ZIP = b"PK\x03\x04"
+_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
 }
-
-
-def _is_workbook(archive: zipfile.ZipFile) -> bool:
-    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
 
 
 def measure_members(archive: zipfile.ZipFile) -> None:
@@ -59,32 +54,31 @@ def _only_table(archive: zipfile.ZipFile) -> str:
     return names[0]
 
 
+def _decompressed(content: bytes) -> bytes | None:
+    for signature, opened in _COMPRESSIONS.items():
+        if re.match(signature, content):
+            limits.measure(opened(io.BytesIO(content)))
+            return opened(io.BytesIO(content)).read()
+    return None
+
+
 def unpack(content: bytes, notes: list[str], packed: bool = False) -> tuple[str, bytes]:
-    """The kind ("workbook", "parquet" or "text") and the bytes of the table."""
+    """The kind ("workbook", "text" or a format that types its columns) and the table's bytes."""
     limits.check_unpacked_size(len(content))
     try:
-        if content.startswith(b"PK\x03\x04"):
+        if content.startswith(_ZIP):
             archive = zipfile.ZipFile(io.BytesIO(content))
             measure_members(archive)
-            if _is_workbook(archive):
+            if signatures.is_workbook(archive):
                 return "workbook", content
             if not packed:
                 name = _only_table(archive)
                 notes.append(f"Unpacked {name} from the zip file.")
                 return unpack(archive.read(name), notes, packed=True)
-        elif content.startswith(b"\x1f\x8b") and not packed:
-            limits.measure(cast(IO[bytes], gzip.GzipFile(fileobj=io.BytesIO(content))))
-            return unpack(gzip.decompress(content), notes, packed=True)
+        elif (inside := _decompressed(content)) is None:
+            return signatures.file_kind(content), content
+        elif not packed or signatures.readable_kind(inside) == "r":  # R compresses its own files
+            return unpack(inside, notes, packed=True)
     except _DAMAGE as error:
         raise InputError(f"The file is damaged ({error}); save or download it again.") from error
-
-    if content.startswith((b"PK\x03\x04", b"\x1f\x8b")):
-        raise InputError("The archive holds another archive; unpack it first.")
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return "workbook", content
-    if content.startswith(b"PAR1\x15"):
-        return "parquet", content
-    for signature, what in _FOREIGN.items():
-        if content.startswith(signature):
-            raise InputError(f"The file is {what}; save the table as CSV, Excel or Parquet.")
-    return "text", content
+    raise InputError("The archive holds another archive; unpack it first.")

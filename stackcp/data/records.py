@@ -1,18 +1,20 @@
-"""Formats that name their own columns: JSON records and Parquet."""
+"""Formats that name their own columns: JSON records, Parquet and Feather."""
 
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 import pyarrow
+import pyarrow.feather
+import pyarrow.ipc
 import pyarrow.parquet
-from pandas.api import types
 
 from stackcp.data import limits
 from stackcp.data.grid import build_grid, cell_text
+from stackcp.data.stored import plain_cells
 from stackcp.errors import InputError
 
 
@@ -74,6 +76,16 @@ def read_json(content: str, notes: list[str]) -> pd.DataFrame:
     return build_grid(rows()).cells.set_axis(list(names), axis=1)
 
 
+def _frame(batches: Iterable[pyarrow.RecordBatch], schema: pyarrow.Schema) -> pd.DataFrame:
+    kept, rows, size = [], 0, 0
+    for batch in batches:
+        limits.check_shape(rows := rows + batch.num_rows, batch.num_columns)
+        limits.check_unpacked_size(size := size + batch.nbytes)
+        batch.validate(full=True)  # a damaged offset would crash the conversion
+        kept.append(batch)
+    return pyarrow.Table.from_batches(kept, schema).to_pandas(ignore_metadata=True)
+
+
 def parquet_frame(content: bytes) -> pd.DataFrame:
     try:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
@@ -81,13 +93,8 @@ def parquet_frame(content: bytes) -> pd.DataFrame:
         limits.check_shape(about.num_rows, about.num_columns)
         groups = map(about.row_group, range(about.num_row_groups))
         limits.check_unpacked_size(sum(group.total_byte_size for group in groups))
-        batches, size = [], 0
-        for batch in file.iter_batches(2_048):  # a repeated long text is small until it is read
-            limits.check_unpacked_size(size := size + batch.nbytes)
-            batches.append(batch)
-        frame = pyarrow.Table.from_batches(batches, file.schema_arrow).to_pandas(
-            ignore_metadata=True
-        )
+        # A repeated long text is small until it is read.
+        frame = _frame(file.iter_batches(2_048), file.schema_arrow)
     except InputError:
         raise
     except (pyarrow.ArrowException, OSError, ValueError, LookupError) as error:
@@ -95,17 +102,33 @@ def parquet_frame(content: bytes) -> pd.DataFrame:
     return frame
 
 
-def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:
-    """Numbers and dates as they are stored, and all else as text, with rows numbered from 1."""
-    frame = parquet_frame(content)
+def _feather_frame(content: bytes) -> pd.DataFrame:
+    if content.startswith(b"FEA1"):  # the first version, which is never compressed
+        table = pyarrow.feather.read_table(pyarrow.BufferReader(content))
+        return _frame(table.to_batches(), table.schema)
+    if content.startswith(b"ARROW1"):
+        file = pyarrow.ipc.open_file(content)
+        return _frame(map(file.get_batch, range(file.num_record_batches)), file.schema)
+    stream = pyarrow.ipc.open_stream(content)
+    return _frame(stream, stream.schema)
+
+
+def _cells(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if saved := [name for name in frame.columns if name.startswith("__index_level_")]:
         notes.append("Left out the saved row index.")
         frame = frame.drop(columns=saved)
-    for position, (_, column) in enumerate(list(frame.items())):
-        if types.is_datetime64_any_dtype(column):
-            frame.isetitem(position, column.dt.tz_localize(None).dt.as_unit("us"))
-        elif types.infer_dtype(column) == "decimal":
-            frame.isetitem(position, column.astype(float))
-        elif types.is_bool_dtype(column) or not types.is_numeric_dtype(column):
-            frame.isetitem(position, column.astype("str").fillna("").str.strip())
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    return plain_cells(frame, notes)
+
+
+def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:
+    return _cells(parquet_frame(content), notes)
+
+
+def read_feather(content: bytes, notes: list[str]) -> pd.DataFrame:
+    try:
+        frame = _feather_frame(content)
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, LookupError) as error:
+        raise InputError(f"The Feather file is damaged ({error}); save it again.") from error
+    return _cells(frame, notes)

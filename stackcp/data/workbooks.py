@@ -66,7 +66,8 @@ def _main_sheet(workbook: CalamineWorkbook, names: list[str], refusals: dict[str
 
 def read_workbook(content: bytes, wanted: str | None, notes: list[str]) -> tuple[Grid, list[str]]:
     """The cells of one sheet, and the names of all."""
-    is_zipped = content.startswith(b"PK")
+    if is_zipped := content.startswith(b"PK"):
+        content = xlsx.in_usual_folder(content)
     content, found = _trimmed(content)
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 from stackcp.data.archives import with_members
 from stackcp.data.extents import Cells, Extent, is_plain, replaced
+from stackcp.data.signatures import workbook_member
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _UNPLACED_CELL = re.compile(rb'<(?:\w+:)?c(?! r="[A-Z]{1,3}\d)(?=[\s>])(?![^>]*\Z)')
@@ -65,6 +66,28 @@ def _extent(xml: bytes) -> Extent:
 def _blank(element: bytes) -> bytes:
     """The cell's own tag, closed at once."""
     return element[: element.index(b">")] + b"/>"
+
+
+def in_usual_folder(content: bytes) -> bytes:
+    """The file with its parts under xl/, where the library and the checks here look for them."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    book = workbook_member(archive)
+    if book is None or book == "xl/workbook.xml" or "content.xml" in archive.namelist():
+        return content
+    folder = book[: -len("workbook.xml")]
+    target = rb"""(Target\s*=\s*["'])"""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            part, moved = archive.read(name), "xl/" + name.removeprefix(folder)
+            if name == "_rels/.rels":
+                link = target + b"/?" + re.escape(book.encode())
+                copy.writestr(name, re.sub(link, rb"\1xl/workbook.xml", part))
+            elif moved.lower() in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
+                from_root = target + b"/" + re.escape(folder.encode())
+                copy.writestr(moved.lower(), re.sub(from_root, rb"\1", part))
+            elif name.startswith(folder):
+                copy.writestr(moved, part)
+    return buffer.getvalue()
 
 
 def trimmed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str | int, Extent]]:

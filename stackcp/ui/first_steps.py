@@ -42,7 +42,8 @@ def kinds_of_example(visitor: Visitor) -> None:
 def uploader(visitor: Visitor) -> None:
     file = st.file_uploader(
         "Upload a table, or a saved .stackcp file",
-        help="CSV or other text, Excel, ODS, Parquet or JSON, as it is. One row for each case.",
+        help="CSV or other text, Excel, ODS, SPSS, Stata, SAS, R, ARFF, Parquet, Feather or JSON, "
+        "as it is. One row for each case.",
     )
     if file is None or file.file_id == st.session_state.get("last_upload"):
         return

@@ -1,0 +1,106 @@
+"""The files of SPSS, Stata and SAS."""
+
+import codecs
+import io
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import pyreadstat
+
+from stackcp.data import limits
+from stackcp.data.labels import Variable, code_range, with_labels
+from stackcp.data.options import ReadOptions
+from stackcp.data.stored import Stored, chosen_table
+from stackcp.errors import InputError
+
+_PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
+_FAILURES = (
+    *(pyreadstat.ReadstatError, pyreadstat.PyreadstatError),
+    *(ValueError, ArithmeticError, LookupError, TypeError),
+)
+_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8)  HEADER RECORD!{7}")
+
+
+def _transport_tables(content: bytes) -> dict[str, bytes]:
+    """Each as a file of its own: the library would take a second table for rows of the first."""
+    found = list(_MEMBER.finditer(content))
+    starts = [member.start() for member in found] + [len(content)]
+    tables = {}
+    for member, end in zip(found, starts[1:], strict=True):
+        table = content[member.start() : end]
+        name = table[168 : 176 if member[1] == b"ER" else 200].decode("latin-1").strip()
+        tables[name] = content[: starts[0]] + table
+    return tables
+
+
+def _load(kind: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any, Any]:
+    """The table, its description, and the ranges that are declared as missing."""
+    read = getattr(pyreadstat, f"read_{kind}")
+    given = {"encoding": encoding} if encoding and kind != "por" else {}
+    # SPSS's declarations are reported only by a reading that would not apply them.
+    declarations = {"user_missing": True} if kind == "sav" else {}
+    _, header = read(io.BytesIO(content), metadataonly=True, **given, **declarations)
+    row_size = sum(max(8, width) for width in header.variable_storage_width.values()) or 8
+
+    def check(rows: int) -> None:
+        limits.check_shape(rows, header.number_columns)
+        limits.check_unpacked_size(rows * row_size)
+
+    check(header.number_rows or 0)  # not every format states it
+    most = min(limits.MOST_ROWS, limits.MOST_UNPACKED_BYTES // row_size)
+    frame, about = read(io.BytesIO(content), row_limit=most + 1, **given)
+    check(len(frame))
+    return frame, about, header.missing_ranges
+
+
+def _load_in_some_encoding(
+    kind: str, content: bytes, encoding: str | None, notes: list[str]
+) -> tuple[pd.DataFrame, Any, Any]:
+    try:
+        return _load(kind, content, encoding and codecs.lookup(encoding).name)
+    except (UnicodeError, pyreadstat.ReadstatError) as error:
+        if not re.search(r"codec can't|convert string|character set", str(error)):
+            raise
+        if encoding:
+            raise InputError(f"The file's text is not in {encoding}; set another.") from error
+    notes.append("The file's text was read as cp1252. If its letters look wrong, set the encoding.")
+    return _load(kind, content, "cp1252")
+
+
+def _variable(name: str, values: pd.Series, about: Any, ranges: Any) -> Variable:
+    labels = about.variable_value_labels.get(name, {})
+    missing = [code_range(each["lo"], each["hi"]) for each in ranges.get(name, [])]
+    stored_as = about.readstat_variable_types[name]
+    if stored_as == "string":
+        return Variable(name, values.mask(values == ""), labels, tuple(missing))
+    missing += [f".{code}" for code in labels if isinstance(code, str)]  # Stata's .a to .z
+    if pd.api.types.infer_dtype(values) in ("integer", "integer-na", "empty"):
+        values = values.astype(float)
+    elif stored_as == "float" and pd.api.types.is_float_dtype(values):
+        # Single precision would show 1.1 as 1.100000023841858.
+        values = pd.Series(values.to_numpy("float32").astype(str).astype(float))
+    return Variable(name, values, labels, tuple(missing))
+
+
+def read_statistical(
+    kind: str, content: bytes, options: ReadOptions, kinds: Mapping[str, str], notes: list[str]
+) -> Stored:
+    names: list[str] = []
+    if kind == "xport" and len(tables := _transport_tables(content)) > 1:
+        names, sizes = list(tables), list(map(len, tables.values()))
+        content = tables[names[chosen_table(names, sizes, options.sheet, notes)]]
+    try:
+        frame, about, ranges = _load_in_some_encoding(kind, content, options.encoding, notes)
+    except InputError:
+        raise
+    except _FAILURES as error:
+        raise InputError(
+            f"The {_PROGRAMS[kind]} file cannot be read ({error}); save it again, or as CSV."
+        ) from error
+    if kind == "por" and frame.isna().any(axis=None):
+        notes.append("Any codes that the file declares as missing were read as missing.")
+    variables = [_variable(name, values, about, ranges) for name, values in frame.items()]
+    return replace(with_labels(variables, kinds, notes), sheets=names)
