@@ -50,7 +50,7 @@ def _words(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> int
     taken = _pixels(heading, 76, 30) + _pixels(evidence, 112, 27)
     taken += _OUT_OF_DATE * bool(steps.changed_since(workspace, analysis))
     if workspace.run and workspace.last_run:
-        change = since(workspace.run, workspace.last_run, alpha)
+        change = since(workspace.run, workspace.last_run, alpha, workspace.labels.unit)
         with st.container(horizontal=True, vertical_alignment="center", key="since"):
             st.caption(plain(change))
             st.page_link(script("runs"), label="All runs", icon=":material/history:")

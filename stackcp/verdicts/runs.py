@@ -150,7 +150,7 @@ def against(run: Run, other: Run, alpha: float) -> tuple[str, str]:
     )
 
 
-def since(run: Run, earlier: Run, alpha: float) -> str:
+def since(run: Run, earlier: Run, alpha: float, unit: str = "") -> str:
     """How a run differs from the one before it."""
     now, before = run.analysis, earlier.analysis
     what = text.listing(changes(before, now)) or "the same settings"
@@ -161,11 +161,12 @@ def since(run: Run, earlier: Run, alpha: float) -> str:
         (text.percent(each.outcome("stacked", alpha).coverage), each.typical_size("stacked", alpha))
         for each in (before, now)
     )
+    unit = "" if words_for(now).size_unit else unit
     moved = f"stayed at {was[0]}" if was[0] == is_now[0] else f"went from {was[0]} to {is_now[0]}"
     return (
         f"{opening} coverage {moved}, and "
-        f"{words_for(now).typical_size.lower()} went from {text.number(was[1])} to "
-        f"{text.number(is_now[1])}. {against(run, earlier, alpha)[1]}"
+        f"{words_for(now).typical_size.lower()} went from {text.amount(was[1], unit)} to "
+        f"{text.amount(is_now[1], unit)}. {against(run, earlier, alpha)[1]}"
     )
 
 
