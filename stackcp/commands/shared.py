@@ -45,7 +45,8 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
-    given = {field.name: getattr(options, field.name) for field in dataclasses.fields(ReadOptions)}
+    names = {field.name for field in dataclasses.fields(ReadOptions)}
+    given = {name: value for name, value in vars(options).items() if name in names}
     given["types"] = dict(options.types)
     return file_content(options.file), Path(options.file).name, ReadOptions(**given)
 
@@ -104,7 +105,9 @@ def check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:
 def write_rows(rows: pd.DataFrame, path: Path, alpha: float, side: str) -> None:
     as_excel = path.suffix.lower() == ".xlsx"
     exports.write_atomically(path, (exports.to_excel if as_excel else exports.to_csv)(rows))
-    if not as_excel and exports.has_formulas(rows):
+    if as_excel:
+        say(*exports.excel_notes(rows))
+    elif exports.has_formulas(rows):
         say(exports.CSV_NOTE)
     sides = f", with {side} limits alone" * (side != "both")
     say(f"Wrote {text.count(len(rows), 'row')} to {path}, at {text.level(alpha)} coverage{sides}.")

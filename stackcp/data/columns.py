@@ -1,6 +1,5 @@
 """Give each column of text its type and its values."""
 
-import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
@@ -9,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
-from stackcp.data.dates import WrittenDates, looks_like_date
+from stackcp.data.dates import WrittenDates, are_dotted_times, looks_like_date
 from stackcp.data.grid import STORED
 from stackcp.data.missing import missing_among_categories, missing_among_numbers
 from stackcp.data.numbers import WrittenNumbers
 from stackcp.data.options import Question
+from stackcp.data.padding import is_padded_time
+from stackcp.data.suffixes import Suffix, find_flags, find_unit
 
-# A capital straight after the digits, as in 12B, makes a code.
-_WITH_UNIT = re.compile(r"[-+]?[\d.,]+( [^\W\d]\S{0,11}| ?[a-z°][^\d\s]{0,5})")
 _FEWEST_MEASURES = 10  # fewer, such as "36 months" and "60 months", serve as categories
 
 
-def _agreed(choices: Iterable[str]) -> str | None:
+def agreed(choices: Iterable[str]) -> str | None:
     distinct = set(choices)
     return distinct.pop() if len(distinct) == 1 else None
 
@@ -35,21 +34,32 @@ class TextColumn:
         self._counts = pd.Series(np.bincount(self._positions))
         self._present = ~missing_among_numbers(self._distinct)
         self.notes: list[str] = []
+        self.marks_used: list[str] = []
+        self.orders_used: list[str] = []
+        self._given_kind = kind
         self.kind = kind or self._guess_kind()
 
     @cached_property
-    def _numbers(self) -> WrittenNumbers:
-        cells = self._distinct.str.removesuffix(self._unit) if self._unit else self._distinct
-        return WrittenNumbers(cells.where(self._present, "0"))
+    def _plain_numbers(self) -> WrittenNumbers:
+        return WrittenNumbers(self._distinct.where(self._present, "0"))
 
     @cached_property
-    def _unit(self) -> str:
-        """What follows the number in every cell, such as " kg"."""
-        cells = self._distinct[self._present]
-        found = _WITH_UNIT.fullmatch(cells.iloc[0]) if len(cells) else None
-        if not found or WrittenNumbers(cells[:1]).valid.all():
-            return ""
-        return found[1] if cells.str.endswith(found[1]).all() else ""
+    def _suffix(self) -> Suffix | None:
+        valid, is_number = self._plain_numbers.valid, self._given_kind == "number"
+        if valid.all():
+            return None
+        # A currency is part of its number, and no unit.
+        cells = self._distinct.mask(valid & self._present, "0")
+        return find_flags(cells, valid & self._present, is_number) or find_unit(
+            cells, self._counts * self._present, 0.5 if is_number else 0.9
+        )
+
+    @cached_property
+    def _numbers(self) -> WrittenNumbers:
+        if self._suffix is None:
+            return self._plain_numbers
+        cells = self._distinct.mask(self._suffix.found, self._suffix.rest)
+        return WrittenNumbers(cells.where(self._present, "0"))
 
     @cached_property
     def _dates(self) -> WrittenDates:
@@ -63,20 +73,33 @@ class TextColumn:
     def _guess_kind(self) -> str:
         if not self._present.any():
             return "number" if missing_among_categories(self._distinct).all() else "category"
-        if self._unit and self._present.sum() < _FEWEST_MEASURES:
+        measures = (self._present & self._numbers.valid).sum()
+        if self._suffix and self._suffix.is_unit and measures < _FEWEST_MEASURES:
             return "category"
         if self._mostly(self._numbers.valid):
-            if not self._numbers.code.any():
+            if not self._has_codes():
                 return "number"
             self.notes.append(
                 f"{self.name!r} stays text, for codes like {self._first(self._numbers.code)}."
             )
         elif self._mostly(looks_like_date(self._distinct)):
-            return "date"
+            return "category" if are_dotted_times(self._distinct[self._present]) else "date"
         elif self._counts[self._present & self._numbers.valid].sum() > len(self._cells) / 2:
             word = self._first(self._present & ~self._numbers.valid)
             self.notes.append(f"{self.name!r} has numbers and words ({word}), so it is a category.")
         return "category"
+
+    def _has_codes(self) -> bool:
+        """Whether zeros in front, or digits that a float would lose, are part of the values."""
+        codes = self._numbers.code
+        if self._suffix and self._suffix.is_unit:  # "05 kg" is an amount
+            codes = codes & ~(self._suffix.found & self._distinct.str.startswith("0"))
+        if not codes.any():
+            return False
+        if not is_padded_time(str(self.name), self._numbers.values(".")[self._present]):
+            return True
+        self.notes.append(f"{self.name!r} was read as numbers, without its leading zeros.")
+        return False
 
     def _rows(self, chosen: pd.Series) -> pd.Series:
         return self._cells[chosen.to_numpy()[self._positions]].str.removeprefix(STORED)
@@ -101,10 +124,16 @@ class TextColumn:
         )
 
     def as_numbers(
-        self, chosen: str | None, elsewhere: list[str], separator: str | None
+        self, chosen: str | None, elsewhere: list[str], earlier: str | None, separator: str | None
     ) -> pd.Series:
         numbers, own = self._numbers, self.decimal_marks()
-        decimal = chosen or _agreed(own or elsewhere)
+        decimal = chosen or agreed(own or elsewhere)
+        if numbers.ambiguous.any() and decimal is None and earlier:
+            decimal, mark = earlier, "comma" if earlier == "," else "point"
+            self.notes.append(
+                f"{self.name!r} has {self._first(numbers.ambiguous)}; a {mark} was taken as the "
+                "decimal mark, as in the training file."
+            )
         if numbers.ambiguous.any() and decimal is None:
             with_point = self._distinct[numbers.ambiguous].str.contains(".", regex=False).all()
             example = self._first(numbers.ambiguous)
@@ -120,6 +149,7 @@ class TextColumn:
             self.notes.append(
                 f"{self.name!r} has {example}; a point was taken as the decimal mark."
             )
+        self.marks_used = [*own, decimal or "."] if numbers.ambiguous.any() else own
         if len(own) > 1:
             self.notes.append(
                 f"{self.name!r} mixes decimal points and decimal commas; both were read."
@@ -131,8 +161,8 @@ class TextColumn:
                 "" if numbers.percent[self._present].all() else " Cells without a % are as written."
             )
             self.notes.append(f"{self.name!r} has percentages, read as shares: 50% is 0.5.{some}")
-        if self._unit:
-            self.notes.append(f"{self.name!r} was read without its unit, {self._unit.strip()}.")
+        if self._suffix:
+            self._note_suffix(self._suffix)
         if signs := numbers.currencies():
             unconverted = " The amounts are not converted." * (len(signs) > 1)
             self.notes.append(
@@ -142,9 +172,23 @@ class TextColumn:
         whole = values.notna().all() and (values % 1 == 0).all() and values.abs().max() < 2**53
         return values.astype("int64") if whole else values
 
-    def as_dates(self, chosen: str | None, elsewhere: list[str]) -> pd.Series:
+    def _note_suffix(self, suffix: Suffix) -> None:
+        names = text.listing(suffix.names)
+        if not suffix.is_unit:
+            cells = text.count(int(self._counts[suffix.found].sum()), "cell")
+            self.notes.append(
+                f"{self.name!r} has flags ({names}) in {cells}, such as "
+                f"{self._first(suffix.found)}. The numbers were kept without them."
+            )
+            return
+        note = f"{self.name!r} was read without its unit, {names}."
+        if (bare := self._present & self._numbers.valid & ~suffix.found).any():
+            note += f" Numbers that lack it, such as {self._first(bare)}, were kept."
+        self.notes.append(note)
+
+    def as_dates(self, chosen: str | None, elsewhere: list[str], earlier: str | None) -> pd.Series:
         dates, own = self._dates, self.date_orders()
-        order = chosen or _agreed(own or elsewhere)
+        order = chosen or agreed(own or elsewhere) or earlier
         if order is None and not own and dates.ambiguous.str.match(r"\d+\.").all():
             order = "dmy"  # no country writes the month first with points
         if order is None:
@@ -159,6 +203,7 @@ class TextColumn:
                 {"dmy": "The day comes first", "mdy": "The month comes first"},
             )
         if own or len(dates.ambiguous):
+            self.orders_used = [order]
             self.notes.append(
                 f"Dates in {self.name!r} have the {'day' if order == 'dmy' else 'month'} first."
             )
@@ -191,9 +236,11 @@ class TextColumn:
             )
         if len(strays := self._rows(self._present & values.isna())):
             named = [f"{cell[:40]!r} in row {row:,}" for row, cell in strays[:5].items()]
+            suffix = self._suffix if self.kind == "number" else None
+            wanted = f"number of {suffix.names[0]}" if suffix and suffix.is_unit else self.kind
             more = f", and {len(strays) - 5:,} more" if len(strays) > 5 else ""
             self.notes.append(
-                f"{self.name!r} has {', '.join(named)}{more}: not a {self.kind}, so missing."
+                f"{self.name!r} has {', '.join(named)}{more}: not a {wanted}, so missing."
             )
         return values.iloc[self._positions].set_axis(self._cells.index)
 

@@ -3,7 +3,8 @@
 import pandas as pd
 
 _ZONE = r"(?: ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d))?"
-_TIME = rf"(?:(?:T|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?{_ZONE})?"
+_CLOCK = r"\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|\.\d\d(?:\.\d\d)?)"
+_TIME = rf"(?:(?:T|,? +){_CLOCK}(?: ?[AaPp][Mm])?{_ZONE})?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _DAY, _YEAR = r"\d{1,2}(?:st|nd|rd|th|\.)?", r"(?:\d{4}|\d\d)"
 _YEAR_FIRST = rf"[12]\d{{3}}(?:[-/.]\d\d?[-/.]\d\d?{_TIME}|-(?:0[1-9]|1[0-2]))"
@@ -20,6 +21,28 @@ def looks_like_date(cells: pd.Series) -> pd.Series:
     return cells.str.fullmatch(f"{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}|{_SHORT_MONTH}", case=False)
 
 
+def are_dotted_times(cells: pd.Series) -> bool:
+    """Whether cells such as 18.00.00 are times of day: all could be, and many are no dates."""
+    dotted = cells[cells.str.fullmatch(r"\d\d?\.\d\d\.\d\d")]
+    if len(dotted) <= len(cells) / 2:
+        return False
+    dotted = dotted[dotted != "00.00.00"]  # also written for an unknown date
+    if dotted.empty:
+        return True
+    first, second, third = dotted.str.split(".", expand=True).astype(int).to_numpy().T
+    on_the_clock = (first <= 24) & (second < 60) & (third < 60)
+    no_date = (first * second == 0) | (second > 31) | ((first > 12) & (second > 12))
+    return bool(on_the_clock.mean() > 0.9 and no_date.mean() > 0.25)
+
+
+def _with_colons(cells: pd.Series) -> pd.Series:
+    """For a time such as 18.00.00 after its date."""
+    if not cells.str.contains(r"\d,?[T ]+\d\d?\.\d\d").any():
+        return cells
+    cells = cells.str.replace(r"(\d,?[T ]+\d\d?)\.(\d\d)\.(\d\d)", r"\1:\2:\3", regex=True)
+    return cells.str.replace(r"(\d,?[T ]+\d\d?)\.(\d\d)", r"\1:\2", regex=True)
+
+
 def _parse(cells: pd.Series, form: str) -> pd.Series:
     parsed = pd.to_datetime(cells, errors="coerce", format=form, utc=True)
     return parsed.dt.tz_localize(None).dt.as_unit("us")
@@ -34,6 +57,7 @@ class WrittenDates:
     """Which cells need the day or the month first, and their values."""
 
     def __init__(self, cells: pd.Series) -> None:
+        cells = _with_colons(cells)
         self._cells = cells.where(looks_like_date(cells))
         short = cells[cells.str.fullmatch(_SHORT_MONTH, case=False)]
         self._cells[short.index] = short.str[:-2] + _full_years(short.str[-2:])

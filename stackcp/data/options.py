@@ -35,6 +35,8 @@ class ReadOptions:
     date_order: str | None = None
     types: Mapping[str, str] = field(default_factory=dict)
     missing_codes: Sequence[float] = ()
+    # An earlier table's. Its decimal mark and date order settle what this file's cells leave open.
+    earlier: "ReadOptions | None" = None
 
     def __post_init__(self) -> None:
         if self.separator is not None:

@@ -121,14 +121,15 @@ def read_bytes(
     if unknown := [column for column in options.types if column not in cells.columns]:
         raise InputError(f"There is no column {unknown[0]!r} to give a type; check its name.")
     kinds = {**(expected or {}), **options.types}
-    frame, written = typed(cells, kinds, options, grid.separator if grid else None, notes)
+    separator = grid.separator if grid else None
+    frame, written, settled = typed(cells, kinds, options, separator, notes)
     table = Table(
         frame,
         list(dict.fromkeys(notes)),
         name,
         sheets=tuple(sheets),
         written=written,
-        options=options,
+        options=settled,
     )
     return with_doubts(table, cells, decoded)
 

@@ -1,12 +1,13 @@
 """From cells to typed columns: numbers, dates and categories."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 from pandas.api import types as dtypes
 
 from stackcp import text
-from stackcp.data.columns import TextColumn
+from stackcp.data.columns import TextColumn, agreed
 from stackcp.data.grid import cell_text
 from stackcp.data.missing import likely_codes
 from stackcp.data.options import ReadOptions
@@ -19,7 +20,8 @@ def typed(
     options: ReadOptions,
     separator: str | None,
     notes: list[str],
-) -> tuple[pd.DataFrame, dict[str, pd.Series]]:
+) -> tuple[pd.DataFrame, dict[str, pd.Series], ReadOptions]:
+    """The frame, the text of its changed cells, and the options with what the cells settled."""
     frame, columns, written = dict(cells.items()), {}, {}
     for name, column in cells.items():
         if dtypes.is_string_dtype(column):
@@ -30,11 +32,12 @@ def typed(
 
     marks = [mark for column in columns.values() for mark in column.decimal_marks()]
     orders = [order for column in columns.values() for order in column.date_orders()]
+    earlier = options.earlier or ReadOptions()
     for name, column in columns.items():
         if column.kind == "number":
-            frame[name] = column.as_numbers(options.decimal, marks, separator)
+            frame[name] = column.as_numbers(options.decimal, marks, earlier.decimal, separator)
         elif column.kind == "date":
-            frame[name] = column.as_dates(options.date_order, orders)
+            frame[name] = column.as_dates(options.date_order, orders, earlier.date_order)
         else:
             frame[name] = column.as_categories()
         notes += column.notes
@@ -48,7 +51,19 @@ def typed(
             changed = values.reset_index(drop=True)[coded].astype("str")
         if len(changed):
             written[name] = changed
-    return pd.DataFrame(frame).reset_index(drop=True), written
+    return pd.DataFrame(frame).reset_index(drop=True), written, _settled(options, columns.values())
+
+
+def _settled(options: ReadOptions, columns: Collection[TextColumn]) -> ReadOptions:
+    """So that a file of new rows, which may be too short to show them, is not asked for them."""
+    marks = [mark for column in columns for mark in column.marks_used]
+    orders = [order for column in columns for order in column.orders_used]
+    return replace(
+        options,
+        decimal=options.decimal or agreed(marks),
+        date_order=options.date_order or agreed(orders),
+        earlier=None,
+    )
 
 
 def _without_codes(column: pd.Series, codes: Sequence[float], notes: list[str]) -> pd.Series:

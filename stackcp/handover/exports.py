@@ -1,5 +1,6 @@
 """Writing files, in which a user's text stays text."""
 
+import datetime
 import io
 import os
 import re
@@ -11,9 +12,13 @@ from typing import Any
 import pandas as pd
 from pandas.api import types
 
+from stackcp import text
 from stackcp.errors import InputError
 
 EXCEL_ROWS = 2**20
+_EXCEL_CHARACTERS = 32_767  # in a cell
+# Excel has no days before 1900, and counts a 29 February in that year which never was.
+_FIRST_EXCEL_DAY = datetime.datetime(1900, 3, 1)
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _HARMLESS = re.compile(r"[+-]?[\d.,\s]*(e[+-]?\d+)?%?", re.IGNORECASE)
 
@@ -54,9 +59,54 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     return written.encode("utf-8" if written.isascii() else "utf-8-sig")
 
 
+def _is_early(cell: object) -> bool:
+    return isinstance(cell, datetime.datetime) and cell.replace(tzinfo=None) < _FIRST_EXCEL_DAY
+
+
+def _is_long(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) > _EXCEL_CHARACTERS
+
+
+def _unfit_for_excel(cells: pd.Series) -> list[Any]:
+    if types.is_numeric_dtype(cells):
+        return []
+    if types.is_datetime64_dtype(cells):
+        return cells[cells < _FIRST_EXCEL_DAY].tolist()
+    if isinstance(cells.dtype, pd.StringDtype):
+        return cells[cells.str.len() > _EXCEL_CHARACTERS].tolist()
+    return [cell for cell in cells if _is_early(cell) or _is_long(cell)]
+
+
+def _for_excel(cell: Any) -> Any:
+    if _is_early(cell):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return cell[:_EXCEL_CHARACTERS] if _is_long(cell) else cell
+
+
+def excel_notes(frame: pd.DataFrame) -> list[str]:
+    """What `to_excel` has to change."""
+    notes = []
+    for name, cells in frame.items():
+        unfit = _unfit_for_excel(cells)
+        if long := sum(map(_is_long, unfit)):
+            notes.append(
+                f"The Excel file cuts {text.count(long, 'text')} in {name!r} to the "
+                f"{_EXCEL_CHARACTERS:,} characters that a cell holds; CSV keeps every character."
+            )
+        if early := len(unfit) - long:
+            notes.append(
+                f"The Excel file has {text.count(early, 'date')} in {name!r} as text, since "
+                "Excel's calendar is right only from March 1900."
+            )
+    return notes
+
+
 def to_excel(frame: pd.DataFrame) -> bytes:
     if len(frame) >= EXCEL_ROWS:
         raise InputError(f"Excel holds fewer than {EXCEL_ROWS:,} rows; use CSV.")
+    frame = frame.apply(
+        lambda cells: cells.astype(object).map(_for_excel) if _unfit_for_excel(cells) else cells
+    )
     buffer = io.BytesIO()
     with pd.ExcelWriter(buffer, engine="xlsxwriter") as writer:
         sheet = writer.book.add_worksheet("Predictions")

@@ -56,12 +56,14 @@ class Writer:
             self._tables[table] = _parquet(table.frame), _parquet(respelt)
         self.add(folder, "table.parquet", self._tables[table][0])
         self.add(folder, "written.parquet", self._tables[table][1])
+        options = dataclasses.asdict(table.options)
+        del options["earlier"]  # it serves only while a file is read
         return {
             "name": table.name,
             "notes": table.notes,
             "example": table.example,
             "sheets": table.sheets,
-            "options": dataclasses.asdict(table.options),
+            "options": options,
         }
 
     def archive(self, manifest_name: str, manifest: dict[str, Any]) -> bytes:
