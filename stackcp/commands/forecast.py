@@ -35,8 +35,9 @@ def _with_future(
     """The rows to forecast, if predictors need them; and only predictors that they give."""
     if options.future:
         given = file_content(options.future), Path(options.future).name
-        reading = ReadOptions(date_order=options.date_order)
-        return settings, read_new_rows(table, settings, *given, reading).frame
+        new = read_new_rows(table, settings, *given, ReadOptions())
+        say(*(f"{new.name}: {note}" for note in new.notes))
+        return settings, new.frame
     known = table.frame[table.frame[settings.target].notna()]
     needs = varying(known, settings.question().layout(known))
     future = forecasts.later_rows(table, settings)

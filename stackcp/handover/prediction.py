@@ -44,10 +44,10 @@ def read_new_rows(
     options: ReadOptions,
     read: Callable[..., Table] = read_bytes,
 ) -> Table:
-    """With the training table's types and missing codes. Its dialect may well differ."""
+    """With the training table's types and missing codes, and its dialect if the file shows none."""
     kinds = {name: kind_of(table.frame[name]) for name in split_columns(settings)[:-1]}
     codes = (*table.options.missing_codes, *options.missing_codes)
-    return read(content, name, replace(options, missing_codes=codes), kinds)
+    return read(content, name, replace(options, missing_codes=codes, earlier=table.options), kinds)
 
 
 def doubts(analysis: Analysis, alpha: float) -> list[str]:

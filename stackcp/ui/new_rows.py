@@ -62,6 +62,9 @@ def downloads(rows: pd.DataFrame, name: str) -> None:
         widgets.download("Download CSV", csv, f"{name}.csv", icon=icon, help=exports.CSV_NOTE)
         if len(rows) < exports.EXCEL_ROWS:
             widgets.download("Download Excel", excel, f"{name}.xlsx", icon=icon)
+    if len(rows) < exports.EXCEL_ROWS:
+        for note in exports.excel_notes(rows):
+            st.caption(plain(note))
 
 
 def rounded(rows: pd.DataFrame) -> pd.DataFrame:
