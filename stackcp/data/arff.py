@@ -70,7 +70,7 @@ def _fields(tokens: list[str]) -> list[list[str]]:
 
 def _attributes(lines: Lines) -> list[_Attribute]:
     """Takes the lines up to @data."""
-    attributes = []
+    attributes: list[_Attribute] = []
     for _, line in lines:
         if line.lower().startswith("@data"):
             return attributes

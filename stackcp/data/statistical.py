@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyreadstat
 
@@ -21,6 +22,8 @@ _FAILURES = (
     *(pyreadstat.ReadstatError, pyreadstat.PyreadstatError),
     *(ValueError, ArithmeticError, LookupError, TypeError),
 )
+_STATA_TIME = re.compile(r"%-?(?:t([cCdwmqh])|(d))")
+_MONTHS_IN = {"m": 1, "q": 3, "h": 6}
 _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8)  HEADER RECORD!{7}")
 
 
@@ -51,7 +54,9 @@ def _load(kind: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame
 
     check(header.number_rows or 0)  # not every format states it
     most = min(limits.MOST_ROWS, limits.MOST_UNPACKED_BYTES // row_size)
-    frame, about = read(io.BytesIO(content), row_limit=most + 1, **given)
+    frame, about = read(
+        io.BytesIO(content), row_limit=most + 1, disable_datetime_conversion=kind == "dta", **given
+    )
     check(len(frame))
     return frame, about, header.missing_ranges
 
@@ -70,6 +75,23 @@ def _load_in_some_encoding(
     return _load(kind, content, "cp1252")
 
 
+def _stata_times(counts: pd.Series, unit: str) -> pd.Series:
+    """Stata counts periods from 1960. The library knows only a few of their display formats."""
+    periods, days = np.floor(counts.to_numpy(float)), np.zeros(len(counts))
+    if unit in "cC":
+        months, days = days, periods / 86_400_000
+    elif unit == "d":
+        months, days = days, periods
+    elif unit == "w":  # each year has 52, and starts one
+        months, days = periods // 52 * 12, periods % 52 * 7
+    else:
+        months = periods * _MONTHS_IN[unit]
+    if (np.abs(months * 30 + days) > 3_000_000).any():
+        return counts  # beyond the year 9999, so not times after all
+    starts = np.datetime64("1960-01") + months.astype("timedelta64[M]")
+    return pd.Series(starts + (days * 86_400_000).round().astype("timedelta64[ms]"))
+
+
 def _variable(name: str, values: pd.Series, about: Any, ranges: Any) -> Variable:
     labels = about.variable_value_labels.get(name, {})
     missing = [code_range(each["lo"], each["hi"]) for each in ranges.get(name, [])]
@@ -77,7 +99,9 @@ def _variable(name: str, values: pd.Series, about: Any, ranges: Any) -> Variable
     if stored_as == "string":
         return Variable(name, values.mask(values == ""), labels, tuple(missing))
     missing += [f".{code}" for code in labels if isinstance(code, str)]  # Stata's .a to .z
-    if pd.api.types.infer_dtype(values) in ("integer", "integer-na", "empty"):
+    if shown := _STATA_TIME.match(about.original_variable_types.get(name) or ""):
+        values = _stata_times(values.astype(float), shown[1] or shown[2])
+    elif pd.api.types.infer_dtype(values) in ("integer", "integer-na", "empty"):
         values = values.astype(float)
     elif stored_as == "float" and pd.api.types.is_float_dtype(values):
         # Single precision would show 1.1 as 1.100000023841858.

@@ -174,6 +174,22 @@ def test_stata_missing_values_and_shared_labels(read, stat):
     assert "'job' (.a)" in table.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("shown", "count", "time"),
+    [
+        ("%tcHH:MM", 90_000_000, "1960-01-02 01:00"),
+        ("%tdCCYY-NN-DD", -1, "1959-12-31"),
+        ("%d", 366, "1961-01-01"),
+        ("%tw", 53, "1961-01-08"),
+        ("%tm", 601, "2010-02-01"),
+        ("%tq", 5, "1961-04-01"),
+    ],
+)
+def test_the_periods_of_stata(read, stat, shown, count, time):
+    content = stat("dta", pd.DataFrame({"t": [count, np.nan]}), variable_format={"t": shown})
+    assert read(content).frame.t.tolist() == [pd.Timestamp(time), pd.NaT]
+
+
 def test_single_precision_keeps_its_digits(read):
     frame = pd.DataFrame({"x": np.float32([1.1, 2.7])})
     assert list(read(written(lambda to: frame.to_stata(to, write_index=False))).frame.x) == [
