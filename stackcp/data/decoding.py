@@ -20,7 +20,9 @@ CODE_PAGES = (
     *("cp1253", "cp1254", "cp1255", "cp1256", "mac_roman", "cp850"),
 )
 _WESTERN = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÀÁÂÃÄÅÆÇÈÉÊÍÑÓÔÕÖØÚÜ’–")
-_SAMPLE = 2**24
+_SAMPLE, _EXCERPT = 2**24, 400
+# No code page uses these bytes as the second half of a character.
+_BETWEEN_CHARACTERS = re.compile(rb"[\x00-\x2f:;]")
 _WORD = re.compile(r"[^\s,;|\"]*[^\x00-\x7f][^\s,;|\"]*")
 
 
@@ -42,8 +44,21 @@ def _looks_western(sample: bytes) -> bool:
     return not runs and set(within_words) - set("€£\xa0“«°µ") <= _WESTERN | set("šžŠŽ")
 
 
+def _excerpt(line: bytes) -> bytes:
+    """Some 400 bytes from the first cell that is not ASCII, cut between characters."""
+    if len(line) <= _EXCERPT:
+        return line
+    first = len(line) - len(line.lstrip(bytes(range(128))))
+    start = max(0, first - 40)
+    end = _BETWEEN_CHARACTERS.search(line, start + _EXCERPT)
+    return line[start : end.start() if end else None]
+
+
 def _code_page(content: bytes) -> str:
-    lines = (line[:400] for line in content[:_SAMPLE].splitlines() if not line.isascii())
+    whole = content[:_SAMPLE].splitlines()
+    if len(content) > _SAMPLE and len(whole) > 1:
+        whole.pop()  # it may end in half a character
+    lines = (_excerpt(line) for line in whole if not line.isascii())
     sample = b"\n".join(list(dict.fromkeys(lines))[:300])
     if _looks_western(sample):
         return "cp1252"

@@ -29,6 +29,9 @@ class Table:
     written: Mapping[str, pd.Series] = field(default_factory=dict, repr=False)
     options: ReadOptions = field(default_factory=ReadOptions, repr=False)
     example: str | None = None
+    # The notes that say the reading looks wrong, and the file's first lines to check them by.
+    doubts: tuple[str, ...] = field(default=(), repr=False)
+    first_lines: tuple[str, ...] = field(default=(), repr=False)
 
     @cached_property
     def digest(self) -> str:

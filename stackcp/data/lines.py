@@ -1,0 +1,51 @@
+"""Lines of text, and the rows that a separator cuts them into."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+
+from stackcp.errors import InputError
+
+Row = tuple[int, list[str]]  # the line's number in the file, and its cells
+
+LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
+NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:[eE][-+]?\d+)?")
+SAMPLE_CHARACTERS, SAMPLE_ROWS = 2**20, 300
+csv.field_size_limit(2**24)
+
+
+def lines_of(content: str) -> Iterator[str]:
+    return (match[0] for match in LINE.finditer(content))
+
+
+def first_lines(content: str, most: int = SAMPLE_ROWS) -> list[str]:
+    """Without empty lines and line ends."""
+    filled = filter(str.strip, lines_of(content[:SAMPLE_CHARACTERS]))
+    return [line.rstrip("\r\n") for line in itertools.islice(filled, most)]
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """One line on its own, whatever the state of its quotation marks."""
+    line = line.replace("\t", " ").strip() if separator == " " else line
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def rows_of(lines: Iterable[str], separator: str, first: int = 1) -> Iterator[Row]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif separator != "\t":
+        padding = re.compile(rf'(?<=[^"{re.escape(separator)}]") +(?={re.escape(separator)}|\s*$)')
+        lines = (padding.sub("", line) if '" ' in line else line for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = first
+    try:
+        for row in reader:
+            if row:
+                yield line, row
+            line = reader.line_num + first
+    except csv.Error as error:
+        raise InputError(
+            f"Line {line:,} has a quotation mark that is not closed at the end of its cell; "
+            "remove it, or double it inside a quoted cell."
+        ) from error
