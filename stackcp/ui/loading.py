@@ -1,13 +1,16 @@
 """Getting a table in: an upload and the corrections to its reading, or an example."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
+from stackcp import text
 from stackcp.data.decoding import CODE_PAGES
 from stackcp.data.examples import EXAMPLES
-from stackcp.data.missing import USUAL_CODES
+from stackcp.data.missing import USUAL_CODES, suspected_codes
 from stackcp.data.options import KINDS, SEPARATORS, Question
 from stackcp.data.table import kind_of
 from stackcp.errors import InputError
@@ -15,6 +18,8 @@ from stackcp.handover.saving import is_saved
 from stackcp.ui.escaping import plain
 from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Upload, Workspace
+
+_MOST_OFFERS = 6
 
 
 def uploader(workspace: Workspace) -> bool:
@@ -45,6 +50,20 @@ def refusal(upload: Upload, error: InputError, read: Callable[[Upload], None]) -
             st.button(meaning, on_click=read, args=(answered,))
 
 
+def _typed_codes(entries: list[float | str]) -> list[float]:
+    codes = []
+    for entry in entries:
+        try:
+            code = float(str(entry).replace("−", "-").replace(",", "."))
+        except ValueError:
+            code = math.nan
+        if math.isfinite(code):
+            codes.append(code)
+        else:
+            st.toast(plain(f"{entry!r} is not a number; type a code such as -200."))
+    return list(dict.fromkeys(codes))
+
+
 def reading_options(workspace: Workspace) -> None:
     upload = workspace.refused[0] if workspace.refused else workspace.upload
     if upload is None:
@@ -62,7 +81,10 @@ def reading_options(workspace: Workspace) -> None:
             # Other options can rename the columns that the chosen types refer to.
             keeps_names = option in ("decimal", "date_order", "missing_codes")
             types = upload.options.types if keeps_names else {}
-            workspace.read(upload.with_options(**{option: st.session_state[key]}, types=types))
+            chosen = st.session_state[key]
+            if option == "missing_codes":
+                chosen = _typed_codes(chosen)
+            workspace.read(upload.with_options(**{option: chosen}, types=types))
 
         return {"key": key, "on_change": workspace.guarded(read_again), "placeholder": placeholder}
 
@@ -85,8 +107,10 @@ def reading_options(workspace: Workspace) -> None:
         choice(middle, "Dates", "date_order", {"dmy": "Day first", "mdy": "Month first"})
         right.multiselect(
             "Missing codes",
-            sorted(map(float, (*USUAL_CODES, -9, -1))),
-            format_func="{:g}".format,
+            sorted({*map(float, (*USUAL_CODES, -9, -1)), *upload.options.missing_codes}),
+            format_func=lambda code: code if isinstance(code, str) else f"{code:.10g}",
+            accept_new_options=True,
+            help="Choose or type numbers. They count as missing in every column of numbers.",
             **bind("missing_codes", "None"),
         )
         if table and len(table.sheets) > 1:
@@ -134,3 +158,32 @@ def example_picker(workspace: Workspace) -> None:
 
 def offer_missing_codes(workspace: Workspace) -> None:
     """A button for each value that the reader suspects of meaning missing."""
+    upload, table = workspace.upload, workspace.table
+    if upload is None or table is None:
+        return
+    offers = workspace.remembered("missing codes", table, lambda: _offers(table.frame))
+    for code, reach in offers.items():
+        declared = upload.with_options(missing_codes=(*upload.options.missing_codes, code))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                f"Read {code:.10g} as missing",
+                on_click=workspace.guarded(workspace.read),
+                args=(declared,),
+            )
+            st.caption(plain(reach))
+
+
+def _offers(frame: pd.DataFrame) -> dict[float, str]:
+    """What declaring each suspected code would do, since a code holds for every column."""
+    offers, numbers = {}, frame.select_dtypes("number")
+    suspects = sorted(suspected_codes(frame).items(), key=lambda each: -len(each[1]))
+    for code, names in suspects[:_MOST_OFFERS]:
+        counts = numbers.eq(code).sum()
+        cells = text.count(int(counts[names].sum()), "cell")
+        offers[code] = f"That empties {cells} of {text.listing([*map(repr, names)])}."
+        if len(others := counts[counts > 0].drop(names)):
+            offers[code] += (
+                f" It also empties {text.count(int(others.sum()), 'cell')} of "
+                f"{text.listing([*map(repr, others.index)])}, where it may be a real value."
+            )
+    return offers
