@@ -12,6 +12,14 @@ from stackcp.data.numbers import WrittenNumbers
 from stackcp.data.table import Table, kind_of
 
 _ID_NAME = re.compile(r"(?i:(^|[\W_])(p?id|uuid|key|index|row|rownames)$|^id[\W_])|[a-z]I[Dd]$")
+# Stricter, since a heat index or a musical key repeats too.
+_REPEATING_ID_NAME = re.compile(
+    r"(?i:(^|[\W_])(id|uuid|guid)$|^id[\W_]|^#$"
+    r"|(customer|client|patient|subject|account|order|invoice|sample|serial)[\W_]*(no|nr|number|#)\.?$)"
+    r"|[a-z]I[Dd]$"
+)
+_FEWEST_IDS, _MOST_LEVELS, _ROWS_TO_LEARN_A_LEVEL = 6, 50, 10
+REPEATING_ID = "it is an identifier that repeats, and can be the group column"
 _BINS, _SAMPLE, _FEWEST_TO_JUDGE = 16, 20_000, 20
 _GIVEAWAY = 0.98
 
@@ -43,6 +51,16 @@ def _unfit(column: pd.Series, present: pd.Series, distinct: int) -> str | None:
     return None
 
 
+def _is_repeating_id(present: pd.Series, distinct: int) -> bool:
+    """A `store_id` with few values that each recur often is not: its effect can be learned."""
+    kind = kind_of(present)
+    if kind == "date" or not _REPEATING_ID_NAME.search(present.name):
+        return False
+    learnable = distinct <= min(_MOST_LEVELS, len(present) / _ROWS_TO_LEARN_A_LEVEL)
+    repeats = _FEWEST_IDS <= distinct < len(present)
+    return repeats and not learnable and (kind == "category" or bool((present % 1 == 0).all()))
+
+
 def _profile(column: pd.Series) -> Profile:
     present, kind = column.dropna(), kind_of(column)
     counts = present.value_counts()
@@ -62,9 +80,10 @@ def _profile(column: pd.Series) -> Profile:
         values = values[np.isfinite(values)]
         summary = " to ".join(ends)
         histogram = np.histogram(values - values.min(initial=np.inf), _BINS)[0].tolist()
-    return Profile(
-        kind, float(column.isna().mean()), summary, histogram, _unfit(column, present, len(counts))
-    )
+    unfit = _unfit(column, present, len(counts))
+    if not unfit and _is_repeating_id(present, len(counts)):
+        unfit = REPEATING_ID
+    return Profile(kind, float(column.isna().mean()), summary, histogram, unfit)
 
 
 _known: weakref.WeakKeyDictionary[Table, dict[str, Profile]] = weakref.WeakKeyDictionary()

@@ -8,6 +8,7 @@ import pandas as pd
 from stackcp import text
 from stackcp.analysis.settings import Settings
 from stackcp.analysis.split import labelled_rows, table_copies
+from stackcp.data.profile import REPEATING_ID, profiles
 from stackcp.data.table import Table, kind_of
 from stackcp.errors import InputError
 from stackcp.series.calendar import Calendar
@@ -29,7 +30,11 @@ def _suspects(table: Table, settings: Settings) -> tuple[str | None, str | None]
     rows = rows if copies is None else rows[copies[rows] == rows]
     frame = table.frame.iloc[rows].drop(columns=settings.target)
     times = [name for name in frame if dependence.could_be_time(frame[name])]
-    units = [name for name in frame if dependence.could_name_units(frame[name])]
+    units = [
+        name
+        for name in frame
+        if profiles(table)[name].unfit == REPEATING_ID or dependence.could_name_units(frame[name])
+    ]
     sample = np.random.default_rng(0).permutation(len(rows))[:_SAMPLE]
     frame = frame.iloc[sample].reset_index(drop=True)
     target: pd.Series = table.frame[settings.target].iloc[rows[sample]].reset_index(drop=True)
