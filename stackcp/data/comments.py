@@ -55,7 +55,8 @@ def _header(comments: Comments, rest: str, separator: str) -> dict[int, str]:
     if separator == " ":
         # Aligned cells may hold spaces or be empty, so rows differ in their count of words.
         widths = {len(row) for row in rows}
-        fitting = [each for each in (bare, line) if len(cells_of(each, " ")) in widths]
+        choices = [bare, line] if is_alone else [bare]  # a first column may be named #
+        fitting = [each for each in choices if len(cells_of(each, " ")) in widths]
         fitting.sort(key=lambda each: -sum(len(row) == len(cells_of(each, " ")) for row in rows))
     else:
         # On its own, the mark may belong to a name: "#", "# of rooms", "% change".

@@ -13,6 +13,7 @@ from stackcp.data.spaced import spaced_rows
 from stackcp.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=([^\r\n])"?[;,\t]*(?=[\r\n])', re.IGNORECASE)
+_FENCED = re.compile(r"```\w*([\r\n].*[\r\n])```\s*", re.DOTALL)
 
 
 def read_delimited(content: str, separator: str | None, notes: list[str]) -> Grid:
@@ -20,6 +21,9 @@ def read_delimited(content: str, separator: str | None, notes: list[str]) -> Gri
         raise InputError(
             "The file is a web page or XML; open it in a spreadsheet and save it as CSV."
         )
+    if fenced := _FENCED.fullmatch(content):
+        content = fenced[1]
+        notes.append("Left out the lines of ``` round the table.")
     if declared := _DECLARED.match(content):
         content, separator = content[declared.end() :], separator or declared[1]
     comments = leading_comments(content)

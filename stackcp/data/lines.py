@@ -16,7 +16,7 @@ csv.field_size_limit(2**24)
 
 
 def lines_of(content: str) -> Iterator[str]:
-    return (match[0] for match in LINE.finditer(content))
+    return map(re.Match.group, LINE.finditer(content))
 
 
 def first_lines(content: str, most: int = SAMPLE_ROWS) -> list[str]:

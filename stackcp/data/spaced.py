@@ -49,7 +49,7 @@ class SpacedLines:
         self.lines = lines
         self.start, self.end = _body(lines)
         self.body = lines[self.start : self.end] or lines
-        widths = Counter(len(_words(line)) for line in self.body)
+        widths = Counter(map(len, map(_words, self.body)))
         self.width, commonest = widths.most_common(1)[0]
         self.evenness = commonest / len(self.body)
         self.padded = (
@@ -112,11 +112,13 @@ def looks_spaced(sample: list[str]) -> bool:
 
 
 def spaced_rows(content: str, notes: list[str]) -> Iterator[Row]:
-    numbers, lines, comments = [], [], []
+    lines: list[str] = []
+    numbers, comments = [], []
     for number, line in enumerate(lines_of(content), 1):
         if line.startswith("# ") and lines:
             comments.append(f"{number:,}")
-        elif line.count('"') % 2 and _OPENING.search(line):  # the cell may run over several lines
+        elif '"' in line and line.count('"') % 2 and _OPENING.search(line):
+            # The quoted cell may run over several lines.
             return rows_of(lines_of(content), " ")
         elif line := line.rstrip():
             numbers.append(number)

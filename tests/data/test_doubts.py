@@ -23,6 +23,7 @@ DOUBTFUL = {
         lines("n,when", lambda n: f"{n},week {n} or so"),
         {"types": {"when": "date"}},
     ),
+    "'3.5' and '7.5' look like data": (lines("3.5,7.5,lost", lambda n: f"{n}.5,{n}.25,{n}"), {}),
     "'CafÃ©' looks garbled": (lines("n,place", lambda n: f"{n},CafÃ©"), {}),
 }
 

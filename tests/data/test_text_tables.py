@@ -50,11 +50,13 @@ CASES = {
     "row names of R": ('"x" "y" "z"\n"1" 1 2.5 30\n"2" 2 13.5 5\n"3" 4 7.25 61\n', XYZ),
     "prose above": (f"Hill top station\nValues are means, where known.\n  x   y   z\n{ROWS}", XYZ),
     "comments": (f'# A "note, with; marks\n#\n# three more words\nx y z\n{ROWS}', XYZ),
+    "a Markdown fence": (f"```csv\nx,y,z\n{COMMAS}```\n", XYZ),
     "many comments": ("% one, two, three\n" * 400 + f"x,y,z\n{COMMAS}", XYZ),
     "names in a comment": (f"# Readings\n# x y z\n# -----\n{ROWS}", XYZ),
     "names in the only comment": (f"#x y z\n{ROWS}", XYZ),
     "names in a comment, with commas": (f"# Readings\n# x,y,z\n{COMMAS}", XYZ),
     "no names in the comments": (f"# Readings of the gauge\n{ROWS}# end of it\n", NUMBERED),
+    "too few names in a comment": (f"# Readings\n#   mean  days\n{ROWS}", NUMBERED),
     "a column named #": (f"#,y,z\n{COMMAS}", {"#": XYZ["x"], "y": XYZ["y"], "z": XYZ["z"]}),
     "a name that starts with #": (
         f"# of rooms,y,z\n{COMMAS}",
