@@ -10,6 +10,9 @@ from stackcp.data.edges import EDGE, Edges
 def _counts_up(edges: Edges, row: int) -> bool:
     """Names such as 2019, 2020, 2021 or 0, 1, 2."""
     numbers = edges.numbers[row][edges.value[row]]
+    rising_years = np.isin(numbers, range(1900, 2101)).all() and (np.diff(numbers) > 0).all()
+    if rising_years and len(numbers) > 4:  # among so many, some may be skipped
+        return True
     is_run = len(numbers) > 1 and (np.diff(numbers) == 1).all()
     return bool(
         is_run and ((numbers[0] == 0 and edges.value[row].all()) or 1900 <= numbers[0] <= 2100)

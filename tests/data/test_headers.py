@@ -209,3 +209,8 @@ def test_units_under_a_drawn_line_and_in_each_section(read):
 def test_a_note_that_runs_sideways_is_left_out_whole(read):
     table = read("a,b,c\n" + lines("{town},{n},{m}") + "Figures,,\n,are rounded,\n,,down\n")
     assert table.frame.a.tolist() == TOWNS
+
+
+def test_years_with_gaps_are_names(read):
+    names = ["1990", "1995", "2000", "2001", "2010"]
+    assert list(read(",".join(names) + "\n" + lines("{n},{m},{n},{m},{n}")).frame) == names
