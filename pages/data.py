@@ -2,9 +2,9 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.settings import left_out_notes
-from stackcp.ui import columns, loading, steps, widgets
+from stackcp.ui import columns, first_steps, loading, steps, widgets
 from stackcp.ui.navigation import script
-from stackcp.ui.visitors import open_page
+from stackcp.ui.visitors import current, open_page
 from stackcp.verdicts import table_checks
 
 workspace = open_page()
@@ -12,7 +12,7 @@ st.title("Data")
 
 upload, example = st.columns(2, gap="medium")
 with upload:
-    loading.uploader(workspace)
+    first_steps.uploader(current())
 with example:
     loading.example_picker(workspace)
 steps.ways_back(workspace)

@@ -28,7 +28,8 @@ picture.markdown(illustration.picture(), unsafe_allow_html=True)
 own, examples = st.columns(2, gap="medium", border=True)
 with own:
     st.subheader("Use your own data", anchor=False)
-    first_steps.uploader(visitor)
+    if first_steps.uploader(visitor):
+        st.switch_page(script("data"))
     if visitor.slot:
         st.caption("Your work is saved on this computer, and comes back after a restart.")
 with examples:

@@ -102,7 +102,7 @@ def read_bytes(
     if kind == "workbook":
         grid, sheets = read_workbook(content, options.sheet, notes)
     elif kind != "text":
-        stored = read_stored(kind, content, options, notes)
+        stored = read_stored(kind, content, options, notes, expected)
         cells, sheets = stored.cells, stored.sheets
         expected = {**stored.kinds, **(expected or {})}
     elif records.is_json(decoded := decode(content, options.encoding, notes)):
@@ -131,7 +131,7 @@ def read_bytes(
         written=written,
         options=settled,
     )
-    return with_doubts(table, cells, decoded)
+    return with_doubts(table, cells, decoded, grid)
 
 
 def _without_saved_index(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The Start page's ways in. Each is drawn at once, and loads the libraries only when used."""
+"""The ways in: an example or an upload. Each is drawn at once, and loads the libraries only when used."""
 
 import streamlit as st
 
@@ -39,14 +39,15 @@ def kinds_of_example(visitor: Visitor) -> None:
     steps.try_example(workspace, EXAMPLES[pressed[0]])
 
 
-def uploader(visitor: Visitor) -> None:
+def uploader(visitor: Visitor) -> bool:
+    """Whether a file has just arrived. A saved analysis opens at its results."""
     file = st.file_uploader(
         "Upload a table, or a saved .stackcp file",
         help="CSV or other text, Excel, ODS, SPSS, Stata, SAS, R, ARFF, Parquet, Feather or JSON, "
         "as it is. One row for each case.",
     )
     if file is None or file.file_id == st.session_state.get("last_upload"):
-        return
+        return False
     workspace = workspace_of(visitor)
     from stackcp.handover.saving import is_saved
     from stackcp.ui.workspace import Upload
@@ -54,5 +55,6 @@ def uploader(visitor: Visitor) -> None:
     with st.spinner("Reading the file"):
         workspace.read(Upload(file.getvalue(), file.name))
     st.session_state.last_upload = file.file_id
-    reopened = is_saved(file.getvalue()) and not workspace.refused
-    st.switch_page(script("results" if reopened else "data"))
+    if is_saved(file.getvalue()) and not workspace.refused:
+        st.switch_page(script("results"))
+    return True

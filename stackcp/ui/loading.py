@@ -14,28 +14,10 @@ from stackcp.data.missing import USUAL_CODES, suspected_codes
 from stackcp.data.options import KINDS, SEPARATORS, Question
 from stackcp.data.table import kind_of
 from stackcp.errors import InputError
-from stackcp.handover.saving import is_saved
 from stackcp.ui.escaping import plain
-from stackcp.ui.navigation import script
 from stackcp.ui.workspace import Upload, Workspace
 
 _MOST_OFFERS = 6
-
-
-def uploader(workspace: Workspace) -> bool:
-    """Whether a file has just arrived."""
-    file = st.file_uploader(
-        "Upload a table, or a saved .stackcp file",
-        help="CSV or other text, Excel, ODS, Parquet or JSON, as it is. One row for each case.",
-    )
-    if file is None or file.file_id == st.session_state.get("last_upload"):
-        return False
-    with st.spinner("Reading the file"):
-        workspace.read(Upload(file.getvalue(), file.name))
-    st.session_state.last_upload = file.file_id
-    if is_saved(file.getvalue()) and not workspace.refused:
-        st.switch_page(script("results"))
-    return True
 
 
 def refusal(upload: Upload, error: InputError, read: Callable[[Upload], None]) -> None:
@@ -89,7 +71,17 @@ def reading_options(workspace: Workspace) -> None:
         return {"key": key, "on_change": workspace.guarded(read_again), "placeholder": placeholder}
 
     def choice(place: Any, label: str, option: str, meanings: dict[str, str]) -> None:
-        place.selectbox(label, list(meanings), None, meanings.__getitem__, **bind(option))
+        # Any separator or encoding may be typed.
+        is_open, given = option in ("separator", "encoding"), getattr(upload.options, option)
+        shown = {given: given} | meanings if is_open and given else meanings
+        place.selectbox(
+            label,
+            list(shown),
+            None,
+            lambda value: shown.get(value, value),
+            accept_new_options=is_open,
+            **bind(option),
+        )
 
     with st.expander("Correct how the file is read"):
         left, middle, right = st.columns(3)

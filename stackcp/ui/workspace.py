@@ -22,6 +22,7 @@ from stackcp.jobs.reading import capped, read_capped, warm_up_reader
 from stackcp.jobs.worker import Work
 from stackcp.series.outlook import Outlook
 from stackcp.ui import orders
+from stackcp.ui.escaping import plain
 from stackcp.ui.orders import QUEUE
 from stackcp.verdicts.labels import Labels, default_labels
 from stackcp.verdicts.runs import name_after
@@ -273,10 +274,12 @@ class Workspace:
         drawn_for = self._subject()
 
         def call(*arguments: Any, **named: Any) -> None:
-            if drawn_for == self._subject():
+            try:
+                if drawn_for != self._subject():
+                    raise InputError(_OUT_OF_STEP)
                 callback(*arguments, **named)
-            else:
-                st.toast(_OUT_OF_STEP, icon=":material/sync_problem:", duration="long")
+            except InputError as error:  # raised from a callback, it would replace the page
+                st.toast(plain(error), icon=":material/warning:", duration="long")
 
         return call
 
