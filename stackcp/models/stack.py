@@ -184,7 +184,7 @@ class StackPlan:
         ]
 
     def _efforts(
-        self, features: Features, y: np.ndarray, roles: Roles, ledger: Ledger | None
+        self, features: Features, y: np.ndarray, roles: Roles, ledger: Ledger | None = None
     ) -> list[Effort]:
         """Where the effort has a pilot, only the learners that help in it get the full effort."""
         light = self.effort.pilot

@@ -1,4 +1,4 @@
-"""The ways in: an example or an upload. Each is drawn at once, and loads the libraries only when used."""
+"""The ways in. Each is drawn at once, and loads the libraries only when it is used."""
 
 import streamlit as st
 

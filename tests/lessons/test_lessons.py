@@ -7,6 +7,7 @@ from sklearn.neighbors import KNeighborsRegressor
 from stackcp import InputError
 from stackcp.conformal.ranks import conformal_rank
 from stackcp.lessons import drift, sets, split, stability, stacking, uneven
+from stackcp.lessons.methods import METHODS
 from stackcp.lessons.samples import Sample, wavy
 from stackcp.lessons.source import FEWEST_ROWS, Source
 from stackcp.models.stack import StackPlan
@@ -76,7 +77,7 @@ def test_a_stack_is_narrower_than_a_split_most_of_all_with_few_rows():
 
 
 def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
-    bands = [uneven.uneven_band(method, 0.1) for method in uneven.METHODS]
+    bands = [uneven.uneven_band(method, 0.1) for method in METHODS]
     assert all(0.87 < band.covered.mean() < 0.93 for band in bands)
     constant, paper, adaptive, cqr = (uneven.zone_coverage(band).min() for band in bands)
     assert max(constant, paper) < 0.75

@@ -1,6 +1,7 @@
 """The cookie, the host check and the choice to save, for each way of reaching the server."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from http.cookies import SimpleCookie
 
 import pytest
@@ -34,7 +35,8 @@ def through_gate(headers, app, **scope):
         sent.append(message)
 
     scope["headers"] = [(name.encode(), value.encode()) for name, value in headers.items()]
-    asyncio.run(Gate(app)(scope, None, send))
+    with ThreadPoolExecutor() as thread:  # Playwright keeps an event loop running in this one
+        thread.submit(asyncio.run, Gate(app)(scope, None, send)).result()
     return sent
 
 
