@@ -100,6 +100,7 @@ def test_csv_keeps_text_as_text_and_numbers_as_numbers():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "shape"),
     [

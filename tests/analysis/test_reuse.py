@@ -45,6 +45,7 @@ def test_an_added_learner_is_fitted_alone(ledgers):
     assert len({step.partition(",")[0] for step in steps}) == 1
 
 
+@pytest.mark.slow
 def test_another_k_repeats_neither_cqr_nor_the_refits(ledgers):
     other = FIRST.changed(n_folds=3)
     assert reuse.still_to_fit(ledgers, TABLE, other) == (list(FIRST.learners), False)

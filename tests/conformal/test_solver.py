@@ -62,6 +62,7 @@ problems = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(**problems, with_hints=st.booleans())
 def test_adaptive_limits_are_the_hull_of_the_set(kind, n, learners, seed, alpha, with_hints):

@@ -106,6 +106,7 @@ def test_each_row_in_turn_gives_exactly_the_promised_coverage(rows, alpha):
     assert covered == plain.rank(rows - 1, alpha)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", [None, [0.8, 0.17, 0.03]])
 def test_intervals_nest_and_hold_their_prediction(groups):
     outputs, y = rows_of("uneven knots", 400, seed=0, groups=groups)

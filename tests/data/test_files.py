@@ -205,6 +205,7 @@ def test_refusals(read, message):
 WORDS = ["Nord", "Süd", "two words", "a, b", "x;y", 'say "hi"', "None", "café|bar"]
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     seed=st.integers(0, 10**6),

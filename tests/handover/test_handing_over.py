@@ -72,6 +72,7 @@ def test_the_reports_figures_have_their_unit(folder):
     assert "Widths and interval scores are in &lt;i&gt;kr." in report
 
 
+@pytest.mark.slow
 def test_new_rows_inherit_the_missing_codes(tmp_path):
     houses = hostile_houses().fillna({"age": -999})
     houses.to_csv(tmp_path / "coded.csv", index=False)

@@ -76,6 +76,7 @@ def test_a_stack_is_narrower_than_a_split_most_of_all_with_few_rows():
     assert (found.coverages > 0.87).all()
 
 
+@pytest.mark.slow
 def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
     bands = [uneven.uneven_band(method, 0.1) for method in METHODS]
     assert all(0.87 < band.covered.mean() < 0.93 for band in bands)

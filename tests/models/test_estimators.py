@@ -124,6 +124,7 @@ def test_changing_alpha_refits_nothing(monkeypatch):
     assert not Witness.fits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "shift"), [(1e-9, 0), (-1e6, 1e9)])
 def test_the_whole_model_follows_the_unit(factor, shift):
     expected = StackedConformalRegressor(n_folds=2).fit(X, y).predict_interval(X_NEW)
@@ -140,6 +141,7 @@ def test_estimators_that_pick_their_own_columns_get_the_raw_table():
     assert model.score(X_NEW, Y_NEW) > 0.85
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [StackedConformalRegressor(["ridge"]), CQRRegressor()])
 def test_bounds_and_the_log_scale(model):
     skewed = np.exp(y / 40_000)

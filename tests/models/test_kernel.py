@@ -55,6 +55,7 @@ def test_the_solve_equals_the_plain_one(centres):
     np.testing.assert_allclose(cross @ duals[:, 0], cross @ expected, atol=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("columns", "gain"), [(10, 0.1), (50, 0.4)])
 def test_it_finds_the_directions_that_matter(columns, gain):
     (X, y), (new, truth) = ridge_wave(600, 0, columns), ridge_wave(500, 1, columns)
@@ -89,6 +90,7 @@ def test_the_blend_and_its_inputs_are_public():
     assert model.weights_ == pytest.approx([0, 1], abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_learner_that_adds_nothing_is_told_from_one_that_does():
     frame = houses(700)
     frame["price"] += 60_000 * np.sin(frame.area / 8)

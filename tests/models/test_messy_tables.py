@@ -91,6 +91,7 @@ def test_copies_share_a_fold_and_new_rows_are_covered(times):
     assert np.mean(coverages) > 0.87
 
 
+@pytest.mark.slow
 def test_copies_do_not_fool_the_sets_or_cqr():
     (X, y), (new, truth) = line(150, 0), line(800, 1)
     X, y = np.repeat(X, 3, axis=0), np.repeat(y, 3)

@@ -122,6 +122,7 @@ def blobs(sizes, seed=0):
     return pd.DataFrame({"x": 3 * labels + rng.normal(size=len(labels)), "shop": shop}), labels
 
 
+@pytest.mark.slow
 def test_every_learner_takes_50_50_and_1_rows():
     X, y = blobs([50, 50, 1])
     model = StackedConformalClassifier([*LEARNERS, LinearSVC()], 2).fit(X, y)

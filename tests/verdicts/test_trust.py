@@ -63,6 +63,7 @@ def test_drivers_tell_signal_from_junk(analysis):
     assert found["area"]["size"] > 5 * found["junk"]["size"]
 
 
+@pytest.mark.slow
 def test_repeated_splits_start_with_this_one(analysis):
     analysis.findings["repeats"] = found = repeated_splits(analysis, 0.2, 3)
     sizes = [split["stacked"]["size"] for split in found["splits"]]

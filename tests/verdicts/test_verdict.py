@@ -104,6 +104,7 @@ def test_a_neglected_class_is_in_the_headline_with_its_remedy(evaluate):
     assert any("fraud is yes" in c and "--by-class" in c for c in evaluate(frame)["cautions"])
 
 
+@pytest.mark.slow
 def test_a_weak_group_comes_with_a_remedy_that_mends_it():
     rng, frame = np.random.default_rng(7), houses(1500)
     frame["sale"] = rng.choice(["normal", "auction"], 1500, p=[0.9, 0.1])
