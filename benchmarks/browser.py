@@ -114,10 +114,15 @@ async def announced(page: Page) -> float:
     return int(found[1]) * {"s": 1, "m": 60, "h": 3600}[found[2]]
 
 
+async def shown(page: Page, selector: str) -> None:
+    """Playwright's own wait looks only every half second, which is a third of the unit."""
+    await page.wait_for_function("s => !!document.querySelector(s)", arg=selector, polling=20)
+
+
 async def until_results(page: Page, button: str) -> float:
     started = time.perf_counter()
     await page.get_by_role("button", name=button).click()
-    await page.wait_for_selector('[data-testid="stMetricValue"]')
+    await shown(page, '[data-testid="stMetricValue"]')
     return time.perf_counter() - started
 
 
@@ -125,10 +130,13 @@ async def start(browser: Browser, url: driver.Address, unit: float) -> None:
     page = await blank_page(browser)
     started = time.perf_counter()
     await page.goto(url, wait_until="commit")
-    await page.wait_for_selector("text=Try an example")
+    await shown(page, 'button[kind="primary"]')
     waits = [("The Start page, from the first request", time.perf_counter() - started)]
     await asyncio.sleep(READING)
+    clicked = time.perf_counter()
     waits.append((f"The example, {READING} s later", await until_results(page, "Try an example")))
+    await shown(page, ".js-plotly-plot .main-svg")
+    waits.append(("The same, with its chart", time.perf_counter() - clicked))
     await idle(page)
     waits.append(("Its coverage slider", max([await move(page, "ArrowRight") for _ in range(3)])))
     await page.close()

@@ -43,4 +43,5 @@ st.caption(
     "The method is stacked conformal prediction (Paulo C. Marques F., 2025). Its promise is "
     "approximate, and holds on average over rows like those it learned from."
 )
+warm_up.in_browser()
 warm_up.begin(after=1)  # once the browser has fetched what it needs to draw this page

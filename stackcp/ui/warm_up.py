@@ -1,9 +1,11 @@
 """Loads pandas, scikit-learn and the rest behind the Start page, which needs none of them."""
 
+import json
 import logging
 import threading
 import time
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -13,6 +15,11 @@ if TYPE_CHECKING:
 
 _PAGES_NEED = ("stackcp.ui.steps", "stackcp.ui.loading")
 _RESULTS_NEED = ("stackcp.ui.glance",)
+_CHART_SCRIPTS = ("PlotlyChart", "Metric", "Slider")
+_LOAD_LATER = """<script>setTimeout(() => {
+  const own = document.querySelector("script[type=module][src]").src;
+  for (const name of NAMES) import(new URL(name, own)).catch(() => {});
+}, 2500)</script>"""
 _LEAST_MEMORY = 2 * 2**30  # of `shared_memory`, which gives this on a machine of 4 GB or less
 
 # Two threads that import the same circular packages can each be handed half a module.
@@ -70,3 +77,13 @@ def begin(after: float = 0) -> None:
         timer = threading.Timer(after, _work)
         timer.name, timer.daemon = "stackcp warm-up", True
         timer.start()
+
+
+def in_browser() -> None:
+    """The browser takes a second or two to load Streamlit's charts, so it starts on that early.
+
+    If Streamlit renames these files, they are merely loaded when they are needed.
+    """
+    folder = Path(st.__file__).parent / "static" / "js"
+    names = [file.name for stem in _CHART_SCRIPTS for file in folder.glob(f"{stem}.*.js")]
+    st.html(_LOAD_LATER.replace("NAMES", json.dumps(names)), unsafe_allow_javascript=True)
