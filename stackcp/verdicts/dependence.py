@@ -26,6 +26,7 @@ _UNITS = {
 }
 _CODE = re.compile(r"[^\W\d]*[\W_]?\d{2,}")
 _FEWEST_ROWS, _FEWEST_UNITS, _MANY_UNITS = 24, 6, 50
+_MOST_ORDER = 0.25  # the correlation between the mean targets of neighbouring numbers
 _CHANCE, _LEAST_SHIFT, _LEAST_SHARE = 1e-3, 0.1, 0.05
 
 
@@ -117,6 +118,19 @@ def could_name_units(column: pd.Series) -> bool:
     values = pd.Series(present.unique()).astype(str)
     coded = values.map(_CODE.fullmatch).notna().all()
     return bool(words & _UNITS) or coded or units >= _MANY_UNITS
+
+
+def is_roll_call(column: pd.Series, target: pd.Series) -> bool:
+    """Every number from 1 to n, whose order says nothing of the target, as an age's would."""
+    if kind_of(column) != "number" or column.min() not in (0, 1) or could_be_time(column):
+        return False
+    units = column.nunique()
+    is_whole_roll = units == column.max() - column.min() + 1 and (column.dropna() % 1 == 0).all()
+    if not is_whole_roll or not _MANY_UNITS <= units <= column.count() / 1.5:
+        return False
+    means = target.rank().groupby(column).mean().to_numpy()
+    gaps = means - means.mean()
+    return bool(gaps[1:] @ gaps[:-1] < _MOST_ORDER * (gaps @ gaps))
 
 
 def likeness(target: pd.Series, units: pd.Series, are_labels: bool) -> float:

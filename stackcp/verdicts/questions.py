@@ -33,7 +33,9 @@ def _suspects(table: Table, settings: Settings) -> tuple[str | None, str | None]
     units = [
         name
         for name in frame
-        if profiles(table)[name].unfit == REPEATING_ID or dependence.could_name_units(frame[name])
+        if profiles(table)[name].unfit == REPEATING_ID
+        or dependence.could_name_units(frame[name])
+        or dependence.is_roll_call(frame[name], table.frame[settings.target].iloc[rows])
     ]
     sample = np.random.default_rng(0).permutation(len(rows))[:_SAMPLE]
     frame = frame.iloc[sample].reset_index(drop=True)

@@ -223,6 +223,14 @@ def test_repeated_patients_or_shops_are_noticed(name, write, evaluate):
     assert any(each.endswith(f"Try --group {name}.") for each in said)
 
 
+def test_numbered_units_in_any_order_are_told_from_an_age():
+    rng = np.random.default_rng(0)
+    numbers, noise = rng.permutation(np.repeat(np.arange(80), 5)), rng.normal(size=400)
+    frame = pd.DataFrame({"prof": numbers + 1, "x": rng.normal(size=400)})
+    assert len(asked(frame.assign(y=noise + rng.normal(size=80)[numbers]))) == 1
+    assert asked(frame.assign(y=noise + np.sin(numbers / 12))) == []
+
+
 @pytest.mark.parametrize("key", [key for key in EXAMPLES if key != "drinks"])
 @pytest.mark.slow
 def test_the_examples_raise_no_false_alarm(key):
