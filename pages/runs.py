@@ -23,7 +23,8 @@ with trials:
     runs.sweeps(workspace, shown)
 
 alike = [run for run in kept if comparable(run.analysis, analysis)]
-widgets.chart(runs_chart(alike, shown, alpha), "Each run's coverage, size, score and time")
+with st.container(key="wide"):
+    widgets.chart(runs_chart(alike, shown, alpha), "Each run's coverage, size, score and time")
 others = len(kept) - len(alike)
 st.caption(
     plain(

@@ -102,7 +102,7 @@ def evaluate(options: Namespace) -> None:
     elif told:
         add_findings(analysis, alpha, options.scheduler)
     say(*estimate_notes(analysis, labels))
-    both = " It shows both limits." * (settings.side != "both")
+    both = " Its test results are for both limits." * (settings.side != "both")
     if options.save:
         exports.write_atomically(options.save, saving.pack(analysis, alpha, labels))
         say(f"Saved {options.save}. {saving.CONTAINS_DATA}")

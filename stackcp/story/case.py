@@ -97,12 +97,14 @@ def _of_a_label(teller: Teller, analysis: SetAnalysis, place: int) -> Slide:
     names = [teller.answer(label) for label in analysis.classes[order]]
     kept = [name for name, k in zip(names, teller.outcome.regions[place][order], strict=True) if k]
     chances = analysis.chances[place][order]
+    # Where there are colours enough, each answer keeps its own on every slide.
+    tones = [_TONES[label] for label in order] if len(order) <= len(_TONES) else list(_TONES)
     parts = [
         Part(f"{name}: {marks}", int(marks), tone)
         for name, marks, tone in zip(
             [*names[:4], "Any other"],
             speech.whole_shares([*chances[:4], chances[4:].sum()][: len(names)], count),
-            [*_TONES, "plain"],
+            [*tones, "plain"],
             strict=False,
         )
         if marks

@@ -117,7 +117,7 @@ def promise_slide(teller: Teller) -> Slide:
     elif analysis.independent_rows < FEWEST_TEST_ROWS:
         judged = f"So small a test says little: luck alone could give {low} to {high} in 100."
     elif outcome.coverage > outcome.band[1]:
-        judged = "That is more often than promised."
+        judged = "It did better than that."
     else:
         judged = f"That is in line with it: luck alone gives {low} to {high} in 100."
     each = f"Each mark is one {teller.noun}." if tries <= 100 else "Each mark is 1 in 100 of them."
@@ -148,9 +148,13 @@ def _decision_slides(teller: Teller, analysis: SetAnalysis) -> list[Slide]:
         Slide(
             "decided",
             f"Of {teller.cases(tally.total)}, the model decides {settled}; {rest}",
-            ("It decides only where the other answer is unlikely enough.",),
+            ("It decides only where the other answer would stand out among past cases.",),
             (tally,),
-            ("Asking for fewer mistakes sends more of them to a person.",),
+            (
+                "Asking for fewer mistakes sends more of them to a person.",
+                "The chances shown for a single case are a separate estimate. Near the border, a "
+                "case that is passed on can have a higher stated chance than one that is decided.",
+            ),
         )
     ]
     bars, said, lines = [], [], []

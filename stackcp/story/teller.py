@@ -12,6 +12,8 @@ from stackcp.story import speech
 from stackcp.verdicts.labels import Labels
 from stackcp.verdicts.verdict import Verdict, judge
 
+_PLURALS = {"man": "men", "woman": "women", "person": "people", "child": "children"}
+
 
 def shown_name(column: str, labels: Labels) -> str:
     return speech.short(labels.names.get(column) or column.replace("_", " ").strip() or column)
@@ -78,6 +80,8 @@ class Teller:
         noun = self.noun
         if noun.endswith("…"):
             usual = noun
+        elif noun in _PLURALS:
+            usual = _PLURALS[noun]
         elif noun.endswith("y") and noun[-2:-1] not in "aeiou":
             usual = noun[:-1] + "ies"
         else:

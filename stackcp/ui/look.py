@@ -54,6 +54,8 @@ _PHONE = """@media (max-width: 640px) {
 .st-key-figures [data-testid="stMetric"] {width: calc(46vw - 0.6rem)}
 .st-key-glance .xtitle {font-size: 11px !important}
 .st-key-hero h1 {font-size: 2.1rem}
+.st-key-wide {overflow-x: auto}
+.st-key-wide > * {min-width: 800px}
 }"""
 
 STYLE = f"<style>{_PAGE}{_SIDEBAR}{_FIRST_SCREENS}{_PHONE}</style>"

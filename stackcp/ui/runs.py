@@ -14,7 +14,7 @@ from stackcp.models.learners import label_of
 from stackcp.ui import orders, steps
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Workspace
-from stackcp.verdicts.runs import against, measure
+from stackcp.verdicts.runs import against, changes, measure
 from stackcp.verdicts.wording import words_for
 
 
@@ -32,6 +32,7 @@ def overview(runs: Sequence[Run], shown: Run, alpha: float) -> pd.DataFrame:
             {
                 "Run": run.title,
                 verdicts: "On show" if run is shown else against(run, shown, alpha)[0],
+                f"Differs from run {shown.number}": ", ".join(changes(shown.analysis, analysis)),
                 "Coverage": text.percent(outcome.coverage) + " (too low)" * outcome.falls_short,
                 words.typical_size: text.number(analysis.typical_size("stacked", alpha)),
                 **({} if score is None else {"Interval score": text.number(score)}),

@@ -180,6 +180,8 @@ def standing(runs: Sequence[Run], shown: Run, alpha: float) -> str:
             f"No other run has the test rows of run {shown.number}, so none can be paired with it."
         )
     best = min(peers, key=lambda run: (costs(run.analysis, alpha).mean(), run is not shown))
+    if not np.isfinite(costs(best.analysis, alpha).mean()):
+        return f"At {text.level(alpha)}, every run has infinite intervals, so none is best."
     other = min(
         (run for run in peers if run is not best),
         key=lambda run: (run is not shown, costs(run.analysis, alpha).mean()),

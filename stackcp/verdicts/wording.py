@@ -134,7 +134,11 @@ def _set_notes(analysis: SetAnalysis, alpha: float) -> list[str]:
             "model spends its allowed misses on the rows that it is least sure of; a higher "
             "coverage target fills them."
         )
-    if not analysis.settings.allow_empty:
+    # A set could be empty only where the best guess alone is about as good as the target.
+    if (
+        not analysis.settings.allow_empty
+        and (analysis.predictions == analysis.y_test).mean() > 1 - alpha
+    ):
         found.append(
             "No set is left empty, so where the model is right more often than "
             "the target asks, coverage exceeds the target."

@@ -55,6 +55,7 @@ def test_verdicts_are_paired_only_on_shared_test_rows(made):
 def test_the_best_run_is_named_only_as_firmly_as_the_test_allows(made):
     assert "below run 2's" in runs.standing(made[:2], made[1], 0.1)
     assert "cannot tell" in runs.standing(made, made[0], 0.1)
+    assert "none is best" in runs.standing(made, made[0], 0.001)
     assert "No other run" in runs.standing(made, made[3], 0.1)
 
 
