@@ -126,7 +126,7 @@ def _scope(teller: Teller) -> list[str]:
         found.append(
             f"For a new {teller.name(settings.group)}, the test gives an estimate, not a guarantee."
         )
-    return [*found, f"It holds, approximately, only for {teller.nouns} like those in the data."]
+    return [*found, f"It is approximate, and only for {teller.nouns} like those in the data."]
 
 
 def limits_slides(teller: Teller) -> list[Slide]:
