@@ -19,8 +19,7 @@ def drivers(analysis: Analysis, alpha: float, progress: Progress | None = None) 
     if too_few := shortage(analysis.n_train, analysis.n_labelled, alpha):
         raise InputError(too_few)
     frame = analysis.table.frame[list(analysis.settings.predictors)]
-    prepared, stack = refit_first(analysis, progress)
-    schema = prepared.features()[0]
+    schema, stack = refit_first(analysis, progress)
     rng = np.random.default_rng(0)
     sample = frame.iloc[rng.permutation(trial.split.test)[:_SHUFFLED_ROWS]].reset_index(drop=True)
     before = trial.centres_and_sizes(stack.outputs(schema.features(sample)), alpha)

@@ -7,17 +7,12 @@ import numpy as np
 import pandas as pd
 
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import prepare
-from stackcp.analysis.settings import Settings
 from stackcp.analysis.shapley import Shares, shapley
-from stackcp.analysis.split import Split
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.metrics import widths
-from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.second_level import IntervalLevel, SetLevel
-from stackcp.data.table import Table, kind_of
+from stackcp.data.table import kind_of
 from stackcp.models.features import Schema
-from stackcp.models.parallel import Progress
 from stackcp.models.stack import Stack
 
 _POINTS, _MOST_CATEGORIES = 41, 12
@@ -52,20 +47,6 @@ class Answerer:
         judgement = self.level.judge(outputs)
         sets = self.level.decide(judgement, self.alpha, self.allow_empty).regions
         return Answers(self.level.chances(judgement), sets, sets.sum(axis=1).astype(float))
-
-
-def refit_trial(
-    table: Table,
-    settings: Settings,
-    split: Split,
-    out_of_fold: BaseOutputs,
-    progress: Progress | None = None,
-) -> tuple[Schema, Stack]:
-    """The stack that answered a trial's test rows. Unlike the one for new rows, it saw none."""
-    (prepared,) = prepare(table, settings, [split])
-    schema, train, _ = prepared.features()
-    stack = prepared.plan.refit(train, prepared.target, prepared.groups, out_of_fold, progress)
-    return schema, stack
 
 
 def as_tested(analysis: Analysis, turn: int, refit: tuple[Schema, Stack], alpha: float) -> Answerer:

@@ -14,6 +14,7 @@ from stackcp.analysis.reuse import Ledgers, ledger_for
 from stackcp.analysis.sets import SetAnalysis
 from stackcp.analysis.settings import Settings, require_column
 from stackcp.analysis.split import Split, shortage, split_columns, split_rows
+from stackcp.conformal.rows import BaseOutputs
 from stackcp.data.table import Table
 from stackcp.errors import InputError
 from stackcp.models.features import Features, Schema
@@ -153,11 +154,23 @@ def run(
     return analysis_type(settings)(table, settings, fits)
 
 
-def refit_first(analysis: Analysis, progress: Progress | None) -> tuple[Prepared, Stack]:
+def refit_trial(
+    table: Table,
+    settings: Settings,
+    split: Split,
+    out_of_fold: BaseOutputs,
+    progress: Progress | None = None,
+) -> tuple[Schema, Stack]:
+    """The stack that answered a trial's test rows. Unlike the one for new rows, it saw none."""
+    (prepared,) = prepare(table, settings, [split])
+    schema, train, _ = prepared.features()
+    stack = prepared.plan.refit(train, prepared.target, prepared.groups, out_of_fold, progress)
+    return schema, stack
+
+
+def refit_first(analysis: Analysis, progress: Progress | None) -> tuple[Schema, Stack]:
     """The stack of the first trial, whose models an analysis does not keep."""
     trial = analysis.first_stack
-    (prepared,) = prepare(analysis.table, analysis.settings, [trial.split])
-    train, out_of_fold = prepared.features()[1], trial.evidence.out_of_fold
-    return prepared, prepared.plan.refit(
-        train, prepared.target, prepared.groups, out_of_fold, progress
+    return refit_trial(
+        analysis.table, analysis.settings, trial.split, trial.evidence.out_of_fold, progress
     )

@@ -11,7 +11,6 @@ from stackcp.analysis.settings import (
     check_side_of,
     left_out_notes,
 )
-from stackcp.charts.deck import render_deck
 from stackcp.charts.report import render_report
 from stackcp.commands.shared import (
     check_outputs,
@@ -110,5 +109,7 @@ def evaluate(options: Namespace) -> None:
         exports.write_atomically(options.report, render_report(analysis, alpha, labels).encode())
         say(f"Wrote {options.report}.{both}")
     if options.slides:
+        from stackcp.charts.deck import render_deck  # no other output needs python-pptx
+
         exports.write_atomically(options.slides, render_deck(tell(analysis, alpha, labels)))
         say(f"Wrote {options.slides}.{both}")

@@ -67,8 +67,8 @@ def add_findings(analysis: Analysis, alpha: float, scheduler: str | None) -> Non
             notes.append(f"Left out what drives the prediction. {error}")
         try:
             if len(new.frame):
-                found = fit_predictor(analysis, False, progress).predict(analysis, new, request)
-                analysis.findings["new cases"] = new_cases.as_finding(analysis, new, found, request)
+                model = fit_predictor(analysis, False, progress)
+                analysis.findings["new cases"] = new_cases.predicted(analysis, model, new, request)
         except InputError as error:
             notes.append(f"Left out the rows without a target. {error}")
     say(*notes)

@@ -9,7 +9,8 @@ from stackcp.analysis.results import Analysis
 from stackcp.arrays import finite
 from stackcp.data.profile import profiles
 from stackcp.data.table import Table, kind_of
-from stackcp.handover.prediction import Predictions, Request
+from stackcp.handover.prediction import Predictions, Predictor, Request
+from stackcp.models.parallel import Progress
 
 SHOWN = 6
 
@@ -45,3 +46,13 @@ def as_finding(
         )
     ]
     return finding | {"rows": rows}
+
+
+def predicted(
+    analysis: Analysis,
+    predictor: Predictor,
+    new: Table,
+    request: Request,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    return as_finding(analysis, new, predictor.predict(analysis, new, request), request)

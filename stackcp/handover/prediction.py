@@ -178,8 +178,9 @@ class Predictor:
 
 
 def _refit_differs(analysis: Analysis, progress: Progress | None) -> bool:
-    prepared, stack = refit_first(analysis, progress)
-    again = stack.outputs(prepared.features()[2]).predictions
+    schema, stack = refit_first(analysis, progress)
+    tested = analysis.table.frame.iloc[analysis.first_stack.split.test]
+    again = stack.outputs(schema.features(tested)).predictions
     saved = analysis.first_stack.evidence.test.predictions
     return again.shape != saved.shape or bool(np.abs(again - saved).max() > 1e-6 * np.ptp(saved))
 

@@ -79,7 +79,3 @@ def zones(band: Band, edges: Floats = EDGES, unit: str = "km") -> Zones:
         np.array([covered[places == zone].mean() for zone in present]),
         np.array([np.median(spans[places == zone]) for zone in present]),
     )
-
-
-def zone_coverage(band: Band) -> Floats:
-    return zones(band).coverage

@@ -7,7 +7,6 @@ import streamlit as st
 from stackcp.analysis.results import Analysis
 from stackcp.ui import chart_files
 from stackcp.ui.navigation import script
-from stackcp.ui.workspace import Workspace
 
 
 def open_row(analysis: Analysis, position: int | None) -> None:
@@ -41,9 +40,7 @@ def start_at_the_top() -> None:
     )
 
 
-def clickable_sample(
-    workspace: Workspace, analysis: Analysis, figure: go.Figure, description: str
-) -> None:
+def clickable_sample(analysis: Analysis, figure: go.Figure, description: str) -> None:
     """A chart of sampled test rows, in which a click opens that row."""
     event = st.plotly_chart(
         figure,

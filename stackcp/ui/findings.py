@@ -16,7 +16,6 @@ from stackcp.errors import InputError
 from stackcp.handover import forecasts, new_cases
 from stackcp.handover.prediction import Predictions, Request, read_new_rows, unlabelled_rows
 from stackcp.jobs.reading import read_capped
-from stackcp.ui import slide_work
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Upload, Workspace
 
@@ -130,7 +129,7 @@ def _new_cases(workspace: Workspace, analysis: Analysis, left: Outstanding) -> N
         if workspace.predictor is None:
             left.wait(workspace, name, "predictor")
             return
-        work = partial(slide_work.new_cases, analysis, workspace.predictor, new, request)
+        work = partial(new_cases.predicted, analysis, workspace.predictor, new, request)
         workspace.start(name, work, background=True)
         asked[name] = key
     if name not in analysis.findings:

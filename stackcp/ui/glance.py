@@ -97,13 +97,12 @@ def _coverage_over_time(analysis: ForwardAnalysis, alpha: float) -> None:
     widgets.chart(figure, f"Coverage over time, at a target of {text.level(alpha)}")
 
 
-def _sample_chart(workspace: Workspace, teller: Teller, height: int) -> None:
+def _sample_chart(teller: Teller, height: int) -> None:
     analysis, state = teller.analysis, st.session_state
     order = state.order if state.get("order") in orders(analysis) else orders(analysis)[0]
     figure = sample_chart(analysis, teller.alpha, order, state.get("draw", 0), height)
     axis = teller.axis if teller.is_numeric else teller.target
     closer.clickable_sample(
-        workspace,
         analysis,
         figure.update_layout(yaxis_title_text=literal(axis), xaxis_title_font_size=14),
         f"Both methods' {text.level(teller.alpha)} {words_for(analysis).region}s and the truth, "
@@ -120,7 +119,7 @@ def show(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> None:
         )
         _figures(workspace, teller)
         if not isinstance(analysis, ForwardAnalysis):
-            _sample_chart(workspace, teller, height)
+            _sample_chart(teller, height)
         elif teller.is_numeric:
             _series_chart(teller, analysis, height)
         else:

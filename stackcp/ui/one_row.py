@@ -11,6 +11,7 @@ from stackcp import text
 from stackcp.analysis import browse, explain
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
+from stackcp.analysis.run import refit_trial
 from stackcp.charts.closer import shares_chart
 from stackcp.jobs.queue import Job
 from stackcp.ui import along, closer, widgets
@@ -39,7 +40,7 @@ def _tested_model(
         source = analysis.table, analysis.settings, trial.split, trial.evidence.out_of_fold
         name = "tested model", analysis.table.example, analysis.settings, turn
         shared_as = name if is_public(analysis.table) else None
-        jobs[turn] = QUEUE.submit(partial(explain.refit_trial, *source), shared_as)
+        jobs[turn] = QUEUE.submit(partial(refit_trial, *source), shared_as)
     job = jobs[turn]
     if not job.finished:
         _progress(job)

@@ -148,7 +148,5 @@ def show(workspace: Workspace, analysis: Analysis) -> None:
     else:
         figure = interval_chart(analysis, alpha, "Prediction", 0, 300, rows)
     region = words_for(analysis).region
-    closer.clickable_sample(
-        workspace, analysis, figure, f"The chosen rows' {region}s and the truth"
-    )
+    closer.clickable_sample(analysis, figure, f"The chosen rows' {region}s and the truth")
     _table(analysis, alpha, rows)

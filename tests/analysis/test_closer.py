@@ -6,7 +6,7 @@ import pytest
 
 from stackcp.analysis import browse, explain
 from stackcp.analysis.browse import Filter
-from stackcp.analysis.run import run
+from stackcp.analysis.run import refit_trial, run
 from stackcp.analysis.settings import default_settings
 from stackcp.analysis.shapley import Shares, shapley
 from stackcp.charts.closer import along_chart, shares_chart
@@ -31,7 +31,7 @@ def model_of(analysis, row):
     turn = browse.turn_of(analysis, row)
     trial = analysis.trials[turn]
     source = analysis.table, analysis.settings, trial.split, trial.evidence.out_of_fold
-    model = explain.as_tested(analysis, turn, explain.refit_trial(*source), 0.1)
+    model = explain.as_tested(analysis, turn, refit_trial(*source), 0.1)
     case = explain.cases(analysis, analysis.tested[[row]])
     return model, case, explain.cases(analysis, trial.split.train)
 

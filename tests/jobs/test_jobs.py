@@ -10,20 +10,12 @@ from sklearn.linear_model import PoissonRegressor
 from stackcp import InputError, StackedConformalRegressor
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.table import Table
-from stackcp.jobs.queue import JobQueue
 from stackcp.ui.registry import GRACE, Visitors
 from tests import job_work
 from tests.job_work import until
 from tests.samples import houses, houses_xy
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def queue():
-    queue = JobQueue()
-    yield queue
-    queue.warm_up().kill()
 
 
 def test_jobs_wait_in_a_bounded_queue_and_cancelling_kills_the_work(queue, tmp_path, monkeypatch):

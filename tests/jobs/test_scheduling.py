@@ -3,18 +3,10 @@ from functools import partial
 import psutil
 import pytest
 
-from stackcp.jobs.queue import JobQueue
 from tests import job_work
 from tests.job_work import until
 
 pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(scope="module")
-def queue():
-    queue = JobQueue()
-    yield queue
-    queue.warm_up().kill()
 
 
 @pytest.fixture(autouse=True)

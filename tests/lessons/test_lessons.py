@@ -80,7 +80,7 @@ def test_a_stack_is_narrower_than_a_split_most_of_all_with_few_rows():
 def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
     bands = [uneven.uneven_band(method, 0.1) for method in METHODS]
     assert all(0.87 < band.covered.mean() < 0.93 for band in bands)
-    constant, paper, adaptive, cqr = (uneven.zone_coverage(band).min() for band in bands)
+    constant, paper, adaptive, cqr = (uneven.zones(band).coverage.min() for band in bands)
     assert max(constant, paper) < 0.75
     # Over samples the noisy zone gets 89%, give or take 3; the lesson's sample is a poor one.
     assert min(adaptive, cqr) > 0.8

@@ -50,7 +50,7 @@ def test_the_lessons_methods_are_the_packages():
 def test_covering_each_zone_serves_the_centre_and_widens_it():
     fits = [uneven.fit_methods(DELIVERIES, seed) for seed in range(6)]
     for method in (CONSTANT, ADAPTIVE, CQR):
-        coverage = [uneven.zone_coverage(fit.band(method, 0.1, True)) for fit in fits]
+        coverage = [uneven.zones(fit.band(method, 0.1, True)).coverage for fit in fits]
         # Three standard errors, for CQR's 80 scores a zone.
         np.testing.assert_allclose(np.mean(coverage, axis=0), 0.9, atol=0.045)
     for fit in fits:
