@@ -69,10 +69,12 @@ def _answers(url):
 
 
 def settle(page):
-    """Wait until the script has run, and check that it raised nothing."""
+    """Wait until the script has run and the page is still, and check that it raised nothing."""
     page.wait_for_timeout(300)
     expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+    # An expander clips its content while it grows, and a click aimed into it then can miss.
+    expect(page.locator("details[style*='overflow: hidden']")).to_have_count(0)
     assert page.get_by_test_id("stException").count() == 0
     assert page.get_by_text("a fault in stackcp").count() == 0
 
@@ -99,6 +101,11 @@ def go(page, title):
 
 def click(page, label):
     page.get_by_role("button", name=label).first.click()
+    settle(page)
+
+
+def unfold(page, label):
+    page.locator("summary").filter(has_text=label).click()
     settle(page)
 
 

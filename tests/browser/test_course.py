@@ -37,7 +37,7 @@ def test_a_lesson_takes_a_guess_and_uses_no_term_before_its_explanation(page, ur
     assert too_early(words, place) == []
     assert re.findall(NEVER, words.replace("quantile regression", ""), re.I) == []
 
-    page.get_by_text("The formulas", exact=True).click()
+    driver.unfold(page, "The formulas")
     expect(page.locator(".katex").first).to_be_visible()
     expect(page.locator(".katex-error")).to_have_count(0)
 

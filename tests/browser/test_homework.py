@@ -35,7 +35,7 @@ def test_a_student_answers_wrongly_then_rightly_and_keeps_the_progress(page, url
     page.reload()
     guess(page)
     expect(page.get_by_text("Solved in the whole course: 1 of")).to_be_visible()
-    page.get_by_text("Your progress", exact=True).click()
+    driver.unfold(page, "Your progress")
     with driver.download(page, "Download my progress", tmp_path).open() as file:
         tried = [row for row in csv.DictReader(file) if row["tries"] != "0"]
     assert [(row["seed"], row["exercise"], row["answer"], row["tries"]) for row in tried] == [

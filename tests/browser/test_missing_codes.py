@@ -19,7 +19,7 @@ def test_a_code_is_declared_in_one_click_or_typed(page, url, tmp_path):
     expect(page.get_by_text("'ozone' has -200 in 3 cells, read as missing")).to_be_visible()
     expect(page.get_by_role("button", name="Read -200 as missing")).to_have_count(0)
 
-    page.get_by_text("Correct how the file is read").click()
+    driver.unfold(page, "Correct how the file is read")
     box = page.get_by_test_id("stMultiSelect").filter(has_text="Missing codes")
     entry = page.get_by_role("option").filter(has_text="31")
     for _ in range(5):  # the list closes again while the page still moves
