@@ -3,7 +3,7 @@ import streamlit as st
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.handover import exports, tables
 from stackcp.story.teller import Teller
-from stackcp.ui import glance, steps, widgets
+from stackcp.ui import downloads, glance, steps
 from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences, wording
@@ -42,7 +42,7 @@ if analysis.settings.cover_each:
     st.write(plain(sentences.cover_each_sentence(analysis, alpha)))
 for note in wording.notes(analysis, alpha):
     st.write(plain(note))
-widgets.download(
+downloads.button(
     f"Download all test rows with their {words.region}s",
     lambda: exports.to_csv(tables.with_level(tables.held_out_rows(analysis, alpha), alpha)),
     f"{exports.name_at_level(f'{words.region}s', 1 - alpha)}.csv",

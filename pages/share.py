@@ -3,7 +3,7 @@ import streamlit as st
 from stackcp import text
 from stackcp.handover import saving
 from stackcp.handover.snippet import snippet
-from stackcp.ui import editor, findings, handouts, steps, widgets
+from stackcp.ui import downloads, editor, findings, handouts, steps
 from stackcp.ui.navigation import script
 from stackcp.ui.visitors import open_page
 
@@ -28,7 +28,7 @@ with report:
 with save:
     st.subheader("Keep it", anchor=False)
     st.write(f"Upload it later to carry on, with every run. {saving.CONTAINS_DATA}")
-    widgets.download(
+    downloads.button(
         "Save the analysis",
         lambda: saving.pack(analysis, alpha, labels, workspace.settings.side, workspace.runs),
         handouts.file_name(analysis, alpha, labels, "analysis.stackcp"),

@@ -6,7 +6,7 @@ from stackcp.lessons.exercises import LARGEST_SEED
 from stackcp.lessons.syllabus import SYLLABUS
 from stackcp.lessons.teaching.notebook import notebook
 from stackcp.lessons.teaching.worksheet import is_private, link, worksheet
-from stackcp.ui import homework, widgets
+from stackcp.ui import downloads, homework
 from stackcp.ui.navigation import ensure_routed
 
 ensure_routed()
@@ -53,7 +53,7 @@ with links:
 with files:
     st.subheader("Worksheet", anchor=False)
     with_key = st.toggle("Add the answer key, on separate pages", True)
-    widgets.download(
+    downloads.button(
         "Download the worksheet",
         partial(worksheet, seed, pages, with_key),
         f"worksheet-seed-{seed}{'-with-key' * with_key}.html",
@@ -63,7 +63,7 @@ with files:
     )
     st.caption("Open it in a browser and print it. It needs no internet.")
     st.subheader("Notebook", anchor=False)
-    widgets.download(
+    downloads.button(
         "Download the notebook",
         partial(notebook, seed),
         f"conformal-from-scratch-seed-{seed}.ipynb",

@@ -7,7 +7,7 @@ from stackcp.analysis.results import Analysis
 from stackcp.charts.report import render_report
 from stackcp.handover.exports import name_at_level
 from stackcp.story.tell import edited, tell
-from stackcp.ui import chart_files, widgets
+from stackcp.ui import chart_files, downloads
 from stackcp.verdicts.labels import Labels
 
 _PPTX = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
@@ -27,10 +27,10 @@ def _deck(analysis: Analysis, alpha: float, labels: Labels) -> bytes:
 def report_button(analysis: Analysis, alpha: float, labels: Labels) -> None:
     name = file_name(analysis, alpha, labels, "report.html")
     content = partial(render_report, analysis, alpha, labels)
-    widgets.download("Download the report", content, name, "text/html", icon=":material/download:")
+    downloads.button("Download the report", content, name, "text/html", icon=":material/download:")
 
 
 def deck_button(analysis: Analysis, alpha: float, labels: Labels) -> None:
     name = file_name(analysis, alpha, labels, "slides.pptx")
     content = partial(_deck, analysis, alpha, labels)
-    widgets.download("Download for PowerPoint", content, name, _PPTX, icon=":material/download:")
+    downloads.button("Download for PowerPoint", content, name, _PPTX, icon=":material/download:")

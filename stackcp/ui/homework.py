@@ -10,6 +10,7 @@ from stackcp.lessons.exercises import DEFAULT_SEED, for_lesson, read_seed
 from stackcp.lessons.exercises.exercise import LONGEST_ANSWER, Exercise
 from stackcp.lessons.exercises.progress import Progress
 from stackcp.lessons.syllabus import SYLLABUS
+from stackcp.ui import downloads
 from stackcp.ui.escaping import plain
 
 _STORE = "homework_store"
@@ -123,9 +124,7 @@ def _show_progress(progress: Progress) -> None:
         )
         with st.container(horizontal=True):
             name = f"progress-seed-{progress.seed}.csv"
-            st.download_button(
-                "Download my progress", progress.to_csv, name, "text/csv", on_click="ignore"
-            )
+            downloads.button("Download my progress", progress.to_csv, name, "text/csv")
             with st.popover("Start again", type="tertiary"):
                 st.button(f"Delete my answers for seed {progress.seed}", on_click=_erase)
 

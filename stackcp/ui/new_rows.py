@@ -13,7 +13,7 @@ from stackcp.errors import InputError
 from stackcp.handover import exports
 from stackcp.handover.prediction import Predictor, Request, unlabelled_rows
 from stackcp.handover.tables import with_columns, with_level
-from stackcp.ui import findings, loading, widgets
+from stackcp.ui import downloads, findings, loading, widgets
 from stackcp.ui.escaping import plain
 from stackcp.ui.workspace import Upload, Workspace
 
@@ -52,16 +52,18 @@ def source(workspace: Workspace, analysis: Analysis) -> Table | None:
     return own if len(own.frame) else None
 
 
-def downloads(rows: pd.DataFrame, name: str) -> None:
+def offer(rows: pd.DataFrame, name: str) -> None:
     """The rows end with their coverage target, as `with_level` leaves them."""
     icon = ":material/download:"
     if len(rows):
         name = exports.name_at_level(name, rows.iloc[:, -1].iloc[0])
     with st.container(horizontal=True):
         csv, excel = partial(exports.to_csv, rows), partial(exports.to_excel, rows)
-        widgets.download("Download CSV", csv, f"{name}.csv", icon=icon, help=exports.CSV_NOTE)
+        downloads.button(
+            "Download CSV", csv, f"{name}.csv", "text/csv", icon=icon, help=exports.CSV_NOTE
+        )
         if len(rows) < exports.EXCEL_ROWS:
-            widgets.download("Download Excel", excel, f"{name}.xlsx", icon=icon)
+            downloads.button("Download Excel", excel, f"{name}.xlsx", icon=icon)
     if len(rows) < exports.EXCEL_ROWS:
         for note in exports.excel_notes(rows):
             st.caption(plain(note))
@@ -109,7 +111,7 @@ def predictions(
     rows = with_columns(rows, {"caution": found.oddities}) if flagged else rows
     st.subheader(plain(f"Predicted {text.count(len(rows), 'row')} of {new.name}."), anchor=False)
     widgets.warn(found.cautions)
-    downloads(with_level(rows, request.alpha), "predictions")
+    offer(with_level(rows, request.alpha), "predictions")
 
     # The answers come first on screen, where a wide table would hide them.
     ours, theirs = rows.iloc[:_PREVIEW_ROWS, new.frame.shape[1] :], new.frame[:_PREVIEW_ROWS]

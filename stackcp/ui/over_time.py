@@ -125,5 +125,5 @@ def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
         f"In the long run {text.level(alpha)} of these should be right. Nothing is promised for "
         "any one period."
     )
-    new_rows.downloads(with_level(rows, alpha), "forecast")
+    new_rows.offer(with_level(rows, alpha), "forecast")
     st.dataframe(_readable(analysis, rows[:_MOST_TYPED_ROWS]), hide_index=True)

@@ -1,7 +1,6 @@
 """Widgets that several pages share."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -56,13 +55,6 @@ def chart(figure: go.Figure, description: str) -> None:
     """The description is the title and the name of the chart's download, too."""
     config = chart_files.config(description, figure.layout.height)
     st.plotly_chart(figure, config=config, alt=description)
-
-
-def download(
-    label: str, content: Callable[[], str | bytes], name: str, mime: str | None = None, **look: Any
-) -> None:
-    # A rerun on click would replace `content` while the browser is still asking for it.
-    st.download_button(label, content, name, mime, on_click="ignore", **look)
 
 
 def text_table(frame: pd.DataFrame) -> None:

@@ -46,3 +46,17 @@ def test_a_student_answers_wrongly_then_rightly_and_keeps_the_progress(page, url
     driver.click(page, "Delete my answers")
     expect(page.get_by_text("Solved in the whole course: 0 of")).to_be_visible()
     assert page.evaluate("localStorage.getItem('stackcp-progress-42')") is None
+
+
+def test_a_download_waits_for_a_slow_link_while_the_class_clicks(browser, page, url):
+    driver.visit(page, f"{url}/teach?seed=43")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="Download the worksheet").click()
+    with browser.new_context() as classmate:
+        for tab in [classmate.new_page() for _ in range(3)]:
+            driver.visit(tab, f"{url}/glossary")
+    assert page.request.get(started.value.url).body() == started.value.path().read_bytes()
+
+    for title in ("Glossary", "Why it works", "Glossary"):  # it is not kept for ever
+        driver.go(page, title)
+    assert page.request.get(started.value.url).status == 404
