@@ -11,47 +11,27 @@ from stackcp import text
 from stackcp.analysis import browse, explain
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.analysis.results import Analysis
-from stackcp.analysis.run import refit_trial
 from stackcp.charts.closer import shares_chart
-from stackcp.jobs.queue import Job
-from stackcp.ui import along, closer, widgets
+from stackcp.ui import along, closer, orders, steps, widgets
 from stackcp.ui.escaping import plain
-from stackcp.ui.orders import QUEUE, is_public
 from stackcp.ui.row_list import numbered
-from stackcp.ui.workspace import Workspace
+from stackcp.ui.workspace import TESTED, Workspace
 from stackcp.verdicts.closer import reason_sentence, row_sentence
 from stackcp.verdicts.wording import words_for
-
-
-@st.fragment(run_every=0.5)
-def _progress(job: Job) -> None:
-    if job.finished:
-        st.rerun()
-    st.progress(job.share, "Rebuilding the model that was tested, which never saw this row.")
 
 
 def _tested_model(
     workspace: Workspace, analysis: Analysis, turn: int, alpha: float
 ) -> explain.Answerer | None:
     """Not the model for new rows: that has learned this row's true value."""
-    jobs: dict[int, Job] = workspace.remembered("tested models", analysis, dict)
-    if turn not in jobs:
-        trial = analysis.trials[turn]
-        source = analysis.table, analysis.settings, trial.split, trial.evidence.out_of_fold
-        name = "tested model", analysis.table.example, analysis.settings, turn
-        shared_as = name if is_public(analysis.table) else None
-        jobs[turn] = QUEUE.submit(partial(refit_trial, *source), shared_as)
-    job = jobs[turn]
-    if not job.finished:
-        _progress(job)
-        return None
-    if job.result is None:
-        st.error(plain(job.error))
-        if st.button("Try again"):
-            jobs.pop(turn, None)
-            st.rerun()
-        return None
-    return explain.as_tested(analysis, turn, job.result, alpha)
+    name, order = f"{TESTED} {turn}", orders.tested_model(analysis, turn)
+    if name in workspace.tested:
+        return explain.as_tested(analysis, turn, workspace.tested[name], alpha)
+    if workspace.first_time(name):
+        workspace.start(name, *order)
+    st.write("To explain this row, the model that was tested has to be fitted again.")
+    steps.job_button(workspace, name, "Fit it again", *order)
+    return None
 
 
 def _reasons(analysis: Analysis, found: explain.Reasons, case: pd.DataFrame) -> None:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from stackcp.analysis import reuse
 from stackcp.analysis.estimate import run_seconds
 from stackcp.analysis.forward import ForwardAnalysis
-from stackcp.analysis.run import prepare
+from stackcp.analysis.results import Analysis
+from stackcp.analysis.run import prepare, refit_trial
 from stackcp.analysis.runs import Run
 from stackcp.analysis.settings import Settings, adjusted, dashboard_settings
 from stackcp.data.examples import EXAMPLES
@@ -71,6 +72,13 @@ def model_for_new_rows(run: Run) -> tuple[str, Order]:
         name, work = "predictor", partial(fit_predictor, run.analysis, run.reopened)
     shared = name, table.example, settings.changed(alpha=0.1, side="both"), run.reopened
     return name, Order(work, None, shared if is_public(table) else None)
+
+
+def tested_model(analysis: Analysis, turn: int) -> Order:
+    table, settings, trial = analysis.table, analysis.settings, analysis.trials[turn]
+    work = partial(refit_trial, table, settings, trial.split, trial.evidence.out_of_fold)
+    shared = "tested model", table.example, settings, turn
+    return Order(work, None, shared if is_public(table) else None)
 
 
 def prefit_example(key: str = FIRST_EXAMPLE.key) -> Job:

@@ -1,7 +1,7 @@
 """What a page shows while an earlier step is missing, running or out of date."""
 
 from collections.abc import Iterable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -119,9 +119,10 @@ def under_way(workspace: Workspace, name: str) -> bool:
     return name in workspace.jobs
 
 
-def job_button(workspace: Workspace, name: str, label: str, work: Work) -> None:
+def job_button(workspace: Workspace, name: str, label: str, work: Work, *terms: Any) -> None:
+    """`terms` are the rest of an `Order`."""
     if not under_way(workspace, name) and st.button(label, type="primary"):
-        workspace.start(name, work)
+        workspace.start(name, work, *terms)
         st.rerun()
 
 
@@ -130,9 +131,7 @@ def _hurry_model(workspace: Workspace) -> None:
     name, order = orders.model_for_new_rows(workspace.run)
     if job := workspace.jobs.get(name):
         QUEUE.promote(job)
-    if not under_way(workspace, name) and st.button("Fit on all labelled rows", type="primary"):
-        workspace.start(name, *order)
-        st.rerun()
+    job_button(workspace, name, "Fit on all labelled rows", *order)
 
 
 def need_predictor(workspace: Workspace) -> Predictor | None:

@@ -20,6 +20,8 @@ from stackcp.jobs.fits import Batch
 from stackcp.jobs.queue import Job
 from stackcp.jobs.reading import capped, read_capped, warm_up_reader
 from stackcp.jobs.worker import Work
+from stackcp.models.features import Schema
+from stackcp.models.stack import Stack
 from stackcp.series.outlook import Outlook
 from stackcp.ui import orders
 from stackcp.ui.escaping import plain
@@ -30,6 +32,7 @@ from stackcp.verdicts.runs import name_after
 Value = TypeVar("Value")
 
 MOST_EARLIER = 5
+TESTED = "tested model"  # its job's name starts so, and ends with the trial's number
 _FITS = ("fit", "sweep")
 _OUT_OF_STEP = "The data was changed in another tab, so that last change was not applied."
 # A visitor's tabs, and the thread that saves work, all take in finished jobs.
@@ -59,6 +62,7 @@ class Workspace:
     labels_by_target: dict[str, Labels] = field(default_factory=dict)
     predictor: Predictor | None = None
     outlook: Outlook | None = None
+    tested: dict[str, tuple[Schema, Stack]] = field(default_factory=dict)  # by their jobs' names
     new_rows: Upload | None = None
     earlier: list["Workspace"] = field(default_factory=list)  # other tables, the latest first
     jobs: dict[str, Job] = field(default_factory=dict)
@@ -159,7 +163,8 @@ class Workspace:
         """Whatever was being worked out from the results on show goes with them."""
         for name in set(self.jobs) - set(_FITS):
             self.cancel(name)
-        self._remembered, self.failures, self.predictor, self.outlook = {}, {}, None, None
+        self._remembered, self.failures, self.tested = {}, {}, {}
+        self.predictor, self.outlook = None, None
 
     def retarget(self, target: str) -> None:
         assert self.table is not None
@@ -187,7 +192,7 @@ class Workspace:
         shared_as: Hashable | None = None,
         background: bool = False,
     ) -> None:
-        """`name` is "fit", "sweep", "predictor", "outlook", or the key of a finding."""
+        """`name` is "fit", "sweep", "predictor", "outlook", a tested model's or a finding's."""
         job = QUEUE.submit(work, shared_as, seconds=seconds, background=background)
         self.cancel(name)
         self.jobs[name] = job
@@ -254,6 +259,8 @@ class Workspace:
                 self.predictor = job.result
             elif name == "outlook":
                 self.outlook = job.result
+            elif name.startswith(TESTED):
+                self.tested[name] = job.result
             elif self.analysis:
                 self.analysis.findings[name] = job.result
 

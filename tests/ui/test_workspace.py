@@ -5,12 +5,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from stackcp.analysis import explain
 from stackcp.data.examples import EXAMPLES
 from stackcp.data.reader import read_bytes
 from stackcp.errors import InputError
 from stackcp.handover import saving
-from stackcp.ui import keeping
-from stackcp.ui.workspace import MOST_EARLIER, Upload, Workspace
+from stackcp.ui import keeping, orders
+from stackcp.ui.workspace import MOST_EARLIER, TESTED, Upload, Workspace
 from stackcp.verdicts.labels import Labels
 from tests.samples import houses
 
@@ -130,3 +131,21 @@ def test_a_whole_workspace_is_kept_as_plain_data(workspace):
     assert np.array_equal(limits(again.runs[0]), limits(runs[0]))
     with pytest.raises(InputError, match="damaged"):
         keeping.load(content[:-100])
+
+
+def test_a_tested_model_goes_with_its_run_and_its_refit_leaves_the_queue(workspace, monkeypatch):
+    released, name = [], f"{TESTED} 0"
+    monkeypatch.setattr("stackcp.ui.workspace.QUEUE.release", released.append)
+    first, second = workspace.runs
+    workspace.start(name, *orders.tested_model(second.analysis, 0))
+    workspace.collect()
+    model = explain.as_tested(second.analysis, 0, workspace.tested[name], 0.1)
+    assert explain.repeats_the_test(second.analysis, 0, model)
+    assert name not in second.analysis.findings  # those are saved, and a model cannot be
+
+    workspace.restore(first)
+    assert workspace.tested == {}
+    workspace.start(name, *orders.tested_model(first.analysis, 0))
+    unfinished = workspace.jobs[name]
+    workspace.restore(second)
+    assert (released, workspace.jobs) == ([unfinished], {})
