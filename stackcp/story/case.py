@@ -76,7 +76,7 @@ def _of_a_number(teller: Teller, place: int) -> Slide:
             f"Each dot is one of {labels.dots} equally likely outcomes, as the model saw them."
         ]
         if labels.threshold is not None:
-            lines += [past_sentence(pictures[0])]
+            lines += [past_sentence(pictures[0], labels.threshold, labels.unit)]
     return Slide(
         "case",
         f"{subject}: {speech.between(limits[0], limits[1], say)}",

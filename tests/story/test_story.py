@@ -116,6 +116,17 @@ def test_the_chosen_case_is_drawn_as_it_is_told(dots):
         assert ("a miss" in slide.lines[1]) != outcome.covered[place]
 
 
+@pytest.mark.parametrize(("threshold", "opening"), [(5e6, "None of"), (-2e6, "20 of")])
+def test_a_far_off_threshold_is_counted_but_does_not_squeeze_the_dots(threshold, opening):
+    slide, plain = (slides("price", threshold=each)["case"] for each in (threshold, None))
+    (plot,), (without,) = slide.pictures, plain.pictures
+    assert (plot.extent, plot.threshold) == (without.extent, None)
+    assert [dot[:2] for dot in plot.dots] == [dot[:2] for dot in without.dots]
+    assert {dot.past for dot in plot.dots} == {threshold < 0}
+    assert slide.lines[-1].startswith(opening)
+    assert slide.lines[-1].endswith(f"${abs(threshold):,.0f}, which lies off the chart.")
+
+
 def test_the_default_case_is_a_middling_one():
     analysis, _ = tale("price")
     chosen = analysis.predictions[chosen_case(analysis, None)]
