@@ -267,6 +267,10 @@ def _timeline(timeline: Timeline, look: Look) -> go.Figure:
     if misses := [each for each in timeline.moments if each.missed]:
         x, y = [each.time for each in misses], [each.truth for each in misses]
         traces.append(_points(missed, x, y, MISS | {"size": 0.75 * look.font}))
+    if level := timeline.threshold:
+        ends = [timeline.moments[0].time, timeline.moments[-1].time]
+        dashes = {"mode": "lines", "line": {"color": TONES["second"], "dash": "dash", "width": 3}}
+        traces.append(_points(level.label, ends, [level.value] * 2, {}) | dashes)
     along = _axis("", look) | {"showgrid": False, "separatethousands": False}
     along["nticks"] = 4 if look.narrow else 5
     return _figure(traces, look, 380, xaxis=along, yaxis=_axis(timeline.axis, look))

@@ -8,8 +8,9 @@ from stackcp import text
 from stackcp.analysis.forward import ForwardAnalysis
 from stackcp.handover.forecasts import from_finding
 from stackcp.story import speech
+from stackcp.story.dots import is_near
 from stackcp.story.record import single_answers
-from stackcp.story.slides import Bar, Bars, Moment, Slide, Span, Spans, Timeline
+from stackcp.story.slides import Bar, Bars, Mark, Moment, Slide, Span, Spans, Timeline
 from stackcp.story.teller import Teller
 
 _MOST_MOMENTS = 150
@@ -122,6 +123,16 @@ def replay_slide(teller: Teller, analysis: ForwardAnalysis) -> Slide | None:
     )
 
 
+def _against(ranges: pd.DataFrame, side: str, threshold: Mark, noun: str) -> str:
+    """The open end of one limit rules nothing out."""
+    above = int((ranges["low"] > threshold.value).sum()) * (side != "upper")
+    below = int((ranges["high"] <= threshold.value).sum()) * (side != "lower")
+    counts = {"lies above": above, "spans": len(ranges) - above - below, "does not pass": below}
+    (first, count), *rest = [pair for pair in counts.items() if pair[1]]
+    parts = [f"{first} {threshold.label} for {count:,} of {text.count(len(ranges), noun)}"]
+    return f"The range {text.listing(parts + [f'{verb} it for {n:,}' for verb, n in rest])}."
+
+
 def forecast_slide(teller: Teller, analysis: ForwardAnalysis) -> Slide | None:
     if (found := analysis.findings.get("forecast")) is None:
         return None
@@ -166,6 +177,11 @@ def forecast_slide(teller: Teller, analysis: ForwardAnalysis) -> Slide | None:
     if found["side"] != "both":
         coming["low" if found["side"] == "upper" else "high"] = coming["best"]
     moments = _moments(analysis, past) + _moments(analysis, coming)
+    line = None
+    if (threshold := teller.labels.threshold) is not None:
+        mark = Mark(threshold, speech.exactly(threshold, teller.labels.unit))
+        lines.insert(1, _against(coming, found["side"], mark, analysis.calendar.noun))
+        line = mark if is_near(threshold, [v for each in moments for v in each.values]) else None
     band = {"both": "The range", "upper": "Up to the limit", "lower": "Down to the limit"}[
         found["side"]
     ]
@@ -174,7 +190,7 @@ def forecast_slide(teller: Teller, analysis: ForwardAnalysis) -> Slide | None:
         "forecast",
         f"{when}: {speech.between(low, high, say)}",
         tuple(lines),
-        (Timeline(teller.axis, moments, (so_far, band, "Best guess", "")),),
+        (Timeline(teller.axis, moments, (so_far, band, "Best guess", ""), line),),
         script,
         teller.missed_target,
     )

@@ -1,6 +1,7 @@
 """One case as a quantile dotplot, for its slide and for the What if page."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -23,8 +24,8 @@ def past_sentence(plot: Dotplot, threshold: float, unit: str) -> str:
     return f"{past or 'None'} of the {len(plot.dots)} dots {verb} above {level}."
 
 
-def _is_near(value: float, others: list[float]) -> bool:
-    """Or else its line would squeeze every dot into one pile."""
+def is_near(value: float, others: Sequence[float]) -> bool:
+    """Whether a line there leaves room for the rest of the picture."""
     low, high = min(others), max(others)
     return low == high or max(low - value, value - high) <= _FURTHEST * (high - low)
 
@@ -40,7 +41,7 @@ def dotplot(
     """`quantiles` are at `dot_levels`. An infinite limit runs to the end of the axis."""
     values, (low, high) = np.sort(quantiles), limits
     drawn = [*values, *(v for v in (low, high, truth) if v is not None and math.isfinite(v))]
-    line = threshold if threshold is not None and _is_near(threshold, drawn) else None
+    line = threshold if threshold is not None and is_near(threshold, drawn) else None
     drawn += [] if line is None else [line]
     # Wide enough for the piles not to overlap, however far off the truth lies.
     step = float(np.ptp(drawn) or abs(drawn[0]) or 1) / _PILES[len(values)]

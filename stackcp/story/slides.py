@@ -90,6 +90,10 @@ class Moment(NamedTuple):
     high: float | None = None
     missed: bool = False
 
+    @property
+    def values(self) -> list[float]:
+        return [each for each in (self.truth, self.low, self.best, self.high) if each is not None]
+
 
 @dataclass(frozen=True)
 class Timeline:
@@ -98,6 +102,7 @@ class Timeline:
     axis: str
     moments: tuple[Moment, ...]
     legend: tuple[str, str, str, str]  # for the truth, the band, the best guess and the misses
+    threshold: Mark | None = None  # a level line; its label is for the legend
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,12 @@ _KINDS = {
     "yes or no": (lambda: _labelled([0, 0.75, 1], ["no", "yes"]), "price", Labels(), {}),
     "rare": (lambda: _labelled([0, 0.88, 1], ["no", "yes"], 150_000), "price", Labels(), {}),
     "classes": (lambda: _labelled(6, list("ABCDEF")), "price", Labels(dots=50), {}),
-    "series": (monthly_sales, "sales", Labels(unit="kg"), {"time": "month", "horizon": 3}),
+    "series": (
+        monthly_sales,
+        "sales",
+        Labels(unit="kg", threshold=1_000.0),
+        {"time": "month", "horizon": 3},
+    ),
     "shops": (
         lambda: shops(90).drop(columns="offer"),
         "sold",

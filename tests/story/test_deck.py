@@ -122,6 +122,8 @@ def check_chart(shape, picture):
             ranged = [(t, m) for t, m in zip(times, moments, strict=True) if m.low is not None]
             assert cached(named[band], "c:xVal")[::3] == [time for time, _ in ranged]
             assert cached(named[band], "c:yVal") == [e for _, m in ranged for e in (m.low, m.high)]
+            if level := picture.threshold:
+                assert cached(named[level.label], "c:yVal") == [level.value] * 2
             assert cached(named["Ticks"], "c:xVal")[-1] == times[-1]
             assert written(chart)[-1] == axis
     assert shape.element.xpath(".//p:cNvPr/@descr")[0]

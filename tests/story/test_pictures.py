@@ -82,6 +82,9 @@ def check_timeline(timeline, figure):
     misses = {(each.time, each.truth) for each in timeline.moments if each.missed}
     given = points("truth"), points("low", "high"), points("best"), misses
     legend = ["".join(name.split()) for name in timeline.legend]
+    if level := timeline.threshold:
+        ends = {(timeline.moments[end].time, level.value) for end in (0, -1)}
+        assert drawn.pop("".join(level.label.split())) == ends
     assert drawn == {name: each for name, each in zip(legend, given, strict=True) if each}
 
 

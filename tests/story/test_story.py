@@ -127,6 +127,27 @@ def test_a_far_off_threshold_is_counted_but_does_not_squeeze_the_dots(threshold,
     assert slide.lines[-1].endswith(f"${abs(threshold):,.0f}, which lies off the chart.")
 
 
+@pytest.mark.parametrize(
+    ("side", "threshold", "said", "is_drawn"),
+    [
+        ("both", 1_000, "lies above 1,000 kg for 1 of 3 months, spans it for 1 and does not", True),
+        ("both", 990, "lies above 990 kg for 1 of 3 months, spans it for 1 and does not", True),
+        ("upper", 1_000, "spans 1,000 kg for 2 of 3 months and does not pass it for 1.", True),
+        ("lower", 1_000, "lies above 1,000 kg for 1 of 3 months and spans it for 2.", True),
+        ("both", 90_000, "does not pass 90,000 kg for 3 of 3 months.", False),
+    ],
+)
+def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn):
+    analysis, labels = tale("series")
+    analysis = analysis.private_copy()
+    ranges = {"lower": [950, 990, 1_010], "upper": [990, 1_020, 1_050], "side": side}
+    analysis.findings["forecast"] = tale("series")[0].findings["forecast"] | ranges
+    told = tell(analysis, 0.1, replace(labels, threshold=threshold)).slides
+    slide = next(each for each in told if each.key == "forecast")
+    assert " ".join(slide.lines[1].split()).startswith(f"The range {said}")
+    assert (slide.pictures[0].threshold is not None) == is_drawn
+
+
 def test_the_default_case_is_a_middling_one():
     analysis, _ = tale("price")
     chosen = analysis.predictions[chosen_case(analysis, None)]

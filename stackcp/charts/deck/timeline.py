@@ -65,8 +65,11 @@ def timeline_chart(line: Timeline, box: Box) -> Chart:
     names = [_written(moment.time, min(gaps)) for moment in moments]
     ranged = [k for k, moment in enumerate(moments) if (moment.low, moment.high) != (None, None)]
     chart = Chart(box, rows=max(len(moments), 3 * len(ranged)))
-    top = add_legend(chart, [name for name in line.legend if name]) + 10
-    drawn = [value for moment in moments for value in moment[1:5] if value is not None]
+    keys = [name for name in line.legend if name]
+    drawn = [value for moment in moments for value in moment.values]
+    if level := line.threshold:
+        keys, drawn = [*keys, level.label], [*drawn, level.value]
+    top = add_legend(chart, keys) + 10
     ticks = scale(min(drawn, default=0), max(drawn, default=0), max(int(box.height // 48), 2))
     name_width = max(fitting.width(name, TICK_SIZE) for name in names)
     left = max(ticks.tick_width + 58, name_width / 2)
@@ -96,6 +99,9 @@ def timeline_chart(line: Timeline, box: Box) -> Chart:
     if missed:
         misses = [moment.truth if moment.missed else None for moment in moments]
         chart.add(missed, across, misses, marks=marker("x", 11, "miss"))
+    if level:
+        ends_in_time = chart.numbers("Time", [times[0], times[-1]], code)
+        chart.add(level.label, ends_in_time, [level.value] * 2, stroke("second", 2, "dash"))
     shown = _ticks(times, (name_width + 24) / per_unit)
     chart.add(
         "Ticks",
