@@ -5,6 +5,7 @@ from stackcp.charts.by_task import SIZE_CAPTIONS, size_chart
 from stackcp.charts.comparison import coverage_chart, trade_off_chart
 from stackcp.handover import tables
 from stackcp.ui import steps, widgets
+from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences
 from stackcp.verdicts.verdict import method_cautions
@@ -34,7 +35,9 @@ with coverage:
 with size:
     st.subheader(f"At what {words.size}?", anchor=False)
     widgets.chart(
-        trade_off_chart(analysis, alpha), f"{words.typical_size} against achieved coverage"
+        trade_off_chart(analysis, alpha),
+        f"{words.typical_size} against achieved coverage",
+        y_unit=workspace.unit,
     )
     st.caption(
         f"Any method gets {words.smaller} by covering less, so compare them at the same coverage: "
@@ -45,6 +48,7 @@ st.subheader(f"How does the {words.size} vary between rows?", anchor=False)
 widgets.chart(
     size_chart(analysis, alpha),
     f"The distribution of each method's {words.size}s at {text.level(alpha)}",
+    y_unit=workspace.unit,
 )
 st.caption(SIZE_CAPTIONS[analysis.settings.task])
 
@@ -52,4 +56,5 @@ st.subheader("The figures (the paper's Table 1)", anchor=False)
 with st.spinner("Working out the figures"):
     figures = tables.comparison(analysis, sorted({*tables.PAPER_ALPHAS, alpha}, reverse=True))
 widgets.text_table(figures)
-st.caption(words.comparison_note)
+in_unit = f"Widths and scores are in {workspace.unit}. " * bool(workspace.unit)
+st.caption(plain(in_unit) + words.comparison_note)

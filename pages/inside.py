@@ -35,6 +35,7 @@ with left:
     widgets.chart(
         bar_chart([*names, "The stack"], errors.tolist(), measure, colours),
         "Out-of-fold error of each learner and of the stack",
+        x_unit="" if analysis.settings.log_target else workspace.unit,
     )
 with right:
     st.subheader("Weight in the blend", anchor=False)
@@ -74,5 +75,5 @@ for place, (key, what) in zip(st.columns(2, gap="large"), moved.items(), strict=
         figure = bar_chart(
             [column["column"] for column in top], values, "Mean change when shuffled"
         )
-        widgets.chart(figure, f"The ten columns that move the {what} most")
+        widgets.chart(figure, f"The ten columns that move the {what} most", x_unit=workspace.unit)
 st.caption("This shows what the model relies on, not what causes what.")

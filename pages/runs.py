@@ -24,7 +24,9 @@ with trials:
 
 alike = [run for run in kept if comparable(run.analysis, analysis)]
 with st.container(key="wide"):
-    widgets.chart(runs_chart(alike, shown, alpha), "Each run's coverage, size, score and time")
+    widgets.chart(
+        runs_chart(alike, shown, alpha, workspace.unit), "Each run's coverage, size, score and time"
+    )
 others = len(kept) - len(alike)
 st.caption(
     plain(

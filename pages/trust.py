@@ -48,7 +48,9 @@ with coverage:
     )
 with size:
     widgets.chart(
-        trust.group_size_chart(analysis, table), f"{words_for(analysis).typical_size} {by}"
+        trust.group_size_chart(analysis, table),
+        f"{words_for(analysis).typical_size} {by}",
+        x_unit=workspace.unit,
     )
 st.caption(
     "A well-covered group lands in its grey band 95 times in 100, so among many groups a few fall "
@@ -63,7 +65,11 @@ st.subheader(
 widgets.bullets(sentences.noise_sentences(analysis, alpha, verdict.against_rival))
 if "repeats" in analysis.findings:
     st.write(plain(sentences.repeats_sentence(analysis)))
-    widgets.chart(trust.repeats_chart(analysis), "Coverage and size over repeated splits")
+    widgets.chart(
+        trust.repeats_chart(analysis),
+        "Coverage and size over repeated splits",
+        y_unit=workspace.unit,
+    )
 if settings.time:
     st.caption("The test rows are always the latest, so there are no other splits to try.")
 else:

@@ -62,9 +62,24 @@ def amount(value: float, unit: str) -> str:
 
 
 def with_unit(written: str, unit: str) -> str:
+    """
+    >>> with_unit("-5", "$"), with_unit("5", "%"), with_unit("-5", "kg")
+    ('-$5', '5%', '-5 kg')
+    """
     if unit in CURRENCIES:
-        return unit + written
+        size = written.lstrip("+-−")
+        return written.removesuffix(size) + unit + size
     return f"{written}{' ' * (unit not in ('', '%'))}{unit}"
+
+
+def unit_suffix(title: str, unit: str) -> str:
+    """What a title needs in order to state the unit.
+
+    >>> unit_suffix("Width", "kg"), unit_suffix("Mass (kg)", "kg"), unit_suffix("Width", "")
+    (' (kg)', '', '')
+    """
+    is_stated = f" {unit} " in f" {title} ".replace("(", " ").replace(")", " ")
+    return f" ({unit})" if unit and not is_stated else ""
 
 
 def duration(seconds: float) -> str:

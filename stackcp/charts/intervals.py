@@ -79,7 +79,7 @@ def interval_chart(
 
 def width_chart(analysis: Analysis, alpha: float) -> go.Figure:
     """Boxes from the quartiles, with whiskers at 5% and 95%, so no rows go to the page."""
-    figure = new_figure("", f"Width, in {analysis.settings.target}", 440)
+    figure = new_figure("", "Width", 440)
     for method, label in analysis.methods.items():
         levels = [0.05, 0.25, 0.5, 0.75, 0.95]
         ends = np.quantile(analysis.outcome(method, alpha).sizes, levels, method="nearest")

@@ -8,17 +8,18 @@ from plotly.subplots import make_subplots
 from stackcp import text
 from stackcp.analysis.runs import Run
 from stackcp.arrays import finite
-from stackcp.charts.style import BAND, COLOURS, NEUTRAL, name_places, new_figure
+from stackcp.charts.style import BAND, COLOURS, NEUTRAL, literal, name_places, new_figure
 from stackcp.verdicts.wording import words_for
 
 
-def runs_chart(runs: Sequence[Run], shown: Run, alpha: float) -> go.Figure:
+def runs_chart(runs: Sequence[Run], shown: Run, alpha: float, unit: str = "") -> go.Figure:
     """The runs must predict the same target, so that their sizes have one unit."""
     words, places = words_for(shown.analysis), list(range(len(runs)))
     outcomes = [run.analysis.outcome("stacked", alpha) for run in runs]
     bars = {words.typical_size: [run.analysis.typical_size("stacked", alpha) for run in runs]}
     if words.loss:
         bars[words.loss.capitalize()] = [each.figures["interval_score"] for each in outcomes]
+    bars = {literal(title + text.unit_suffix(title, unit)): each for title, each in bars.items()}
     bars["Seconds to fit"] = [run.seconds or float("nan") for run in runs]
     figure = make_subplots(
         1,

@@ -6,6 +6,8 @@ from itertools import zip_longest
 
 import plotly.graph_objects as go
 
+from stackcp import text
+
 COLOURS = {"stacked": "#1F85C9", "cqr": "#E69F00", "split": "#009E73", "cv_plus": "#CC79A7"}
 COLOURS |= {"lac": COLOURS["cqr"], "aps": COLOURS["cv_plus"]}
 SYMBOLS = {"stacked": "circle", "cqr": "square", "split": "triangle-up", "cv_plus": "diamond"}
@@ -53,6 +55,13 @@ def new_figure(x_title: str, y_title: str, height: int = 400) -> go.Figure:
             "yaxis": _axis(y_title, standoff=10 * bool(y_title)),
         }
     )
+
+
+def with_units(figure: go.Figure, x: str = "", y: str = "") -> go.Figure:
+    for title, unit in ((figure.layout.xaxis.title, x), (figure.layout.yaxis.title, y)):
+        if unit:
+            title.text += literal(text.unit_suffix(html.unescape(title.text), unit))
+    return figure
 
 
 def name_places(figure: go.Figure, names: Sequence[str], endings: Sequence[str] = ()) -> go.Figure:

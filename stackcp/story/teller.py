@@ -21,8 +21,7 @@ def shown_name(column: str, labels: Labels) -> str:
 
 def axis_title(column: str, labels: Labels) -> str:
     name = shown_name(column, labels)
-    is_named = not labels.unit or labels.unit in name.replace("(", " ").replace(")", " ").split()
-    return name if is_named else f"{name} ({labels.unit})"
+    return name + text.unit_suffix(name, labels.unit)
 
 
 @dataclass(frozen=True)

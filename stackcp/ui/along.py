@@ -36,6 +36,7 @@ def show(
     widgets.chart(
         along_chart(found, analysis.settings.target, band, truth),
         "The answer as one column changes, above a histogram of the training rows",
+        y_unit=unit if model.classes is None else "",
     )
     notes = [
         "A filled mark is a label in the set." * (model.classes is not None),

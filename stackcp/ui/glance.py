@@ -65,7 +65,6 @@ def _words(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> int
 def _figures(workspace: Workspace, teller: Teller) -> None:
     analysis, alpha, words = teller.analysis, teller.alpha, words_for(teller.analysis)
     methods = {method: analysis.methods[method] for method in ("stacked", analysis.rival)}
-    unit = teller.labels.unit if teller.is_numeric else ""
     with st.container(horizontal=True, gap="small", key="figures"):
         for method, label in methods.items():
             coverage = text.percent(analysis.outcome(method, alpha).coverage)
@@ -74,7 +73,7 @@ def _figures(workspace: Workspace, teller: Teller) -> None:
             size = text.number(analysis.typical_size(method, alpha))
             st.metric(
                 f"{words.typical_size}, {label}",
-                plain(text.with_unit(size, unit)),
+                plain(text.with_unit(size, workspace.unit)),
                 help=GLOSSARY[words.size.capitalize()],
                 width="content",
             )

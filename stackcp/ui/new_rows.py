@@ -70,7 +70,16 @@ def offer(rows: pd.DataFrame, name: str) -> None:
 
 
 def rounded(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.map(lambda cell: text.number(cell) if isinstance(cell, float) else cell)
+    """A column of whole numbers, such as the limits of a count, gets no decimals."""
+
+    def written(column: pd.Series) -> pd.Series:
+        is_whole = column.dtype == float and not (column % 1 > 0).any()
+        digits = 1 if is_whole else 3
+        return column.map(
+            lambda cell: text.number(cell, digits) if isinstance(cell, float) else cell
+        )
+
+    return rows.apply(written)
 
 
 def with_extras(analysis: Analysis, request: Request) -> Request:

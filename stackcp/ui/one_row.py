@@ -34,12 +34,15 @@ def _tested_model(
     return None
 
 
-def _reasons(analysis: Analysis, found: explain.Reasons, case: pd.DataFrame) -> None:
+def _reasons(analysis: Analysis, found: explain.Reasons, case: pd.DataFrame, unit: str) -> None:
+    def amount(value: float) -> str:
+        return text.with_unit(text.number(value), unit)
+
     words, columns = words_for(analysis), analysis.settings.predictors
     size = f"{words.region}'s {words.size}"
     parts: list[tuple[Any, ...]] = [
-        (found.centre, "prediction", text.number, "Push on the prediction", 1),
-        (found.size, size, text.number, f"Push on the {size}", 1),
+        (found.centre, "prediction", amount, "Push on the prediction", 1),
+        (found.size, size, amount, f"Push on the {size}", 1),
     ]
     if found.label is not None:
         what = f"chance of {text.label_text(found.label)}"
@@ -51,7 +54,9 @@ def _reasons(analysis: Analysis, found: explain.Reasons, case: pd.DataFrame) -> 
                 st.write(plain(f"The {what} can be infinite here, so it cannot be shared out."))
                 continue
             st.write(plain(reason_sentence(shares, columns, what, write)))
-            widgets.chart(shares_chart(shares, case, title, scale), f"{title}, by column")
+            widgets.chart(
+                shares_chart(shares, case, title, scale), f"{title}, by column", x_unit=unit
+            )
     st.caption(
         "The bars are sampled Shapley values, and add up to the difference from that average. "
         "Whiskers are two standard errors of the sampling. They describe the model, not what "
@@ -79,7 +84,7 @@ def _explanation(workspace: Workspace, analysis: Analysis, row: int, alpha: floa
                 "because a library has changed. The charts below are of the rebuilt model."
             ]
         )
-    _reasons(analysis, found, case)
+    _reasons(analysis, found, case, workspace.unit)
 
     st.subheader("Along one column", anchor=False)
     columns = list(analysis.settings.predictors)

@@ -58,7 +58,9 @@ def drift_check(workspace: Workspace, analysis: ForwardAnalysis) -> None:
     for sentence in found.sentences[1:]:
         st.write(plain(sentence))
     if analysis.settings.task == "regression":
-        widgets.chart(series.drift_chart(analysis, found.times), "The whole history")
+        widgets.chart(
+            series.drift_chart(analysis, found.times), "The whole history", y_unit=workspace.unit
+        )
     if found.times:
         st.caption("Each date best parts the history in two. A steady trend has one too, midway.")
 
@@ -120,7 +122,9 @@ def forecast(workspace: Workspace, analysis: ForwardAnalysis) -> None:
         widgets.answer(sentence)
         widgets.warn([*doubts(analysis, alpha), *cautions])
     if figure:
-        widgets.chart(figure, f"{analysis.settings.target} so far, and its forecast")
+        widgets.chart(
+            figure, f"{analysis.settings.target} so far, and its forecast", y_unit=workspace.unit
+        )
     st.caption(
         f"In the long run {text.level(alpha)} of these should be right. Nothing is promised for "
         "any one period."

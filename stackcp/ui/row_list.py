@@ -13,6 +13,7 @@ from stackcp.analysis.sets import SetAnalysis
 from stackcp.arrays import Indices
 from stackcp.charts.intervals import interval_chart
 from stackcp.charts.sets import set_chart
+from stackcp.charts.style import with_units
 from stackcp.data.table import kind_of
 from stackcp.handover.tables import with_columns
 from stackcp.text import label_text
@@ -147,6 +148,7 @@ def show(workspace: Workspace, analysis: Analysis) -> None:
         figure = set_chart(analysis, alpha, "Prediction", 0, 300, rows)
     else:
         figure = interval_chart(analysis, alpha, "Prediction", 0, 300, rows)
+        figure = with_units(figure, y=workspace.unit)
     region = words_for(analysis).region
     closer.clickable_sample(analysis, figure, f"The chosen rows' {region}s and the truth")
     _table(analysis, alpha, rows)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.analysis.results import Analysis
+from stackcp.charts.style import with_units
 from stackcp.lessons.glossary import GLOSSARY
 from stackcp.ui import chart_files
 from stackcp.ui.escaping import plain
@@ -51,10 +52,10 @@ def warn(sentences: Iterable[str]) -> None:
         st.warning(plain(sentence), icon=":material/warning:")
 
 
-def chart(figure: go.Figure, description: str) -> None:
+def chart(figure: go.Figure, description: str, x_unit: str = "", y_unit: str = "") -> None:
     """The description is the title and the name of the chart's download, too."""
     config = chart_files.config(description, figure.layout.height)
-    st.plotly_chart(figure, config=config, alt=description)
+    st.plotly_chart(with_units(figure, x_unit, y_unit), config=config, alt=description)
 
 
 def text_table(frame: pd.DataFrame) -> None:

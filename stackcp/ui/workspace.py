@@ -84,6 +84,12 @@ class Workspace:
         if self.analysis:
             self.labels_by_target[self.analysis.settings.target] = labels
 
+    @property
+    def unit(self) -> str:
+        """Of the target on show. Labels have none, whatever it was given as a number."""
+        is_numeric = self.analysis and self.analysis.settings.task == "regression"
+        return self.labels.unit if is_numeric else ""
+
     def use(self, table: Table, target: str | None = None) -> None:
         """The work on the table before it is set aside, not lost."""
         settings = orders.opening_settings(table, target)

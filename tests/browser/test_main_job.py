@@ -56,6 +56,9 @@ def test_the_example_takes_one_click(page, url):
     was, now = (each["Median width, Stacked"].split() for each in (before, driver.metrics(page)))
     assert float(now[0]) > float(was[0])
     assert now[1] == "MPa"
+    for title in ("Compare", "Can I trust it?", "Runs"):
+        driver.go(page, title)
+        expect(page.locator("svg text", has_text="Median width (MPa)")).to_be_visible()
 
 
 @pytest.mark.parametrize("title", ["Data", "Model", "Results", "Compare"])
