@@ -20,6 +20,8 @@ _MOST_SHARED = 12
 _LONG_JOB = 30  # seconds; a worker that has done one is replaced, to give its memory back
 _UNKNOWN = 60.0  # seconds, for a job that names none
 _WORKER_START = 3.0  # seconds
+_MOST_IDLE = 2  # one for the next fit, and a spare for the background work that follows it
+SPARE_KEPT = 300.0  # seconds without any work, after which one idle worker is enough
 
 
 class Job:
@@ -72,7 +74,7 @@ class JobQueue:
         self._waiting: list[Job] = []
         self._shared: dict[Hashable, Job] = {}
         self._running: dict[Job, Worker] = {}
-        self._idle: Worker | None = None
+        self._idle: list[Worker] = []  # the last goes next
         threading.Thread(target=self._dispatch, daemon=True, name="stackcp jobs").start()
 
     def warm_up(self) -> Worker:
@@ -143,9 +145,8 @@ class JobQueue:
         return [job for job in self._waiting if not job.background]
 
     def _spare(self) -> Worker:
-        if self._idle is None or self._idle.process.poll() is not None:
-            self._idle = Worker()
-        return self._idle
+        self._idle = [each for each in self._idle if each.process.poll() is None] or [Worker()]
+        return self._idle[-1]
 
     def _finish(self, job: Job, result: Any, error: str | None) -> None:
         job.work, job.result, job.error = None, result, error
@@ -157,7 +158,9 @@ class JobQueue:
             while True:
                 self._arrange()
                 # Time alone can make a job overdue, and so let another pass it.
-                self._changed.wait(1 if self._running else None)
+                if not self._changed.wait(1 if self._running else SPARE_KEPT):
+                    while not self._running and len(self._idle) > 1:
+                        self._idle.pop().kill()
 
     def _arrange(self) -> None:
         if self._asked_for():
@@ -191,7 +194,7 @@ class JobQueue:
             logging.exception("No worker could be started")
             self._finish(job, None, "No worker process could be started; try again in a minute.")
             return
-        self._running[job], self._idle = worker, None
+        self._running[job] = self._idle.pop()
         for each in self._running:
             each.alone = each.alone and len(self._running) == 1
         job.begin()
@@ -217,10 +220,10 @@ class JobQueue:
             if self._running.get(job) is not worker:  # it was cancelled, or gave way
                 return
             del self._running[job]
-            if spent or self._idle:
+            if spent or len(self._idle) >= _MOST_IDLE:
                 worker.kill()
             else:
-                self._idle = worker
+                self._idle.append(worker)
             self._finish(job, result, failure)
         if job.seconds and job.alone and failure is None:
             pace.learn(job.seconds, worker.seconds)

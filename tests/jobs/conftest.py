@@ -7,4 +7,5 @@ from stackcp.jobs.queue import JobQueue
 def queue():
     queue = JobQueue()
     yield queue
-    queue.warm_up().kill()
+    for worker in queue._idle:
+        worker.kill()

@@ -3,6 +3,8 @@ from functools import partial
 import psutil
 import pytest
 
+from stackcp.jobs.queue import JobQueue
+from stackcp.jobs.worker import Worker
 from tests import job_work
 from tests.job_work import until
 
@@ -26,8 +28,28 @@ def test_a_short_job_passes_a_long_one_and_another_long_one_does_not(queue, tmp_
     (tmp_path / "gate").touch()
     until(lambda: lessons)
     assert also_long.result == 42
-    assert not psutil.pid_exists(long.result)  # one idle worker is enough
     assert [expected for expected, _ in lessons] == [500]  # the others shared the machine
+
+
+def test_a_spare_worker_serves_the_next_fit_too_and_goes_after_a_rest(tmp_path, monkeypatch):
+    queue, started = JobQueue(), []
+
+    def start():
+        started.append(Worker())
+        return started[-1]
+
+    monkeypatch.setattr("stackcp.jobs.queue.Worker", start)
+    for gate in (tmp_path / "first", tmp_path / "second"):
+        ahead = queue.submit(partial(job_work.report_and_wait, gate), background=True)
+        until(lambda job=ahead: job.share and queue._idle)
+        gate.touch()
+        until(lambda job=ahead: job.finished)
+    assert [each.process.poll() for each in started] == [None, None]
+
+    monkeypatch.setattr("stackcp.jobs.queue.SPARE_KEPT", 0.1)
+    queue.submit(job_work.chatter)
+    until(lambda: sum(each.process.poll() is None for each in started) == 1)
+    queue.warm_up().kill()
 
 
 def test_background_work_gives_way_unless_it_is_asked_for(queue, tmp_path, monkeypatch):
