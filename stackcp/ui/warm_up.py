@@ -84,6 +84,6 @@ def in_browser() -> None:
 
     If Streamlit renames these files, they are merely loaded when they are needed.
     """
-    folder = Path(st.__file__).parent / "static" / "js"
+    folder = Path(st.__file__).parent / "static" / "static" / "js"
     names = [file.name for stem in _CHART_SCRIPTS for file in folder.glob(f"{stem}.*.js")]
     st.html(_LOAD_LATER.replace("NAMES", json.dumps(names)), unsafe_allow_javascript=True)

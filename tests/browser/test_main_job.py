@@ -49,6 +49,7 @@ def test_from_an_upload_to_results(page, url, tmp_path):
 
 def test_the_example_takes_one_click(page, url):
     driver.visit(page, url)
+    page.wait_for_function("window.Plotly")  # Start has no chart, but loads the script for one
     driver.click(page, "Try an example")
     before = driver.metrics(page)
     expect(page.get_by_text("true values fell inside their interval")).to_be_visible()
