@@ -47,8 +47,8 @@ _FIRST_SCREENS = """
 
 _PHONE = """@media (max-width: 640px) {
 [data-testid="stMainBlockContainer"] {padding-top: 3rem}
-[data-testid="stMain"] h2 {font-size: 1.25rem}
-[data-testid="stMain"] .st-key-glance h2 {font-size: 1.15rem}
+[data-testid="stMain"] [data-testid="stHeading"] h2 {font-size: 1.25rem}
+[data-testid="stMain"] .st-key-glance [data-testid="stHeading"] h2 {font-size: 1.15rem}
 .st-key-glance [data-testid="stMarkdown"] p, .st-key-hero p {font-size: 0.875rem; line-height: 1.4}
 .st-key-glance > :has(> .st-key-figures), .st-key-glance > :has(> .st-key-since) {order: 1}
 .st-key-figures [data-testid="stMetric"] {width: calc(46vw - 0.6rem)}

@@ -44,6 +44,10 @@ def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
     passed = turn_to(page, "snippet")
     assert passed[:6] == ["question", "case", "promise", "gain", "drivers", "new"]
     expect(page.locator(".counter")).to_have_text(f"{len(passed) + 1} / {len(passed) + 1}")
+    page.set_viewport_size({"width": 390, "height": 844})
+    size = "each => parseFloat(getComputedStyle(each).fontSize)"
+    assert page.locator(".slide h2").evaluate(size) > page.locator(".slide").evaluate(size)
+    page.set_viewport_size({"width": 1280, "height": 720})
     page.get_by_role("button", name="Full screen").click()
     page.wait_for_function("document.fullscreenElement")
 
