@@ -27,7 +27,7 @@ def runs_chart(runs: Sequence[Run], shown: Run, alpha: float, unit: str = "") ->
         shared_yaxes=True,
         subplot_titles=["Coverage", *bars],
         horizontal_spacing=0.035,
-        figure=new_figure("", "", 70 + 34 * len(runs)),
+        figure=new_figure("", "", 84 + 34 * len(runs)),
     )
     colours = [COLOURS["stacked"] if run is shown else NEUTRAL for run in runs]
     low, high = zip(*(each.band for each in outcomes), strict=True)
@@ -60,6 +60,7 @@ def runs_chart(runs: Sequence[Run], shown: Run, alpha: float, unit: str = "") ->
             col=column,
         )
         figure.update_xaxes(visible=False, range=[0, 1.5 * max(lengths) or 1], row=1, col=column)
+    # By default Plotly keeps 64 pixels for the plot, which would cut off a lone run's ticks.
     return name_places(figure, [run.title for run in runs]).update_layout(
-        showlegend=False, margin_b=0
+        showlegend=False, margin_b=0, minreducedheight=20
     )
