@@ -127,7 +127,11 @@ def _against(ranges: pd.DataFrame, side: str, threshold: Mark, noun: str) -> str
     """The open end of one limit rules nothing out."""
     above = int((ranges["low"] > threshold.value).sum()) * (side != "upper")
     below = int((ranges["high"] <= threshold.value).sum()) * (side != "lower")
-    counts = {"lies above": above, "spans": len(ranges) - above - below, "does not pass": below}
+    counts = {
+        "lies above": above,
+        "includes": len(ranges) - above - below,
+        "does not exceed": below,
+    }
     (first, count), *rest = [pair for pair in counts.items() if pair[1]]
     parts = [f"{first} {threshold.label} for {count:,} of {text.count(len(ranges), noun)}"]
     return f"The range {text.listing(parts + [f'{verb} it for {n:,}' for verb, n in rest])}."

@@ -130,11 +130,11 @@ def test_a_far_off_threshold_is_counted_but_does_not_squeeze_the_dots(threshold,
 @pytest.mark.parametrize(
     ("side", "threshold", "said", "is_drawn"),
     [
-        ("both", 1_000, "lies above 1,000 kg for 1 of 3 months, spans it for 1 and does not", True),
-        ("both", 990, "lies above 990 kg for 1 of 3 months, spans it for 1 and does not", True),
-        ("upper", 1_000, "spans 1,000 kg for 2 of 3 months and does not pass it for 1.", True),
-        ("lower", 1_000, "lies above 1,000 kg for 1 of 3 months and spans it for 2.", True),
-        ("both", 90_000, "does not pass 90,000 kg for 3 of 3 months.", False),
+        ("both", 1_000, "lies above 1,000 kg for 1 of 3 months, includes it for 1 and does", True),
+        ("both", 990, "lies above 990 kg for 1 of 3 months, includes it for 1 and does", True),
+        ("upper", 1_000, "includes 1,000 kg for 2 of 3 months and does not exceed it for 1.", True),
+        ("lower", 1_000, "lies above 1,000 kg for 1 of 3 months and includes it for 2.", True),
+        ("both", 90_000, "does not exceed 90,000 kg for 3 of 3 months.", False),
     ],
 )
 def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn):
