@@ -9,7 +9,7 @@ from stackcp.ui.escaping import plain
 from stackcp.ui.visitors import open_page
 from stackcp.verdicts import sentences
 from stackcp.verdicts.verdict import method_cautions
-from stackcp.verdicts.wording import words_for
+from stackcp.verdicts.wording import comparison_note, words_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")
@@ -56,5 +56,4 @@ st.subheader("The figures (the paper's Table 1)", anchor=False)
 with st.spinner("Working out the figures"):
     figures = tables.comparison(analysis, sorted({*tables.PAPER_ALPHAS, alpha}, reverse=True))
 widgets.text_table(figures)
-in_unit = f"Widths and scores are in {workspace.unit}. " * bool(workspace.unit)
-st.caption(plain(in_unit) + words.comparison_note)
+st.caption(plain(comparison_note(analysis, workspace.unit)))

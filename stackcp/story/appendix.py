@@ -17,11 +17,10 @@ _MOST_GROUPS = 8
 def _methods(teller: Teller) -> Slide:
     analysis, words, unit = teller.analysis, wording.words_for(teller.analysis), teller.labels.unit
     figures = tables.comparison(analysis, [teller.alpha])
-    units = f"Widths and interval scores are in {unit}. " * bool(unit and teller.is_numeric)
     return Slide(
         "methods",
         f"Appendix: against {words.rival}",
-        (teller.verdict.rivalry, units + words.comparison_note),
+        (teller.verdict.rivalry, wording.comparison_note(analysis, unit)),
         (Grid(tuple(figures.columns), tuple(map(tuple, figures.to_numpy().tolist()))),),
         ("Stacked is the method of this talk: stacked conformal prediction (Marques F., 2025).",),
     )

@@ -100,6 +100,12 @@ def words_for(analysis: Analysis) -> Words:
     return replace(words, baseline="the labels that were common lately", comparison_note=note)
 
 
+def comparison_note(analysis: Analysis, unit: str) -> str:
+    has_unit = bool(unit) and analysis.settings.task == "regression"
+    units = f"Widths and interval scores are in {unit}. " * has_unit
+    return units + words_for(analysis).comparison_note
+
+
 def _sizes_sentence(analysis: SetAnalysis, alpha: float) -> str:
     shares = size_shares(analysis.outcome("stacked", alpha).sizes)
     parts = [
