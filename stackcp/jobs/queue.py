@@ -20,7 +20,7 @@ _MOST_SHARED = 12
 _LONG_JOB = 30  # seconds; a worker that has done one is replaced, to give its memory back
 _UNKNOWN = 60.0  # seconds, for a job that names none
 _WORKER_START = 3.0  # seconds
-_MOST_IDLE = 2  # one for the next fit, and a spare for the background work that follows it
+_SMALL_JOB = 10  # seconds; it leaves its worker lean enough to keep as a second idle one
 SPARE_KEPT = 300.0  # seconds without any work, after which one idle worker is enough
 
 
@@ -220,7 +220,8 @@ class JobQueue:
             if self._running.get(job) is not worker:  # it was cancelled, or gave way
                 return
             del self._running[job]
-            if spent or len(self._idle) >= _MOST_IDLE:
+            # One for the next fit, and a spare beside the background work that follows it.
+            if spent or len(self._idle) >= (2 if worker.seconds < _SMALL_JOB else 1):
                 worker.kill()
             else:
                 self._idle.append(worker)
