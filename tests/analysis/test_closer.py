@@ -85,6 +85,7 @@ def test_an_infinite_quantity_is_not_shared_out():
 
 
 @pytest.mark.parametrize("row", [0, 40, 199])
+@pytest.mark.slow
 def test_the_explained_interval_is_the_tested_one_in_any_turn(analysis, row):
     model, case, training = model_of(analysis, row)
     found, outcome = explain.reasons(model, case, training), analysis.outcome("stacked", 0.1)

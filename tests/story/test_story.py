@@ -137,6 +137,7 @@ def test_a_far_off_threshold_is_counted_but_does_not_squeeze_the_dots(threshold,
         ("both", 90_000, "does not exceed 90,000 kg for 3 of 3 months.", False),
     ],
 )
+@pytest.mark.slow
 def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn):
     analysis, labels = tale("series")
     analysis = analysis.private_copy()

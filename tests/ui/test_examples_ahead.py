@@ -6,6 +6,7 @@ from stackcp.data.examples import EXAMPLES
 from stackcp.ui import first_steps, orders, warm_up
 
 
+@pytest.mark.slow
 def test_start_offers_a_price_a_yes_or_no_and_a_series():
     price, decision, series = (
         (EXAMPLES[key], orders.opening_settings(EXAMPLES[key].load(), EXAMPLES[key].target))

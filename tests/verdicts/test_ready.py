@@ -1,5 +1,7 @@
 import pickle
 
+import pytest
+
 from stackcp.analysis.intervals import IntervalTrial
 from stackcp.analysis.run import run
 from stackcp.analysis.settings import default_settings
@@ -11,6 +13,7 @@ from stackcp.verdicts.verdict import judge
 from tests.samples import houses
 
 
+@pytest.mark.slow
 def test_a_ready_analysis_says_the_same_without_working_it_out_again(monkeypatch):
     def said(analysis):
         figures = tables.comparison(analysis, tables.PAPER_ALPHAS).to_dict()
