@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from stackcp.ui import hosting, navigation
+from stackcp.app import navigation
+from stackcp.app.server import hosting
 
 # The server imports this file once for `app`, and then runs it as a script for every page.
 if __name__ == "__main__":

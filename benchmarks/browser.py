@@ -22,8 +22,8 @@ from benchmarks.report import show
 from benchmarks.scale import generated
 from benchmarks.sockets import ends_script
 from benchmarks.unit import show_waits, unit
-from stackcp.lessons import stability
-from stackcp.ui.navigation import LESSONS
+from stackcp.app.navigation import LESSONS
+from stackcp.course import stability
 from tests.browser import driver
 
 NAMES = [name for name, _, _ in LESSONS if name.startswith("learn-")]

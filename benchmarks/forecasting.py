@@ -25,13 +25,13 @@ from sklearn.linear_model import LinearRegression
 from benchmarks.report import collect, show
 from benchmarks.series import SERIES, load
 from stackcp import text
-from stackcp.analysis.run import run
-from stackcp.analysis.settings import Settings
-from stackcp.analysis.split import split_rows
 from stackcp.arrays import Floats
 from stackcp.conformal.metrics import quality
-from stackcp.data.table import Table
-from stackcp.series.calendar import Calendar
+from stackcp.evaluation.run import run
+from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.split import split_rows
+from stackcp.forecasting.calendar import Calendar
+from stackcp.tables.table import Table
 
 PEERS = ("MAPIE ACI", "AutoETS")
 _ACI_GAMMA = 0.01

@@ -13,14 +13,14 @@ import pandas as pd
 from benchmarks import peers
 from benchmarks.report import show
 from stackcp import StackcpWarning, read_table, text
-from stackcp.analysis.run import run
-from stackcp.analysis.settings import Settings, default_settings
-from stackcp.analysis.split import split_rows
 from stackcp.arrays import Floats
 from stackcp.conformal.metrics import quality
-from stackcp.data.examples import EXAMPLES
-from stackcp.data.table import Table
-from stackcp.handover import tables
+from stackcp.evaluation.run import run
+from stackcp.evaluation.settings import Settings, default_settings
+from stackcp.evaluation.split import split_rows
+from stackcp.reporting import tables
+from stackcp.tables.examples import EXAMPLES
+from stackcp.tables.table import Table
 
 PAPER_WIDTHS = {"California": 119_003, "Ames": 59_478}
 

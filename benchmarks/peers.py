@@ -20,9 +20,9 @@ from sklearn.model_selection import KFold
 
 from stackcp import CQRRegressor, StackedConformalRegressor, conformal_intervals
 from stackcp.arrays import Floats, Indices
-from stackcp.models.cqr import calibration_rows
-from stackcp.models.encoding import Encoder
-from stackcp.models.features import Schema
+from stackcp.estimators.cqr import calibration_rows
+from stackcp.estimators.preprocessing.encoding import Encoder
+from stackcp.estimators.preprocessing.features import Schema
 
 # crepes' default of 0.01 scored 6 to 15% worse on tuning rows.
 _CREPES_BETA = 0.3

@@ -15,12 +15,12 @@ import pandas as pd
 from benchmarks.report import show
 from stackcp import conformal_intervals
 from stackcp.arrays import Floats
+from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.conformal.rows import BaseOutputs
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import IntervalLevel
-from stackcp.models.features import Schema
-from stackcp.models.middle import MiddleLevel
+from stackcp.estimators.error_model import ErrorModel
+from stackcp.estimators.preprocessing.features import Schema
 
 
 def plain_loop(Z: Floats, y: Floats, Z_new: Floats, alpha: float) -> Floats:
@@ -70,7 +70,7 @@ def main() -> None:
     # The default last level, fed by a middle level that sees the base predictions alone.
     schema = Schema(train[learners])
     features, everyone = schema.features(train), np.ones(len(y), dtype=bool)
-    middle = MiddleLevel(features, BaseOutputs(Z), y, None, everyone, 60, 0, -1)
+    middle = ErrorModel(features, BaseOutputs(Z), y, None, everyone, 60, 0, -1)
     new = middle(schema.features(test), BaseOutputs(Z_new))
 
     def default() -> None:

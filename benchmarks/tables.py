@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp.arrays import Indices
-from stackcp.data.examples import EXAMPLES
+from stackcp.tables.examples import EXAMPLES
 
 TEST_SHARE = 0.3
 

@@ -1,15 +1,15 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.charts.by_task import SIZE_CAPTIONS, size_chart
-from stackcp.charts.comparison import coverage_chart, trade_off_chart
-from stackcp.handover import tables
-from stackcp.ui import steps, widgets
-from stackcp.ui.escaping import plain
-from stackcp.ui.visitors import open_page
-from stackcp.verdicts import sentences
-from stackcp.verdicts.verdict import method_cautions
-from stackcp.verdicts.wording import comparison_note, words_for
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.state.visitors import open_page
+from stackcp.diagnostics import sentences
+from stackcp.diagnostics.verdict import method_cautions
+from stackcp.diagnostics.wording import comparison_note, words_for
+from stackcp.reporting import tables
+from stackcp.reporting.charts.by_task import SIZE_CAPTIONS, size_chart
+from stackcp.reporting.charts.comparison import coverage_chart, trade_off_chart
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")

@@ -1,11 +1,12 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.settings import left_out_notes
-from stackcp.ui import columns, first_steps, loading, steps, widgets
-from stackcp.ui.navigation import script
-from stackcp.ui.visitors import current, open_page
-from stackcp.verdicts import table_checks
+from stackcp.app.components import steps, widgets
+from stackcp.app.navigation import script
+from stackcp.app.sections import columns, first_steps, loading
+from stackcp.app.state.visitors import current, open_page
+from stackcp.diagnostics import table_checks
+from stackcp.evaluation.settings import left_out_notes
 
 workspace = open_page()
 st.title("Data")

@@ -1,8 +1,8 @@
 import streamlit as st
 
-from stackcp.lessons.glossary import GLOSSARY
-from stackcp.lessons.syllabus import TERMS
-from stackcp.ui.navigation import ensure_routed
+from stackcp.app.navigation import ensure_routed
+from stackcp.course.glossary import GLOSSARY
+from stackcp.course.syllabus import TERMS
 
 ensure_routed()
 st.title("Glossary")

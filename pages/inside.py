@@ -4,14 +4,15 @@ import numpy as np
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.drivers import drivers
-from stackcp.charts.style import COLOURS, NEUTRAL
-from stackcp.charts.trust import bar_chart
-from stackcp.models.learners import label_of
-from stackcp.ui import contributions, steps, widgets
-from stackcp.ui.escaping import plain
-from stackcp.ui.visitors import open_page
-from stackcp.verdicts.wording import words_for
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections import contributions
+from stackcp.app.state.visitors import open_page
+from stackcp.diagnostics.wording import words_for
+from stackcp.estimators.learners.catalogue import label_of
+from stackcp.evaluation.explain.drivers import drivers
+from stackcp.reporting.charts.style import COLOURS, NEUTRAL
+from stackcp.reporting.charts.trust import bar_chart
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Inside the stack")

@@ -1,11 +1,12 @@
 import streamlit as st
 
-from stackcp.charts.lessons.bands import band_chart
-from stackcp.charts.lessons.quantiles import Y_RANGE, calibrated_chart, quantile_chart, score_chart
-from stackcp.charts.style import COLOURS
+from stackcp.app.components import widgets
+from stackcp.app.lessons import course
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.lessons.quantiles import CALIBRATION, NEIGHBOURS, TEST, calibrated, contest, orders
-from stackcp.ui import course, widgets
+from stackcp.course.charts.bands import band_chart
+from stackcp.course.charts.quantiles import Y_RANGE, calibrated_chart, quantile_chart, score_chart
+from stackcp.course.quantiles import CALIBRATION, NEIGHBOURS, TEST, calibrated, contest, orders
+from stackcp.reporting.charts.style import COLOURS
 
 FIRST_NEIGHBOURS = 10
 

@@ -1,10 +1,11 @@
 import streamlit as st
 
-from stackcp.charts.lessons.bands import band_chart
-from stackcp.charts.lessons.drift import recent_chart, run_chart, shift_chart
-from stackcp.lessons import drift
-from stackcp.lessons.drift import AFTER, DRIFTS, RECENT, SHIFTS
-from stackcp.ui import course, widgets
+from stackcp.app.components import widgets
+from stackcp.app.lessons import course
+from stackcp.course import drift
+from stackcp.course.charts.bands import band_chart
+from stackcp.course.charts.drift import recent_chart, run_chart, shift_chart
+from stackcp.course.drift import AFTER, DRIFTS, RECENT, SHIFTS
 
 SLOW_OVEN = "Outcomes rise", 3.0
 

@@ -1,7 +1,7 @@
 import streamlit as st
 
-from stackcp.lessons import full
-from stackcp.ui import course, hands_on
+from stackcp.app.lessons import course, hands_on
+from stackcp.course import full
 
 lesson = course.begin(
     "learn-full",

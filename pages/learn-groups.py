@@ -1,14 +1,15 @@
 import streamlit as st
 
-from stackcp.charts.lessons.bands import band_chart, points_chart
-from stackcp.charts.lessons.groups import share_bars, width_bars, with_edges
-from stackcp.charts.style import COLOURS
+from stackcp.app.components import widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.lessons import course, own_data
 from stackcp.conformal.ranks import rows_needed
-from stackcp.lessons import uneven
-from stackcp.lessons.methods import ADAPTIVE, CONSTANT, CQR, METHODS, PAPER
-from stackcp.lessons.samples import Band
-from stackcp.ui import course, own_data, widgets
-from stackcp.ui.escaping import plain
+from stackcp.course import uneven
+from stackcp.course.charts.bands import band_chart, points_chart
+from stackcp.course.charts.groups import share_bars, width_bars, with_edges
+from stackcp.course.methods import ADAPTIVE, CONSTANT, CQR, METHODS, PAPER
+from stackcp.course.samples import Band
+from stackcp.reporting.charts.style import COLOURS
 
 lesson = course.begin(
     "learn-groups",

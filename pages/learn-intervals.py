@@ -1,11 +1,12 @@
 import streamlit as st
 
-from stackcp.charts.lessons.bands import band_chart
-from stackcp.charts.lessons.fits import curves_chart, errors_chart
-from stackcp.charts.style import COLOURS, NEUTRAL
-from stackcp.lessons import split
-from stackcp.ui import course, own_data, widgets
-from stackcp.ui.escaping import plain
+from stackcp.app.components import widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.lessons import course, own_data
+from stackcp.course import split
+from stackcp.course.charts.bands import band_chart
+from stackcp.course.charts.fits import curves_chart, errors_chart
+from stackcp.reporting.charts.style import COLOURS, NEUTRAL
 
 lesson = course.begin(
     "learn-intervals",

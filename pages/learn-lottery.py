@@ -1,9 +1,10 @@
 import streamlit as st
 
-from stackcp.charts.lessons.lottery import ranges_chart
+from stackcp.app.components import widgets
+from stackcp.app.lessons import course, hands_on
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.lessons import lottery
-from stackcp.ui import course, hands_on, widgets
+from stackcp.course import lottery
+from stackcp.course.charts.lottery import ranges_chart
 
 FEW, SOME, MANY = 50, 200, 2000
 

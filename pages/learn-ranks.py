@@ -1,12 +1,13 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.charts.lessons.fits import scores_chart
-from stackcp.charts.lessons.ranks import gaps_chart, ranks_chart
+from stackcp.app.components import widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.lessons import course, own_data
 from stackcp.conformal.ranks import rows_needed
-from stackcp.lessons import split
-from stackcp.ui import course, own_data, widgets
-from stackcp.ui.escaping import plain
+from stackcp.course import split
+from stackcp.course.charts.fits import scores_chart
+from stackcp.course.charts.ranks import gaps_chart, ranks_chart
 
 lesson = course.begin(
     "learn-ranks",

@@ -1,11 +1,12 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.charts.lessons.groups import share_bars
-from stackcp.charts.lessons.sets import atlas_chart, orders_chart
-from stackcp.conformal.neighbours import label_sets
-from stackcp.lessons.sets import KINDS, atlas, one_order
-from stackcp.ui import course, widgets
+from stackcp.app.components import widgets
+from stackcp.app.lessons import course
+from stackcp.conformal.solvers.neighbours import label_sets
+from stackcp.course.charts.groups import share_bars
+from stackcp.course.charts.sets import atlas_chart, orders_chart
+from stackcp.course.sets import KINDS, atlas, one_order
 
 HOUR, DOLLARS = 16, 30
 

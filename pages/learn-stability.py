@@ -2,11 +2,12 @@ from functools import partial
 
 import streamlit as st
 
-from stackcp.charts.lessons.fits import curves_chart
-from stackcp.charts.lessons.stacks import bound_chart, score_pairs_chart
-from stackcp.lessons import stability
-from stackcp.lessons.source import DELIVERIES
-from stackcp.ui import course, widgets
+from stackcp.app.components import widgets
+from stackcp.app.lessons import course
+from stackcp.course import stability
+from stackcp.course.charts.fits import curves_chart
+from stackcp.course.charts.stacks import bound_chart, score_pairs_chart
+from stackcp.course.source import DELIVERIES
 
 lesson = course.begin(
     "learn-stability",

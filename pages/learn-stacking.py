@@ -3,12 +3,13 @@ from functools import partial
 import streamlit as st
 
 from stackcp import text
-from stackcp.charts.lessons.bands import band_chart
-from stackcp.charts.lessons.fits import curves_chart
-from stackcp.charts.lessons.stacks import matrix_chart, small_samples_chart
-from stackcp.lessons import stacking
-from stackcp.ui import course, own_data, widgets
-from stackcp.ui.escaping import plain
+from stackcp.app.components import widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.lessons import course, own_data
+from stackcp.course import stacking
+from stackcp.course.charts.bands import band_chart
+from stackcp.course.charts.fits import curves_chart
+from stackcp.course.charts.stacks import matrix_chart, small_samples_chart
 
 lesson = course.begin(
     "learn-stacking",

@@ -1,19 +1,20 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.estimate import run_seconds
-from stackcp.analysis.reuse import still_to_fit
-from stackcp.analysis.run import prepare
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections import columns, over_time
+from stackcp.app.sections.target_options import target_options
+from stackcp.app.state.visitors import open_page
+from stackcp.course.glossary import GLOSSARY
+from stackcp.diagnostics.questions import questions
+from stackcp.diagnostics.suggestions import suggestions
+from stackcp.diagnostics.table_checks import group_cautions
 from stackcp.errors import InputError
-from stackcp.lessons.glossary import GLOSSARY
-from stackcp.models.learners import EFFORTS, LEARNERS, label_of
-from stackcp.ui import columns, over_time, steps, widgets
-from stackcp.ui.escaping import plain
-from stackcp.ui.target_options import target_options
-from stackcp.ui.visitors import open_page
-from stackcp.verdicts.questions import questions
-from stackcp.verdicts.suggestions import suggestions
-from stackcp.verdicts.table_checks import group_cautions
+from stackcp.estimators.learners.catalogue import EFFORTS, LEARNERS, label_of
+from stackcp.evaluation.cache import still_to_fit
+from stackcp.evaluation.duration import run_seconds
+from stackcp.evaluation.run import prepare
 
 workspace = open_page()
 table = steps.need_table(workspace, "Model")
@@ -82,7 +83,7 @@ else:
         test = f"is tested on the latest {len(split.test):,} by {settings.time}"
     elif settings.group:
         test += f", with other values of {settings.group}"
-    learners, rivals = still_to_fit(workspace.ledgers, table, settings)
+    learners, rivals = still_to_fit(workspace.fit_caches, table, settings)
     wait = f"Expect roughly {text.duration(run_seconds(turns, learners, rivals))}"
     if known := workspace.run_of(settings):
         wait = f"Run {known.number} has these settings, so there is no wait"

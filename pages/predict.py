@@ -1,13 +1,14 @@
 import streamlit as st
 
-from stackcp.analysis.forward import ForwardAnalysis
-from stackcp.handover.prediction import Request, check_level
-from stackcp.ui import new_rows, over_time, steps, what_if, widgets
-from stackcp.ui.visitors import open_page
+from stackcp.app.components import steps, widgets
+from stackcp.app.sections import new_rows, over_time, what_if
+from stackcp.app.state.visitors import open_page
+from stackcp.prediction.new_rows import Request, check_level
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Predict")
-if isinstance(analysis, ForwardAnalysis):
+if isinstance(analysis, BacktestAnalysis):
     over_time.forecast(workspace, analysis)
     st.stop()
 
@@ -38,6 +39,6 @@ else:
     with form:
         case = what_if.case_form(analysis)
     with answer:
-        what_if.answer(analysis, predictor, case, request, workspace.labels.unit)
+        what_if.answer(analysis, predictor, case, request, workspace.presentation.unit)
     with one_case:
-        what_if.along_a_column(analysis, predictor, case, request, workspace.labels.unit)
+        what_if.along_a_column(analysis, predictor, case, request, workspace.presentation.unit)

@@ -4,10 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from stackcp.story.slides import Slide
-from stackcp.story.tell import can_leave_out, draft, edited
-from stackcp.ui import editor, findings, handouts, steps, viewer
-from stackcp.ui.visitors import open_page
+from stackcp.app.components import steps
+from stackcp.app.sections.present import editor, findings, handouts, viewer
+from stackcp.app.state.visitors import open_page
+from stackcp.reporting.story.slides import Slide
+from stackcp.reporting.story.tell import can_leave_out, draft, edited
 
 workspace = open_page()
 # Notices come and go inside one container, so that the slides keep their place and their state.
@@ -15,19 +16,23 @@ with st.container():
     analysis = steps.need_analysis(workspace, "Present")
     st.title("Present")
     outstanding = findings.gather(workspace, analysis)
-alpha, labels = workspace.settings.alpha, workspace.labels
+alpha, presentation = workspace.settings.alpha, workspace.presentation
 
 
 def write() -> tuple[list[Slide], list[dict[str, Any]]]:
-    slides = draft(analysis, alpha, labels)
-    left_out = {each.key for each in slides if each.key in labels.hidden and can_leave_out(each)}
-    return slides, viewer.pages(edited(slides, analysis, replace(labels, hidden=())), left_out)
+    slides = draft(analysis, alpha, presentation)
+    left_out = {
+        each.key for each in slides if each.key in presentation.hidden and can_leave_out(each)
+    }
+    return slides, viewer.pages(
+        edited(slides, analysis, replace(presentation, hidden=())), left_out
+    )
 
 
 stage, controls = st.columns([3, 2], gap="medium")
 with stage:
     with st.container(), st.spinner("Writing the slides"):
-        key = alpha, labels, dict(analysis.findings), date.today()
+        key = alpha, presentation, dict(analysis.findings), date.today()
         slides, pages = workspace.remembered("slides", key, write)
     changed = workspace.settings.fit_differences(analysis.settings)
     if changed or (workspace.table and workspace.table.digest != analysis.table.digest):
@@ -37,8 +42,8 @@ with stage:
     shown = viewer.show(pages, status)
     findings.announce(workspace, analysis, outstanding)
     with st.container(horizontal=True):
-        handouts.report_button(analysis, alpha, labels)
-        handouts.deck_button(analysis, alpha, labels)
+        handouts.report_button(analysis, alpha, presentation)
+        handouts.deck_button(analysis, alpha, presentation)
 with controls:
     editor.show(
         workspace, analysis, next((each for each in slides if each.key == shown), slides[0])

@@ -1,36 +1,37 @@
 import streamlit as st
 
-from stackcp.analysis.forward import ForwardAnalysis
-from stackcp.handover import exports, tables
-from stackcp.story.teller import Teller
-from stackcp.ui import downloads, glance, steps
-from stackcp.ui.escaping import plain
-from stackcp.ui.visitors import open_page
-from stackcp.verdicts import sentences, wording
-from stackcp.verdicts.cautions import Caution
-from stackcp.verdicts.wording import words_for
+from stackcp.app.components import downloads, steps
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections import summary
+from stackcp.app.state.visitors import open_page
+from stackcp.diagnostics import sentences, wording
+from stackcp.diagnostics.cautions import Caution
+from stackcp.diagnostics.wording import words_for
+from stackcp.reporting import exports, tables
+from stackcp.reporting.story.teller import Teller
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Results", with_notes=False)
 alpha, words = workspace.settings.alpha, words_for(analysis)
-teller = Teller(analysis, alpha, workspace.labels)
+teller = Teller(analysis, alpha, workspace.presentation)
 
 with st.spinner("Checking the test rows"):
     verdict = teller.verdict
 notes = workspace.run.notes if workspace.run else []
 shown = [*verdict.cautions, *map(Caution, notes)]
-glance.show(workspace, teller, [caution.sentence for caution in shown])
-glance.under_the_chart(analysis, alpha)
+summary.show(workspace, teller, [caution.sentence for caution in shown])
+summary.under_the_chart(analysis, alpha)
 if len(workspace.runs) == 1:
     steps.ways_back(workspace, 1)
 
 if shown:
-    st.subheader("Cautions", anchor=glance.CAUTIONS)
+    st.subheader("Cautions", anchor=summary.CAUTIONS)
     steps.cautions(workspace, shown)
 
 gain = "" if Caution(verdict.gain) in shown else verdict.gain
 unseen = "rows, each unseen in its turn," if analysis.settings.every_row else "unseen rows"
-if isinstance(analysis, ForwardAnalysis):
+if isinstance(analysis, BacktestAnalysis):
     unseen = f"rows, each {sentences.how_far(analysis)},"
 st.write(
     plain(

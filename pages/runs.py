@@ -1,11 +1,12 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.charts.runs import runs_chart
-from stackcp.ui import runs, steps, widgets
-from stackcp.ui.escaping import plain
-from stackcp.ui.visitors import open_page
-from stackcp.verdicts.runs import WINNERS_CURSE, comparable, standing
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections import runs
+from stackcp.app.state.visitors import open_page
+from stackcp.diagnostics.runs import WINNERS_CURSE, comparable, standing
+from stackcp.reporting.charts.runs import runs_chart
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Runs")

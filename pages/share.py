@@ -1,15 +1,16 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.handover import saving
-from stackcp.handover.snippet import snippet
-from stackcp.ui import downloads, editor, findings, handouts, steps
-from stackcp.ui.navigation import script
-from stackcp.ui.visitors import open_page
+from stackcp.app.components import downloads, steps
+from stackcp.app.navigation import script
+from stackcp.app.sections.present import editor, findings, handouts
+from stackcp.app.state.visitors import open_page
+from stackcp.reporting.snippet import snippet
+from stackcp.storage import saving
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Share and save")
-alpha, labels = workspace.settings.alpha, workspace.labels
+alpha, presentation = workspace.settings.alpha, workspace.presentation
 st.title("Share and save")
 
 editor.title_and_unit(workspace, analysis)
@@ -19,19 +20,19 @@ present, report, save = st.columns(3, border=True)
 with present:
     st.subheader("Show it", anchor=False)
     st.write(f"Slides of the results at {text.level(alpha)}, with notes for the speaker.")
-    handouts.deck_button(analysis, alpha, labels)
+    handouts.deck_button(analysis, alpha, presentation)
     st.page_link(script("present"), label="Show or edit the slides", icon=":material/slideshow:")
 with report:
     st.subheader("Send it", anchor=False)
     st.write("One page that opens in any browser, offline, and prints. It shows one real case.")
-    handouts.report_button(analysis, alpha, labels)
+    handouts.report_button(analysis, alpha, presentation)
 with save:
     st.subheader("Keep it", anchor=False)
     st.write(f"Upload it later to carry on, with every run. {saving.CONTAINS_DATA}")
     downloads.button(
         "Save the analysis",
-        lambda: saving.pack(analysis, alpha, labels, workspace.settings.side, workspace.runs),
-        handouts.file_name(analysis, alpha, labels, "analysis.stackcp"),
+        lambda: saving.pack(analysis, alpha, presentation, workspace.settings.side, workspace.runs),
+        handouts.file_name(analysis, alpha, presentation, "analysis.stackcp"),
         icon=":material/save:",
     )
 

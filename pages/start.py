@@ -1,8 +1,10 @@
 # Nothing here may import pandas or scikit-learn: they take seconds, and this page comes first.
 import streamlit as st
 
-from stackcp.ui import first_steps, illustration, visitors, warm_up
-from stackcp.ui.navigation import ensure_routed, script
+from stackcp.app.navigation import ensure_routed, script
+from stackcp.app.sections import first_steps, illustration
+from stackcp.app.server import warm_up
+from stackcp.app.state import visitors
 
 ensure_routed()
 visitor = visitors.current()

@@ -2,12 +2,13 @@ from functools import partial
 
 import streamlit as st
 
-from stackcp.lessons.exercises import LARGEST_SEED
-from stackcp.lessons.syllabus import SYLLABUS
-from stackcp.lessons.teaching.notebook import notebook
-from stackcp.lessons.teaching.worksheet import is_private, link, worksheet
-from stackcp.ui import downloads, homework
-from stackcp.ui.navigation import ensure_routed
+from stackcp.app.components import downloads
+from stackcp.app.lessons import homework
+from stackcp.app.navigation import ensure_routed
+from stackcp.course.exercises import LARGEST_SEED
+from stackcp.course.syllabus import SYLLABUS
+from stackcp.course.teaching.notebook import notebook
+from stackcp.course.teaching.worksheet import is_private, link, worksheet
 
 ensure_routed()
 homework.keep_seed()

@@ -3,15 +3,16 @@ from functools import partial
 import streamlit as st
 
 from stackcp import text
-from stackcp.analysis.forward import ForwardAnalysis
-from stackcp.analysis.repeats import repeated_splits
-from stackcp.charts import trust
-from stackcp.ui import chances, over_time, steps, widgets
-from stackcp.ui.escaping import plain
-from stackcp.ui.visitors import open_page
-from stackcp.verdicts import groups, sentences
-from stackcp.verdicts.verdict import judge
-from stackcp.verdicts.wording import words_for
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections import chances, over_time
+from stackcp.app.state.visitors import open_page
+from stackcp.diagnostics import groups, sentences
+from stackcp.diagnostics.verdict import judge
+from stackcp.diagnostics.wording import words_for
+from stackcp.evaluation.repeats import repeated_splits
+from stackcp.reporting.charts import trust
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Can I trust it?")
@@ -20,7 +21,7 @@ alpha, settings = workspace.settings.alpha, analysis.settings
 with st.spinner("Checking each group"):
     verdict = judge(analysis, alpha)
 search = verdict.search
-if isinstance(analysis, ForwardAnalysis):
+if isinstance(analysis, BacktestAnalysis):
     over_time.drift_check(workspace, analysis)
 widgets.answer(search.sentence)
 steps.cautions(workspace, [*verdict.of_groups, *(each for each in verdict.of_test if each.remedy)])
@@ -79,7 +80,7 @@ else:
     work = partial(repeated_splits, analysis, alpha, splits)
     steps.job_button(workspace, "repeats", "Repeat on other splits", work)
 
-if not isinstance(analysis, ForwardAnalysis):
+if not isinstance(analysis, BacktestAnalysis):
     chances.check(analysis)
 
 st.subheader("What is promised?", anchor=False)

@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from stackcp.analysis.split import split_table
-    from stackcp.conformal.linear import conformal_intervals
-    from stackcp.data.examples import load_example
-    from stackcp.data.reader import read_table
+    from stackcp.conformal.solvers.linear import conformal_intervals
     from stackcp.errors import InputError, StackcpWarning
-    from stackcp.models.classifier import StackedConformalClassifier
-    from stackcp.models.cqr import CQRRegressor
-    from stackcp.models.regressor import StackedConformalRegressor
-    from stackcp.series.forecaster import StackedConformalForecaster
+    from stackcp.estimators.classifier import StackedConformalClassifier
+    from stackcp.estimators.cqr import CQRRegressor
+    from stackcp.estimators.regressor import StackedConformalRegressor
+    from stackcp.evaluation.split import split_table
+    from stackcp.forecasting.forecaster import StackedConformalForecaster
+    from stackcp.tables.examples import load_example
+    from stackcp.tables.reader import read_table
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,16 +30,16 @@ __all__ = [
 
 # Imported on first use: scikit-learn takes seconds to load, and `stackcp --help` needs none of it.
 _HOMES = {
-    "CQRRegressor": "models.cqr",
+    "CQRRegressor": "estimators.cqr",
     "InputError": "errors",
     "StackcpWarning": "errors",
-    "StackedConformalClassifier": "models.classifier",
-    "StackedConformalForecaster": "series.forecaster",
-    "StackedConformalRegressor": "models.regressor",
-    "conformal_intervals": "conformal.linear",
-    "load_example": "data.examples",
-    "read_table": "data.reader",
-    "split_table": "analysis.split",
+    "StackedConformalClassifier": "estimators.classifier",
+    "StackedConformalForecaster": "forecasting.forecaster",
+    "StackedConformalRegressor": "estimators.regressor",
+    "conformal_intervals": "conformal.solvers.linear",
+    "load_example": "tables.examples",
+    "read_table": "tables.reader",
+    "split_table": "evaluation.split",
 }
 
 

@@ -2,20 +2,7 @@ import ast
 
 from tests.conftest import ROOT
 
-LAYERS = [
-    "conformal",
-    "models",
-    "series",
-    "data",
-    "analysis",
-    "verdicts",
-    "handover",
-    "story",
-    "jobs",
-    "lessons",
-    "charts",
-    "ui",
-]
+LAYERS = ["conformal", "estimators", "forecasting", "tables", "app"]
 
 
 def imports(path):

@@ -4,9 +4,9 @@ import pytest
 from pptx import Presentation
 
 from stackcp.cli import main
-from stackcp.handover import saving
-from stackcp.story.tell import tell
-from stackcp.verdicts.labels import Labels
+from stackcp.reporting.story.presentation import PresentationOptions
+from stackcp.reporting.story.tell import tell
+from stackcp.storage import saving
 from tests.samples import houses
 
 
@@ -87,10 +87,12 @@ def test_slides_tell_the_whole_story_and_leave_the_json_alone(evaluate, tmp_path
     status, out, _ = evaluate(*common, *words, "--slides", deck, "--save", kept)
     assert (status, out) == evaluate(*common)[:2]
     saved = saving.unpack(kept.read_bytes())
-    assert saved.labels == Labels(unit="$", noun="house", threshold=150_000, estimate="listed")
+    assert saved.presentation == PresentationOptions(
+        unit="$", noun="house", threshold=150_000, estimate="listed"
+    )
     assert {"drivers", "new cases"} <= saved.analysis.findings.keys()
     headings = [page.shapes.title.text for page in Presentation(deck).slides]
-    story = tell(saved.analysis, 0.1, saved.labels)
+    story = tell(saved.analysis, 0.1, saved.presentation)
     assert [each for each in headings[1:] if not each.endswith(", continued")] == [
         slide.heading for slide in story.slides[1:]
     ]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stackcp.arrays import Floats
-from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.outputs import BaseOutputs
 
 CONFORMITIES = ("adaptive", "paper")
 

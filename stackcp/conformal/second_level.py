@@ -12,8 +12,7 @@ from stackcp import text
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.blend import mixture_weights, robust_blend
 from stackcp.conformal.distribution import Distribution
-from stackcp.conformal.linear import LinearMetaLearner
-from stackcp.conformal.neighbours import Judgement, NeighbourMetaLearner, label_sets, never_empty
+from stackcp.conformal.outputs import BaseOutputs, LabelViews
 from stackcp.conformal.ranks import (
     allowed_misses,
     check_side,
@@ -22,9 +21,15 @@ from stackcp.conformal.ranks import (
     too_few_rows,
     unbounded_limits,
 )
-from stackcp.conformal.rows import BaseOutputs, LabelViews
 from stackcp.conformal.scale import TargetScale
-from stackcp.conformal.tails import TailMetaLearner
+from stackcp.conformal.solvers.linear import LinearMetaLearner
+from stackcp.conformal.solvers.neighbours import (
+    Judgement,
+    NeighbourMetaLearner,
+    label_sets,
+    never_empty,
+)
+from stackcp.conformal.solvers.tails import TailMetaLearner
 from stackcp.conformal.venn_abers import LabelCalibration
 from stackcp.errors import InputError
 

@@ -2,8 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
-from tests.data.sheets import TABLE, ods, ods_cell, ods_row, ods_rows
 from tests.samples import houses
+from tests.tables.sheets import TABLE, ods, ods_cell, ods_row, ods_rows
 
 
 @pytest.mark.slow

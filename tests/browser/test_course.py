@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.lessons.syllabus import SYLLABUS
+from stackcp.course.syllabus import SYLLABUS
 from tests.browser import driver
 
 pytestmark = pytest.mark.slow

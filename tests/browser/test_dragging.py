@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from stackcp.app.lessons import hands_on
 from stackcp.conformal.metrics import coverage_law
 from stackcp.conformal.ranks import conformal_rank, conformal_threshold
-from stackcp.lessons import full, lottery
-from stackcp.lessons.samples import Sample
-from stackcp.ui import hands_on
+from stackcp.course import full, lottery
+from stackcp.course.samples import Sample
 from tests.browser import driver
 
 pytestmark = pytest.mark.slow

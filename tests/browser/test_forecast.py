@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.story.speech import between, together
+from stackcp.reporting.story.speech import between, together
 from tests.browser import driver
 from tests.browser.test_present import turn_to
 from tests.samples import monthly_sales

@@ -3,8 +3,8 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.lessons.exercises import for_lesson
-from stackcp.lessons.exercises.exercise import shown
+from stackcp.course.exercises import for_lesson
+from stackcp.course.exercises.exercise import shown
 from tests.browser import driver
 
 pytestmark = pytest.mark.slow

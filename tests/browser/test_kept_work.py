@@ -14,7 +14,8 @@ pytestmark = pytest.mark.slow
 _WITH_A_CLOCK = """
 import pathlib, sys
 from stackcp.cli import main
-from stackcp.ui import hosting, registry
+from stackcp.app.server import hosting
+from stackcp.app.state import registry
 clock, sweep = pathlib.Path(sys.argv[1]), registry.VISITORS.release_abandoned
 def later(is_open, now):
     if clock.exists() and not any(

@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.data.table import Table
-from stackcp.lessons import split
-from stackcp.lessons.source import from_table
+from stackcp.course import split
+from stackcp.course.source import from_table
+from stackcp.tables.table import Table
 from tests.browser import driver
 from tests.samples import houses
 

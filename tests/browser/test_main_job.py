@@ -3,9 +3,9 @@ import pytest
 from playwright.sync_api import expect
 
 from stackcp import text
-from stackcp.analysis.run import run
-from stackcp.analysis.settings import default_settings
-from stackcp.data.table import Table
+from stackcp.evaluation.run import run
+from stackcp.evaluation.settings import default_settings
+from stackcp.tables.table import Table
 from tests.browser import driver
 from tests.samples import houses
 

@@ -3,10 +3,10 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.handover import saving
-from stackcp.story.tell import MOST_NOTE
+from stackcp.reporting.story.tell import MOST_NOTE
+from stackcp.storage import saving
 from tests.browser import driver
-from tests.story.tales import tale
+from tests.reporting.tales import tale
 
 pytestmark = pytest.mark.slow
 NOTE = ("<b>Ask</b> the board " * 20)[:MOST_NOTE].strip()
@@ -75,5 +75,5 @@ def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
     assert b"&lt;b&gt;Ask" in zipfile.ZipFile(deck).read("ppt/slides/slide2.xml")
     driver.go(page, "Share and save")
     saved = saving.unpack(driver.download(page, "Save the analysis", tmp_path).read_bytes())
-    assert (saved.labels.notes, saved.labels.hidden) == ({"case": NOTE}, ("promise",))
-    assert saved.labels.case == row
+    assert (saved.presentation.notes, saved.presentation.hidden) == ({"case": NOTE}, ("promise",))
+    assert saved.presentation.case == row

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.story.speech import spoken
+from stackcp.reporting.story.speech import spoken
 from tests.browser import driver
 from tests.samples import HOSTILE, hostile_houses
 

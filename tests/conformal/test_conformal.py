@@ -5,8 +5,8 @@ import pytest
 
 from stackcp import InputError, StackcpWarning, conformal_intervals
 from stackcp.conformal import metrics, ranks
-from stackcp.conformal.linear import LinearMetaLearner
-from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.outputs import BaseOutputs
+from stackcp.conformal.solvers.linear import LinearMetaLearner
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from mapie.regression import CrossConformalRegressor, SplitConformalRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.model_selection import PredefinedSplit
 
-from stackcp.conformal.rivals import (
+from stackcp.conformal.baselines import (
     QuantileCalibration,
     aps_scores,
     commonest_labels,

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stackcp import conformal_intervals
-from stackcp.conformal.fits import Fits
-from stackcp.conformal.linear import LinearMetaLearner
-from stackcp.conformal.rows import BaseOutputs
-from stackcp.conformal.screening import screen, whole_window
+from stackcp.conformal.outputs import BaseOutputs
+from stackcp.conformal.solvers.fits import Fits
+from stackcp.conformal.solvers.linear import LinearMetaLearner
+from stackcp.conformal.solvers.screening import screen, whole_window
 from tests import plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::stackcp.errors.StackcpWarning")

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stackcp.conformal.rows import BaseOutputs
+from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import IntervalLevel
 from stackcp.conformal.shapes import HEIGHTS, Shapes
-from stackcp.conformal.tails import TailMetaLearner
+from stackcp.conformal.solvers.tails import TailMetaLearner
 from tests import plain
 
 KINDS = ["smooth", "wild", "ties", "uneven knots", "far learners"]

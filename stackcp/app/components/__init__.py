@@ -1,0 +1,1 @@
+"""Widgets that many pages share."""

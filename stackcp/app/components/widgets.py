@@ -1,0 +1,67 @@
+"""Widgets that several pages share."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from stackcp import text
+from stackcp.app.components import chart_files
+from stackcp.app.components.escaping import plain
+from stackcp.app.state.workspace import Workspace
+from stackcp.course.glossary import GLOSSARY
+from stackcp.evaluation.analysis import Analysis
+from stackcp.reporting.charts.style import with_units
+
+_ALPHAS = (*(percent / 100 for percent in range(50, 0, -1)), 0.025, 0.005, 0.001)
+
+
+def coverage_slider(workspace: Workspace) -> float:
+    st.select_slider(
+        "Coverage target (1 − α)",
+        sorted({*_ALPHAS, workspace.settings.alpha}, reverse=True),
+        format_func=text.level,
+        help=GLOSSARY["Coverage target (1 − α)"],
+        **workspace.bind("alpha"),
+    )
+    return workspace.settings.alpha
+
+
+def side_picker(workspace: Workspace, analysis: Analysis) -> str:
+    if (analysis.settings.task, analysis.settings.conformity) != ("regression", "adaptive"):
+        return "both"
+    names = {"both": "A range", "upper": "At most", "lower": "At least"}
+    st.radio(
+        "Limits",
+        list(names),
+        format_func=names.__getitem__,
+        horizontal=True,
+        **workspace.bind("side"),
+    )
+    return workspace.settings.side
+
+
+def answer(*sentences: str) -> None:
+    """The page's answer, above its chart."""
+    st.header(plain(" ".join(sentences)), anchor=False)
+
+
+def warn(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        st.warning(plain(sentence), icon=":material/warning:")
+
+
+def chart(figure: go.Figure, description: str, x_unit: str = "", y_unit: str = "") -> None:
+    """The description is the title and the name of the chart's download, too."""
+    config = chart_files.config(description, figure.layout.height)
+    st.plotly_chart(with_units(figure, x_unit, y_unit), config=config, alt=description)
+
+
+def text_table(frame: pd.DataFrame) -> None:
+    """A short table, shown whole."""
+    st.table(frame.map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+
+
+def bullets(sentences: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))

@@ -1,0 +1,144 @@
+"""A lesson's exercises, and the student's progress."""
+
+import secrets
+from html import escape
+from importlib import resources
+
+import streamlit as st
+
+from stackcp.app.components import downloads
+from stackcp.app.components.escaping import plain
+from stackcp.course.exercises import DEFAULT_SEED, for_lesson, read_seed
+from stackcp.course.exercises.exercise import LONGEST_ANSWER, Exercise
+from stackcp.course.exercises.progress import Progress
+from stackcp.course.syllabus import SYLLABUS
+
+_STORE = "homework_store"
+_SCRIPT = resources.files(__package__).joinpath("homework.js").read_text(encoding="utf-8")
+_TRIES_BEFORE_WORKING = 3
+# The columns of a table wrap, so that a phone shows all its numbers.
+_STYLE = """<style>
+.given { display: flex; flex-wrap: wrap; row-gap: .6rem; font-variant-numeric: tabular-nums }
+.given div { display: grid; text-align: right }
+.given span { padding: .15rem .55rem; border-bottom: 1px solid #8885; white-space: nowrap }
+.given div:first-child span { font-weight: 600; text-align: left; padding-left: 0 }
+.st-key-homework_store { display: none }
+</style>"""
+
+
+def seed() -> int:
+    return st.session_state.get("homework_seed", DEFAULT_SEED)
+
+
+def keep_seed() -> None:
+    """The seed in the link follows the student from lesson to lesson."""
+    if "seed" in st.query_params:
+        st.session_state.homework_seed = read_seed(st.query_params["seed"])
+    elif seed() != DEFAULT_SEED:
+        st.query_params["seed"] = str(seed())
+
+
+def _progress() -> Progress:
+    return st.session_state.setdefault("homework", {}).setdefault(seed(), Progress(seed()))
+
+
+def _restore() -> None:
+    match st.session_state[_STORE].get("saved"):
+        case {"seed": saved_seed, "attempts": attempts} if saved_seed == seed():
+            _progress().restore(attempts)
+
+
+def _erase() -> None:
+    _progress().attempts.clear()
+    st.session_state.homework_erase = True
+    st.session_state.homework_visit = secrets.token_hex(4)
+
+
+def _keep_in_browser(progress: Progress, visit: str) -> None:
+    """Not on the server: a student needs no workspace, and loses nothing when it restarts."""
+    st.components.v2.component("stackcp_progress", js=_SCRIPT)(
+        key=_STORE,
+        data={
+            "seed": progress.seed,
+            "attempts": {key: list(attempt) for key, attempt in progress.attempts.items()},
+            "erase": st.session_state.pop("homework_erase", False),
+            "visit": visit,
+        },
+        on_saved_change=_restore,
+    )
+
+
+def _table(exercise: Exercise) -> None:
+    columns = (
+        "".join(f"<span>{escape(cell)}</span>" for cell in column)
+        for column in zip(*exercise.table, strict=True)
+    )
+    st.html(f'<div class="given">{"".join(f"<div>{each}</div>" for each in columns)}</div>')
+
+
+def _answer_box(number: str, exercise: Exercise, progress: Progress, visit: str) -> str:
+    key = f"answer_{exercise.key}_{progress.seed}_{visit}"
+    unit = f" ({exercise.unit})" if exercise.unit else ""
+    with (
+        st.form(f"form_{key}", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        typed = st.text_input(f"Answer to {number}{unit}", key=key, autocomplete="off", width=200)
+        st.form_submit_button(
+            "Check", on_click=lambda: progress.answer(exercise, st.session_state[key])
+        )
+    return typed
+
+
+def _ask(number: str, exercise: Exercise, progress: Progress, visit: str) -> None:
+    st.markdown(f"**Exercise {number}.** {plain(exercise.question)}")
+    if exercise.table:
+        _table(exercise)
+    if progress.is_solved(exercise):
+        st.success(f"**Right: {exercise.solution}.** {plain(exercise.working)}")
+        return
+    typed = _answer_box(number, exercise, progress, visit)
+    attempt = progress.attempts.get(exercise.key)
+    if typed and exercise.read(typed) is None:
+        st.info(f"Type one number, such as 12 or 7.5, of up to {LONGEST_ANSWER} characters.")
+    elif attempt and (mark := exercise.mark(attempt.answer)):
+        st.warning(f"**Not {plain(attempt.answer)}.** {plain(mark.explanation)}")
+    if attempt and attempt.tries >= _TRIES_BEFORE_WORKING:
+        st.expander("Show the working").markdown(plain(exercise.working))
+
+
+def _show_progress(progress: Progress) -> None:
+    tallies = [progress.tally(lesson.page) for lesson in SYLLABUS]
+    solved, total = map(sum, zip(*tallies, strict=True))
+    st.progress(solved / total, f"Solved in the whole course: {solved} of {total}", width=760)
+    with st.expander("Your progress", width=760):
+        st.markdown(
+            "\n".join(
+                f"1. {lesson.title} · **{done} of {count}**{' ✓' * (done == count)}"
+                for lesson, (done, count) in zip(SYLLABUS, tallies, strict=True)
+            )
+        )
+        st.caption(
+            f"For seed {progress.seed}, kept in this browser. The download has your last answers "
+            "and your tries. It is self-reported: anyone can edit it."
+        )
+        with st.container(horizontal=True):
+            name = f"progress-seed-{progress.seed}.csv"
+            downloads.button("Download my progress", progress.to_csv, name, "text/csv")
+            with st.popover("Start again", type="tertiary"):
+                st.button(f"Delete my answers for seed {progress.seed}", on_click=_erase)
+
+
+@st.fragment
+def exercises(page: str) -> None:
+    """Each is checked as soon as it is answered."""
+    progress = _progress()
+    visit = st.session_state.setdefault("homework_visit", secrets.token_hex(4))
+    lesson = [each.page for each in SYLLABUS].index(page) + 1
+    st.html(_STYLE)
+    st.subheader("Exercises", anchor=False)
+    for place, exercise in enumerate(for_lesson(page, progress.seed), 1):
+        with st.container(border=True, width=760, key=f"exercise_{place}"):
+            _ask(f"{lesson}.{place}", exercise, progress, visit)
+    _show_progress(progress)
+    _keep_in_browser(progress, visit)

@@ -1,0 +1,91 @@
+"""A lesson on the table in the workspace. The choice is in no link, and no result is shared."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from stackcp.app.components.escaping import plain
+from stackcp.app.lessons import course
+from stackcp.app.state import visitors
+from stackcp.course.source import DELIVERIES, Source, from_table, usable_columns
+from stackcp.errors import InputError
+from stackcp.estimators.parallel import Progress
+
+Result = TypeVar("Result")
+
+_shared: dict[Hashable, object] = {}
+_MOST_SHARED = 256
+
+
+def choose_source() -> Source:
+    """It draws nothing for a visitor who has no table."""
+    visitor = visitors.current()
+    if not visitor.has_work:
+        return DELIVERIES
+    workspace = visitors.workspace_of(visitor)
+    if (table := workspace.table) is None:
+        return DELIVERIES
+    target, unit = workspace.settings.target, workspace.presentation.unit
+    row = st.container(horizontal=True, vertical_alignment="center")
+    label = plain(f"Use my table, {table.name}")
+    if not row.toggle(label, key="own_table", persist_state="session"):
+        return DELIVERIES
+    try:
+        columns = workspace.remembered(
+            "lesson columns", (table, target), lambda: usable_columns(table, target)
+        )
+        x = row.selectbox(
+            "Predict from",
+            columns,
+            key=f"own_column {table.digest} {target}",
+            persist_state="session",
+            label_visibility="collapsed",
+            format_func=lambda name: f"{target} from {name}",
+            width=320,
+        )
+        key = table, x, target, unit
+        source = workspace.remembered("lesson source", key, lambda: from_table(*key))
+    except InputError as error:
+        st.warning(plain(error))
+        return DELIVERIES
+    assert source.own is not None
+    st.caption(
+        f"The pictures draw on the {len(source.own.y):,} rows that have both values. "
+        "The story and the exercises are still about deliveries. No link carries your data."
+    )
+    return source
+
+
+def remembered(source: Source, name: str, key: Hashable, compute: Callable[[], Result]) -> Result:
+    """For everyone if the points are generated, and otherwise in the visitor's workspace."""
+    if source.own is not None:
+        workspace = visitors.workspace_of(visitors.current())
+        return workspace.remembered(f"lesson {name}", (source, key), compute)
+    try:
+        return _shared[name, key]  # type: ignore[return-value]
+    except KeyError:
+        result = _shared[name, key] = compute()
+    for stale in list(_shared)[:-_MOST_SHARED]:
+        _shared.pop(stale, None)
+    return result
+
+
+def simulation(
+    source: Source, name: str, label: str, work: Callable[[Progress], Result]
+) -> Result | None:
+    """As `course.simulation`, but a result from a visitor's table stays in their workspace."""
+    if source.own is None:
+        return course.simulation(name, label, work)
+    kept: list[Result] = remembered(source, name, None, list)
+    if not kept:
+        slot = st.empty()
+        if not slot.button(label, type="primary", icon=":material/play_arrow:"):
+            return None
+
+        def show(done: float, total: float, step: str) -> None:
+            slot.progress(done / total, step)
+
+        kept.append(work(show))
+        slot.empty()
+    return kept[0]

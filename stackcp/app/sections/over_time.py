@@ -1,0 +1,135 @@
+"""The parts of pages that only a table in time order has."""
+
+import pandas as pd
+import streamlit as st
+
+from stackcp import text
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections import new_rows
+from stackcp.app.sections.present import findings
+from stackcp.app.state.workspace import Workspace
+from stackcp.errors import InputError
+from stackcp.forecasting.calendar import Calendar
+from stackcp.forecasting.model import ForecastModel
+from stackcp.prediction import forecasts
+from stackcp.prediction.new_rows import doubts
+from stackcp.reporting.charts.over_time import forecast_section
+from stackcp.reporting.tables import with_level
+from stackcp.tables.table import Table, kind_of
+from stackcp.tasks.forecasting import charts
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.tasks.forecasting.drift import drift
+
+_MOST_TYPED_ROWS = 500
+
+
+def horizon_pickers(workspace: Workspace, table: Table) -> None:
+    settings = workspace.settings
+    try:
+        noun = Calendar.of(table.frame.dropna(subset=settings.target)[settings.time]).noun
+    except InputError:  # the Model page names this fault
+        return
+    left, right = st.columns([1, 2], gap="large")
+    left.number_input(
+        f"How many {noun}s ahead?",
+        1,
+        value=None,
+        placeholder="None: fixed limits",
+        help="Each forecast in the test knows only the outcomes from this long before.",
+        **workspace.bind("horizon", True),
+    )
+    if settings.horizon:
+        others = [name for name in table.frame if name not in (settings.target, settings.time)]
+        right.selectbox(
+            "Column that tells several series apart",
+            [name for name in others if kind_of(table.frame[name]) != "date"],
+            None,
+            placeholder="None: one series",
+            **workspace.bind("series", True),
+        )
+
+
+def _series_picker(names: list[str]) -> str | None:
+    return st.selectbox("Series", names, key="series", persist_state="session") if names else None
+
+
+def drift_check(workspace: Workspace, analysis: BacktestAnalysis) -> None:
+    found = workspace.remembered("drift", analysis, lambda: drift(analysis))
+    widgets.answer(found.sentences[0])
+    for sentence in found.sentences[1:]:
+        st.write(plain(sentence))
+    if analysis.settings.task == "regression":
+        widgets.chart(
+            charts.drift_chart(analysis, found.times), "The whole history", y_unit=workspace.unit
+        )
+    if found.times:
+        st.caption("Each date best parts the history in two. A steady trend has one too, midway.")
+
+
+def _future(
+    workspace: Workspace, analysis: BacktestAnalysis, outlook: ForecastModel
+) -> pd.DataFrame | None:
+    """The rows to forecast, with the predictors' values. None until the user has given them."""
+    names = text.listing(outlook.needs)
+    st.info(plain(f"The forecast needs future values of {names}. Type them below, or upload them."))
+    if new := new_rows.upload(workspace, analysis):
+        return new.frame
+    if (own := forecasts.later_rows(analysis.table, analysis.settings)) is not None:
+        st.caption("These come from the later rows of your table, which have no target yet.")
+        return own
+    periods = outlook.periods()
+    if len(periods) > _MOST_TYPED_ROWS:
+        return None
+    keys, history = list(periods.columns), outlook.history
+    if analysis.settings.series:
+        latest = history.groupby(keys[1], dropna=False)[outlook.needs].last().reset_index()
+        start = periods.merge(latest, "left", keys[1])
+    else:
+        start = periods.merge(history[outlook.needs].ffill().iloc[[-1]], "cross")
+    st.caption("Each starts at its latest value. The ranges assume that these values are right.")
+    return st.data_editor(start, disabled=keys, hide_index=True, height=180)
+
+
+def _readable(analysis: BacktestAnalysis, rows: pd.DataFrame) -> pd.DataFrame:
+    written = {
+        str(analysis.settings.time): rows[analysis.settings.time].map(analysis.calendar.write)
+    }
+    return new_rows.rounded(rows.assign(**written))
+
+
+def forecast(workspace: Workspace, analysis: BacktestAnalysis) -> None:
+    outlook = workspace.outlook
+    title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
+    title.title("Predict")
+    if outlook is None:
+        st.write("Fitting on the whole history, the tested part included.")
+        steps.need_outlook(workspace)
+        return
+    with slider:
+        alpha = widgets.coverage_slider(workspace)
+    with sides:
+        widgets.side_picker(workspace, analysis)
+    future = _future(workspace, analysis, outlook) if outlook.needs else None
+    if outlook.needs and future is None:
+        return
+    with st.spinner("Forecasting"):
+        rows, cautions = findings.keep_forecast(workspace, analysis, future)
+    finding = analysis.findings["forecast"]
+
+    heading = st.container()
+    name = _series_picker(list(dict.fromkeys(finding["series"] or ())))
+    sentence, figure = forecast_section(analysis, workspace.presentation.unit, name)
+    with heading:
+        widgets.answer(sentence)
+        widgets.warn([*doubts(analysis, alpha), *cautions])
+    if figure:
+        widgets.chart(
+            figure, f"{analysis.settings.target} so far, and its forecast", y_unit=workspace.unit
+        )
+    st.caption(
+        f"In the long run {text.level(alpha)} of these should be right. Nothing is promised for "
+        "any one period."
+    )
+    new_rows.offer(with_level(rows, alpha), "forecast")
+    st.dataframe(_readable(analysis, rows[:_MOST_TYPED_ROWS]), hide_index=True)

@@ -1,0 +1,144 @@
+"""The first screen of Results: the answer, the rival, a sign of any caution, and the chart."""
+
+import math
+from collections.abc import Sequence
+
+import streamlit as st
+
+from stackcp import text
+from stackcp.app.components import steps, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.navigation import script
+from stackcp.app.sections.look_closer import selection
+from stackcp.app.state.workspace import Workspace
+from stackcp.course.glossary import GLOSSARY
+from stackcp.diagnostics import groups, sentences
+from stackcp.diagnostics.runs import since
+from stackcp.diagnostics.wording import words_for
+from stackcp.evaluation.analysis import Analysis
+from stackcp.reporting.charts.by_task import sample_chart
+from stackcp.reporting.charts.sample import orders
+from stackcp.reporting.charts.style import literal
+from stackcp.reporting.story.record import answer_sentence
+from stackcp.reporting.story.teller import Teller
+from stackcp.tasks.forecasting import charts
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+
+CAUTIONS = "cautions"  # the anchor of their heading
+_ROOM = 570  # pixels that words and chart share on a laptop, beside the figures and the margins
+_OUT_OF_DATE = 80  # for the notice above it all
+_LOWEST_CHART, _TALLEST_CHART = 220, 400
+
+
+def lead(teller: Teller) -> str:
+    """What the result means, with what must not be missed: a broken promise, a neglected class."""
+    missed = f"The {text.level(teller.alpha)} target was missed." * teller.outcome.falls_short
+    neglected = sentences.class_sentence(groups.weak_classes(teller.analysis, teller.alpha))
+    return f"{missed} {answer_sentence(teller)} {neglected}".strip()
+
+
+def _pixels(words: str, letters: int, line: int) -> int:
+    """Roughly what a paragraph takes on a laptop, at so many letters a line."""
+    return math.ceil(len(words) / letters) * line + 12
+
+
+def _words(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> int:
+    """Returns the pixels that they take."""
+    analysis, alpha, heading = teller.analysis, teller.alpha, lead(teller)
+    widgets.answer(heading)
+    evidence = f"{sentences.coverage_sentence(analysis, alpha, [])} {teller.verdict.rivalry}"
+    st.write(plain(evidence))
+    taken = _pixels(heading, 76, 30) + _pixels(evidence, 112, 27)
+    taken += _OUT_OF_DATE * bool(steps.changed_since(workspace, analysis))
+    if workspace.run and workspace.last_run:
+        change = since(workspace.run, workspace.last_run, alpha, workspace.presentation.unit)
+        with st.container(horizontal=True, vertical_alignment="center", key="since"):
+            st.caption(plain(change))
+            st.page_link(script("runs"), label="All runs", icon=":material/history:")
+        taken += max(_pixels(change, 112, 24), 46)
+    if cautions:
+        link = f"[**{text.count(len(cautions), 'caution')}, below the chart**](#{CAUTIONS})"
+        st.container(key="sign").markdown(f":material/warning: {link}: {plain(cautions[0])}")
+        taken += 46
+    return taken
+
+
+def _figures(workspace: Workspace, teller: Teller) -> None:
+    analysis, alpha, words = teller.analysis, teller.alpha, words_for(teller.analysis)
+    methods = {method: analysis.methods[method] for method in ("stacked", analysis.rival)}
+    with st.container(horizontal=True, gap="small", key="figures"):
+        for method, label in methods.items():
+            coverage = text.percent(analysis.outcome(method, alpha).coverage)
+            st.metric(f"Coverage, {label}", coverage, help=GLOSSARY["Coverage"], width="content")
+        for method, label in methods.items():
+            size = text.number(analysis.typical_size(method, alpha))
+            st.metric(
+                f"{words.typical_size}, {label}",
+                plain(text.with_unit(size, workspace.unit)),
+                help=GLOSSARY[words.size.capitalize()],
+                width="content",
+            )
+        widgets.coverage_slider(workspace)
+
+
+def _series_chart(teller: Teller, analysis: BacktestAnalysis, height: int) -> None:
+    names, chosen = charts.series_names(analysis), st.session_state.get("series")
+    name = chosen if chosen in names else next(iter(names), None)
+    figure = charts.backtest_chart(analysis, teller.alpha, name, height)
+    what = teller.target + f" of {name}" * (name is not None)
+    widgets.chart(
+        figure.update_layout(yaxis_title_text=literal(teller.axis)),
+        f"Past forecasts of {what}, with their {text.level(teller.alpha)} intervals",
+    )
+
+
+def _coverage_over_time(analysis: BacktestAnalysis, alpha: float) -> None:
+    figure = charts.running_coverage_chart(analysis, alpha)
+    widgets.chart(figure, f"Coverage over time, at a target of {text.level(alpha)}")
+
+
+def _sample_chart(teller: Teller, height: int) -> None:
+    analysis, state = teller.analysis, st.session_state
+    order = state.order if state.get("order") in orders(analysis) else orders(analysis)[0]
+    figure = sample_chart(analysis, teller.alpha, order, state.get("draw", 0), height)
+    axis = teller.axis if teller.is_numeric else teller.target
+    selection.clickable_sample(
+        analysis,
+        figure.update_layout(yaxis_title_text=literal(axis), xaxis_title_font_size=14),
+        f"Both methods' {text.level(teller.alpha)} {words_for(analysis).region}s and the truth, "
+        "for a sample of test rows",
+    )
+
+
+def show(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> None:
+    """The chart gives way to the words, so that both stay on the screen."""
+    analysis = teller.analysis
+    with st.container(key="glance", gap="xsmall"):
+        height = min(
+            max(_ROOM - _words(workspace, teller, cautions), _LOWEST_CHART), _TALLEST_CHART
+        )
+        _figures(workspace, teller)
+        if not isinstance(analysis, BacktestAnalysis):
+            _sample_chart(teller, height)
+        elif teller.is_numeric:
+            _series_chart(teller, analysis, height)
+        else:
+            _coverage_over_time(analysis, teller.alpha)
+
+
+def _draw_again() -> None:
+    st.session_state.draw = st.session_state.get("draw", 0) + 1
+
+
+def under_the_chart(analysis: Analysis, alpha: float) -> None:
+    """The chart's controls, and a series' second chart."""
+    if not isinstance(analysis, BacktestAnalysis):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.selectbox(
+                "Sort by", orders(analysis), key="order", persist_state="session", width=200
+            )
+            st.button("Other rows", icon=":material/shuffle:", on_click=_draw_again)
+    elif analysis.settings.task == "regression":
+        if names := charts.series_names(analysis):
+            st.selectbox("Series", names, key="series", persist_state="session", width=320)
+        _coverage_over_time(analysis, alpha)

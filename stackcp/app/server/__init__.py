@@ -1,0 +1,1 @@
+"""Starting the server, and what runs round the pages."""

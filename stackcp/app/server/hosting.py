@@ -1,0 +1,82 @@
+"""What runs beside the pages for as long as the server does."""
+
+import asyncio
+import gc
+import logging
+import os
+import threading
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+from streamlit import cli_util, runtime
+from streamlit.web.server import server_util
+
+from stackcp.app.navigation import show_fault
+from stackcp.app.server import warm_up
+from stackcp.app.server.middleware import VisitorMiddleware
+from stackcp.app.state import autosave
+from stackcp.app.state.registry import VISITORS
+
+SAVE_EVERY = 1  # seconds
+SWEEP_EVERY = 30
+_WAIT_FOR_A_VISITOR = 15  # the first page comes sooner if no import competes with it
+
+
+def _sweep() -> None:
+    VISITORS.release_abandoned(runtime.get_instance().is_active_session, time.monotonic())
+    gc.collect()  # large tables can hang on cycles of few objects
+
+
+def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) -> None:
+    def loop() -> None:
+        while not stop.wait(seconds):
+            try:
+                chore()
+            except Exception:
+                logging.exception("The chore %s failed", chore.__name__)
+
+    threading.Thread(target=loop, daemon=True, name=f"stackcp {chore.__name__}").start()
+
+
+def _open_browser() -> None:
+    """Streamlit does this for a plain script, but not for an `st.App`."""
+    address = server_util.get_display_address(st.get_option("server.address") or "localhost")
+    cli_util.open_browser(server_util.get_url(f"[{address}]" if ":" in address else address))
+
+
+@asynccontextmanager
+async def _lifespan(app: object) -> AsyncIterator[None]:
+    stop = threading.Event()
+    _repeat(VISITORS.save, SAVE_EVERY, stop)
+    _repeat(_sweep, SWEEP_EVERY, stop)
+    if os.environ.get(autosave.SWITCH) != "off":
+        autosave.erase_old()
+        _repeat(autosave.erase_old, 3600, stop)
+    warm_up.begin(after=_WAIT_FOR_A_VISITOR)
+    if not st.get_option("server.headless"):
+        threading.Thread(target=_open_browser, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
+        await asyncio.to_thread(VISITORS.save, at_once=True)
+
+
+def _callback_failed(error: Exception) -> bool:
+    """The router catches a page's errors, but a widget's callback runs before it."""
+    show_fault(error)
+    st.button("Back to the page", type="primary")
+    return True
+
+
+def options() -> dict[str, Any]:
+    """For `st.App`."""
+    return {
+        "middleware": [Middleware(VisitorMiddleware)],
+        "lifespan": _lifespan,
+        "on_script_error": _callback_failed,
+    }

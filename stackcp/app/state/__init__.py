@@ -1,0 +1,1 @@
+"""Each visitor's work, in memory and on disk."""

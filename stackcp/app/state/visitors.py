@@ -1,0 +1,80 @@
+"""Whose page this is, and what it says about keeping their work."""
+
+from typing import TYPE_CHECKING
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from stackcp.app.components.escaping import plain
+from stackcp.app.navigation import after_page, ensure_routed, script
+from stackcp.app.server import middleware, warm_up
+from stackcp.app.state.registry import VISITORS, Visitor
+
+if TYPE_CHECKING:
+    from stackcp.app.state.workspace import Workspace
+
+
+def current() -> Visitor:
+    context = get_script_run_ctx()
+    # A cookie, not the URL: links get shared, and must not carry anyone's data.
+    claimed = st.session_state.get("visitor") or st.context.cookies.get(middleware.cookie_name())
+    visitor = VISITORS.find(
+        claimed if isinstance(claimed, str) else None,
+        context.session_id if context else "",
+        saves=st.context.headers.get(middleware.SAVES_HEADER) == "yes",
+    )
+    st.session_state.visitor = visitor.token
+    return visitor
+
+
+def workspace_of(visitor: Visitor) -> "Workspace":
+    warm_up.wait()
+    if visitor.has_work and not visitor.is_open:
+        with st.spinner("Restoring your work"):
+            visitor.workspace()
+    workspace = visitor.workspace()
+    workspace.collect()
+    return workspace
+
+
+def _offer_to_forget(visitor: Visitor) -> None:
+    where = "on this computer" if visitor.slot else "in the server's memory"
+    if visitor.slot:
+        st.sidebar.caption("Work is saved automatically.")
+    with st.sidebar.popover("Forget my data", type="tertiary"):
+        st.write(f"Delete your tables and runs? They are kept {where}. This cannot be undone.")
+        if st.button("Delete them", type="primary"):
+            visitor.forget()
+            if context := get_script_run_ctx():  # Streamlit holds a copy of each upload
+                for session in list(visitor.sessions):
+                    context.uploaded_file_mgr.remove_session_files(session)
+            st.session_state.forgotten = True
+            st.switch_page(script("start"))
+
+
+def say_what_is_kept(visitor: Visitor) -> None:
+    _offer_to_forget(visitor)
+    if visitor.restored:
+        visitor.restored = False
+        st.toast("Your work was restored.", icon=":material/history:", duration="long")
+    if visitor.has_work:
+        visitor.notice = None
+    elif visitor.notice:
+        place = st.empty()
+        place.warning(visitor.notice, icon=":material/hourglass_bottom:")
+        after_page(lambda: visitor.has_work and place.empty())  # this page may take in a file
+    if visitor.save_failure:
+        st.warning(
+            plain(f"Autosave failed ({visitor.save_failure}).")
+            + " To keep your work, download it from Share and save.",
+            icon=":material/warning:",
+        )
+
+
+def open_page() -> "Workspace":
+    """Every analysis page's first call."""
+    ensure_routed()
+    visitor = current()
+    workspace = workspace_of(visitor)
+    say_what_is_kept(visitor)
+    return workspace

@@ -1,5 +1,0 @@
-"""The story as a PowerPoint file, with native charts and tables, and speaker notes."""
-
-from stackcp.charts.deck.layout import render_deck
-
-__all__ = ["render_deck"]

@@ -1,0 +1,205 @@
+"""The `stackcp` command. Heavy imports wait until a subcommand needs them."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+from stackcp import __version__
+from stackcp.errors import InputError
+
+_SIDES = ["both", "upper", "lower"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}; see `{self.prog} --help`.")
+
+
+def _column_type(word: str) -> tuple[str, str]:
+    name, equals, kind = word.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{word!r} is not of the form COLUMN=TYPE")
+    return name, kind
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "reading the table (found from the file by default)"
+    ).add_argument
+    add("--separator", metavar="MARK", help="one character, or tab or space")
+    add("--decimal", metavar="MARK", help=". or ,")
+    add("--header-row", type=int, metavar="N", help="counted from 1; 0 for no header")
+    add("--sheet", metavar="NAME")
+    add("--encoding", metavar="NAME", help="such as cp1252")
+    add("--date-order", choices=["dmy", "mdy"])
+    add("--missing-codes", type=float, nargs="+", default=[], metavar="N", help="such as -999")
+    add(
+        "--type",
+        dest="types",
+        type=_column_type,
+        action="append",
+        default=[],
+        metavar="COLUMN=TYPE",
+        help="number, category or date; may be repeated",
+    )
+
+
+def _add_model(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE")
+    add("--target", required=True, metavar="COLUMN", help="the column to predict")
+    add(
+        "--learners",
+        nargs="+",
+        metavar="NAME",
+        help="random_forest, extra_trees, catboost, gradient_boosting, ridge, kernel, knn, "
+        "neural_network",
+    )
+    add("--use", nargs="+", default=[], metavar="COLUMN", help="bring back left-out columns")
+    add("--drop", nargs="+", default=[], metavar="COLUMN", help="leave columns out")
+    add("--folds", type=int, metavar="K", help="default: 5, or 10 with more effort")
+    add("--seed", type=int, default=0, metavar="S")
+    add("--effort", choices=["quick", "thorough", "paper"], default="quick")
+    add("--lower-bound", type=float, metavar="VALUE", help="the target is never below this")
+    add("--upper-bound", type=float, metavar="VALUE", help="the target is never above this")
+    add("--log-target", action="store_true", help="model the logarithm of a skewed target")
+    add("--task", choices=["regression", "classification"], help="default: found from the target")
+    add("--by-class", action="store_true", help="for labels: cover each class (Mondrian)")
+    add("--side", choices=_SIDES, default="both", help="one limit alone")
+    add("--whole-numbers", action="store_true", help="round limits inward, for counts and ratings")
+    add("--series", metavar="COLUMN", help="with --horizon: it tells several series apart")
+
+
+def _parser() -> argparse.ArgumentParser:
+    # Abbreviated flags would stop working whenever a later release adds a flag.
+    parser = _Parser(
+        prog="stackcp",
+        description="Honest error bars for predictions from a table.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"stackcp {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, about: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        sub.add_argument("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster")
+        return sub
+
+    add = command("app", "Open the dashboard (the default).").add_argument
+    add("--port", type=int, metavar="N", help="default: 8501, or the next free one")
+    add("--host", metavar="H", help="default: this computer alone")
+    add("--no-browser", action="store_true", help="do not open a browser")
+    add(
+        "--autosave",
+        action=argparse.BooleanOptionalAction,
+        help="keep work on disk; default: only without --host, and not through a proxy",
+    )
+    add(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a name that visitors reach the server by; may be repeated",
+    )
+
+    evaluate = command("evaluate", "Fit on part of a table, and test intervals on the rest.")
+    _add_reading(evaluate)
+    add = evaluate.add_argument
+    _add_model(evaluate)
+    add("--alpha", type=float, nargs="+", action="extend", metavar="A", help="default: 0.1")
+    add("--test-share", type=float, default=0.3, metavar="SHARE", help="default: 0.3")
+    add("--conformity", choices=["adaptive", "paper"], default="adaptive", help="the score")
+    add("--json", action="store_true", help="print JSON alone on standard output")
+    add("--no-empty-sets", action="store_true", help="for labels: keep at least the best one")
+    add("--cover-each", metavar="COLUMN", help="cover each of its categories, or bands")
+    add("--every-row", action="store_true", help="for small tables: test every row, in five turns")
+    add("--group", metavar="COLUMN", help="keep rows with the same value together")
+    add("--time", metavar="COLUMN", help="test on the latest rows")
+    add("--horizon", type=int, metavar="H", help="with --time: walk forward, H time values ahead")
+    add("--save", type=Path, metavar="OUT.stackcp", help="save the analysis, with your data")
+    add("--report", type=Path, metavar="OUT.html", help="write a report that opens offline")
+    add("--slides", type=Path, metavar="OUT.pptx", help="write a PowerPoint file")
+    add = evaluate.add_argument_group("for the report and the slides").add_argument
+    add("--title", default="")
+    add("--unit", default="", help="the target's unit")
+    add("--noun", default="", help="what one row is, such as house")
+    add("--threshold", type=float, metavar="VALUE", help="count one case's outcomes above this")
+    add("--estimate", metavar="COLUMN", help="compare with today's estimate, such as a list price")
+
+    forecast = command("forecast", "Forecast the next periods of a table in time order.")
+    _add_reading(forecast)
+    _add_model(forecast)
+    add = forecast.add_argument
+    add("--time", required=True, metavar="COLUMN", help="dates, or numbers such as years")
+    add("--horizon", required=True, type=int, metavar="H", help="how many periods")
+    add("--future", metavar="FILE", help="the predictors' values in those periods")
+    add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
+    add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")
+    forecast.set_defaults(
+        test_share=0.3,
+        conformity="adaptive",
+        no_empty_sets=False,
+        every_row=False,
+        group=None,
+        cover_each=None,
+    )
+
+    predict = command("predict", "Predict new rows from a saved analysis.")
+    _add_reading(predict)
+    add = predict.add_argument
+    add("saved", metavar="SAVED.stackcp")
+    add("file", metavar="NEW_FILE")
+    add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
+    add("--side", choices=_SIDES, help="one limit alone; default: as saved")
+    several: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend", "default": []}
+    add("--quantiles", metavar="LEVEL", help="add these, such as 0.1 0.5 0.9", **several)
+    add("--chance-above", metavar="VALUE", help="add the chance of passing each", **several)
+    add("--chances", action="store_true", help="for labels: add the chance of each")
+    add("--no-empty-sets", action="store_true", help="for labels: keep at least the best one")
+    add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or words[0].partition("=")[0] in (
+        "--port",
+        "--host",
+        "--no-browser",
+        "--autosave",
+        "--no-autosave",
+        "--allow-host",
+        "--scheduler",
+    ):
+        words.insert(0, "app")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows pipe may have no α
+            stream.reconfigure(errors="replace")
+    try:
+        options = _parser().parse_args(words)
+        if options.command == "app":
+            from stackcp.app.server.launch import serve
+
+            serve(
+                options.host,
+                options.port,
+                not options.no_browser,
+                options.scheduler,
+                options.autosave,
+                options.allow_host,
+            )
+        else:
+            module = import_module(f"stackcp.cli.{options.command}")
+            getattr(module, options.command)(options)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        print(f"stackcp failed ({type(error).__name__}: {error}).", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,58 @@
+"""Forecast the next periods of a table in time order."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+
+from stackcp import text
+from stackcp.cli.shared import check_outputs, forecast_rows, say, settings_from, source, write_rows
+from stackcp.diagnostics import table_checks
+from stackcp.evaluation.settings import Settings, left_out_notes, require_column
+from stackcp.evaluation.split import split_columns
+from stackcp.forecasting.problem import varying
+from stackcp.prediction import forecasts
+from stackcp.prediction.new_rows import read_new_rows
+from stackcp.tables.options import ReadOptions
+from stackcp.tables.reader import file_content, read_bytes
+from stackcp.tables.table import Table
+
+
+def _with_future(
+    table: Table, settings: Settings, options: Namespace
+) -> tuple[Settings, pd.DataFrame | None]:
+    """The rows to forecast, if predictors need them; and only predictors that they give."""
+    if options.future:
+        given = file_content(options.future), Path(options.future).name
+        new = read_new_rows(table, settings, *given, ReadOptions())
+        say(*(f"{new.name}: {note}" for note in new.notes))
+        return settings, new.frame
+    known = table.frame[table.frame[settings.target].notna()]
+    needs = varying(known, settings.question().layout(known))
+    future = forecasts.later_rows(table, settings)
+    unknown = [name for name in needs if future is None or future[name].isna().all()]
+    if unknown:
+        say(
+            f"Left out {text.listing([repr(name) for name in unknown])}, for want of future "
+            "values. Give them with --future FILE, or in rows with an empty target."
+        )
+    kept = tuple(name for name in settings.predictors if name not in unknown)
+    return settings.changed(predictors=kept), future if len(unknown) < len(needs) else None
+
+
+def forecast(options: Namespace) -> None:
+    check_outputs([options.output], [*filter(None, [options.file, options.future])])
+    table = read_bytes(*source(options))
+    settings = settings_from(table, options).changed(alpha=options.alpha)
+    for column in split_columns(settings):
+        require_column(table, column)
+    say(
+        *table.notes,
+        *left_out_notes(table, settings),
+        *table_checks.outlier_targets(table, settings),
+    )
+
+    settings, future = _with_future(table, settings, options)
+    rows = forecast_rows(table, settings, future, options.scheduler)
+    write_rows(rows, options.output, options.alpha, settings.side)
+    say("That holds in the long run, not for any one period. `evaluate --horizon` tests it.")

@@ -1,0 +1,125 @@
+"""What several subcommands do alike."""
+
+import dataclasses
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+from tqdm import tqdm
+
+from stackcp import text
+from stackcp.conformal.ranks import exact_alpha
+from stackcp.errors import InputError
+from stackcp.estimators.cluster import on_cluster
+from stackcp.estimators.parallel import Progress
+from stackcp.evaluation.settings import (
+    Settings,
+    dashboard_settings,
+    default_settings,
+    require_column,
+)
+from stackcp.prediction import forecasts
+from stackcp.reporting import exports
+from stackcp.tables.options import ReadOptions
+from stackcp.tables.reader import file_content
+from stackcp.tables.table import Table
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    layout = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
+    with tqdm(total=1, file=sys.stderr, leave=False, bar_format=layout) as bar:
+
+        def show(done: float, total: float, step: str) -> None:
+            bar.n, bar.total = done, total
+            bar.set_description_str(step)
+
+        yield show
+
+
+def source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
+    names = {field.name for field in dataclasses.fields(ReadOptions)}
+    given = {name: value for name, value in vars(options).items() if name in names}
+    given["types"] = dict(options.types)
+    return file_content(options.file), Path(options.file).name, ReadOptions(**given)
+
+
+def settings_from(table: Table, options: Namespace) -> Settings:
+    # Without a horizon, programs rely on counts being guessed as labels.
+    defaults = default_settings if options.horizon is None else dashboard_settings
+    preset = defaults(table, options.target).with_effort(options.effort)
+    for name in (*options.use, *options.drop, *filter(None, [options.cover_each])):
+        require_column(table, name)
+    task = options.task or preset.task
+    numeric = (
+        options.log_target
+        or options.whole_numbers
+        or options.side != "both"
+        or options.conformity != "adaptive"
+        or (options.lower_bound, options.upper_bound) != (None, None)
+    )
+    if numeric if task == "classification" else options.by_class or options.no_empty_sets:
+        raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
+    used = {*preset.predictors} - {options.group} | {*options.use, options.cover_each}
+    used -= {*options.drop, preset.target}
+    return preset.changed(
+        predictors=tuple(name for name in table.frame.columns if name in used),
+        learners=tuple(options.learners or preset.learners),
+        n_folds=preset.n_folds if options.folds is None else options.folds,
+        seed=options.seed,
+        test_share=options.test_share,
+        conformity=options.conformity,
+        lower_bound=options.lower_bound,
+        upper_bound=options.upper_bound,
+        log_target=options.log_target,
+        task=task,
+        by_class=options.by_class,
+        group=options.group,
+        time=options.time,
+        cover_each=options.cover_each,
+        whole_numbers=options.whole_numbers or preset.whole_numbers,
+        every_row=options.every_row,
+        side=options.side,
+        horizon=options.horizon,
+        series=options.series,
+        allow_empty=not options.no_empty_sets,
+    )
+
+
+def check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:
+    taken = [Path(path).resolve() for path in inputs]
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"Writing {path} would overwrite another of your files; rename it.")
+        exports.check_writable(path)
+        taken.append(path.resolve())
+
+
+def write_rows(rows: pd.DataFrame, path: Path, alpha: float, side: str) -> None:
+    as_excel = path.suffix.lower() == ".xlsx"
+    exports.write_atomically(path, (exports.to_excel if as_excel else exports.to_csv)(rows))
+    if as_excel:
+        say(*exports.excel_notes(rows))
+    elif exports.has_formulas(rows):
+        say(exports.CSV_NOTE)
+    sides = f", with {side} limits alone" * (side != "both")
+    say(f"Wrote {text.count(len(rows), 'row')} to {path}, at {text.level(alpha)} coverage{sides}.")
+
+
+def forecast_rows(
+    table: Table, settings: Settings, future: pd.DataFrame | None, scheduler: str | None
+) -> pd.DataFrame:
+    exact_alpha(settings.alpha)
+    with on_cluster(scheduler), progress_bar() as progress:
+        outlook = forecasts.fit_outlook(table, settings, progress)
+    rows, cautions = forecasts.forecast_rows(outlook, future, settings.alpha, settings.side)
+    say(*cautions)
+    return rows

@@ -1,0 +1,1 @@
+"""Full conformal prediction for each meta-learner, without a refit for each candidate."""

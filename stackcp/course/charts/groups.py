@@ -1,0 +1,71 @@
+"""Coverage and width, group by group."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from stackcp import text
+from stackcp.arrays import Floats
+from stackcp.course.charts import HEIGHT
+from stackcp.course.source import Source
+from stackcp.course.uneven import Zones
+from stackcp.reporting.charts.style import COLOURS, NEUTRAL, name_places, new_figure
+
+
+def with_edges(figure: go.Figure, edges: Floats) -> go.Figure:
+    line = {"color": NEUTRAL, "dash": "dot", "width": 1}
+    shared = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": line}
+    shapes = [shared | {"x0": edge, "x1": edge} for edge in edges]
+    for first in shapes[:1]:
+        first |= {"name": "Zone edge", "showlegend": True}
+    return figure.update_layout(shapes=shapes)
+
+
+def share_bars(
+    names: Sequence[str],
+    shares: Floats,
+    mark: tuple[str, float],
+    titles: tuple[str, str],
+    colour: str = COLOURS["stacked"],
+    height: int = HEIGHT,
+) -> go.Figure:
+    """Shares against a named line. Each is written by its name, where the line cannot hide it."""
+    figure = new_figure(*titles, height)
+    figure.add_bar(
+        x=shares, orientation="h", marker_color=colour, hoverinfo="skip", showlegend=False
+    )
+    figure.add_scatter(
+        name=f"{mark[0]}, {mark[1]:.0%}",
+        x=[mark[1]] * 2,
+        y=[-0.5, len(names) - 0.5],
+        mode="lines",
+        line={"color": NEUTRAL, "dash": "dash", "width": 3},
+        hoverinfo="skip",
+        showlegend=True,
+    )
+    figure.update_xaxes(tickformat=".0%", range=[0, 1.02], tickvals=[0, 0.5, 1])
+    return name_places(figure, names, [f"<br><b>{share:.0%}</b>" for share in shares])
+
+
+def width_bars(before: Zones, after: Zones, source: Source) -> go.Figure:
+    figure = new_figure(
+        "Median width" + f" ({source.unit})" * bool(source.unit), f"Zone: {source.x_title}", HEIGHT
+    )
+    for name, zones, colour in (
+        ("All zones together", before, NEUTRAL),
+        ("Each zone covered", after, COLOURS["stacked"]),
+    ):
+        finite = np.isfinite(zones.widths)
+        figure.add_bar(
+            name=name,
+            x=np.where(finite, zones.widths, 0),
+            text=[text.number(each) if np.isfinite(each) else "infinite" for each in zones.widths],
+            textposition="outside",
+            cliponaxis=False,
+            orientation="h",
+            marker_color=colour,
+            hoverinfo="skip",
+        )
+    figure.update_xaxes(rangemode="nonnegative").update_layout(margin_r=40)
+    return name_places(figure, before.names)

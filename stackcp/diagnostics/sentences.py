@@ -1,0 +1,246 @@
+"""The sentences that state a result. They are as plain about a loss as about a win."""
+
+import numpy as np
+from scipy import stats
+
+from stackcp import text
+from stackcp.diagnostics.contest import FEWEST_TEST_ROWS, Contest, Ratio, loss_ratio, size_ratio
+from stackcp.diagnostics.groups import Weak
+from stackcp.diagnostics.wording import words_for
+from stackcp.evaluation.analysis import Analysis
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+
+_LEAST_GAIN = 0.03
+
+
+def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
+    """Hits and tries, scaled to 100 if there are more. Rounding never claims a clean sheet."""
+    covered = analysis.outcome("stacked", alpha).covered
+    if len(covered) <= 100:
+        return int(covered.sum()), len(covered)
+    return min(round(100 * covered.mean()), 100 if covered.all() else 99), 100
+
+
+def class_sentence(classes: list[Weak]) -> str:
+    """The worst of the neglected classes, if there are any."""
+    if not classes:
+        return ""
+    worst = classes[0]
+    share = f"only {max(worst.coverage, 0.01):.0%}" if worst.coverage else "none"
+    return f"Where the truth was {worst.group!r}, {share} were covered."
+
+
+def coverage_sentence(analysis: Analysis, alpha: float, classes: list[Weak]) -> str:
+    (hits, tries), words = tally(analysis, alpha), words_for(analysis)
+    rows = len(analysis.y_test)
+    share = f"{hits} of {tries}" if rows == tries else f"{hits}% of {rows:,}"
+    overall = f"{share} {words.truth}s fell inside their {words.region}."
+    return f"{overall} {class_sentence(classes)}".strip()
+
+
+def _gap(ratio: Ratio, lower: str, higher: str) -> str:
+    """Rounding claims neither a tie nor a size of zero."""
+    gap = max(abs(max(ratio.value, 0.01) - 1), 0.01)
+    return f"{gap:.0%} {lower if ratio.value < 1 else higher}"
+
+
+def rivalry_sentence(analysis: Analysis, alpha: float, found: Contest) -> str:
+    words = words_for(analysis)
+    region, rival = words.region, analysis.methods[analysis.rival]
+    if analysis.outcome("stacked", alpha).falls_short:
+        return (
+            f"The {text.level(alpha)} target was missed, so comparing {words.size}s would mislead."
+        )
+    if found.too_small:
+        return f"The test is too small to compare {words.size}s with {rival}'s."
+    if found.size is None and found.loss:
+        gap = f"{_gap(found.loss, 'better', 'worse')} than" if found.lead else "within noise of"
+        return f"The {words.loss} is {gap} {rival}'s."
+    if found.size is None:
+        ours, theirs = (
+            text.number(analysis.typical_size(m, alpha)) for m in ("stacked", analysis.rival)
+        )
+        return f"The typical {words.size} is {ours}, and {rival}'s is {theirs}."
+    size = f"about the same {words.size} as {rival}'s"
+    if found.size_lead:
+        size = f"{_gap(found.size, words.smaller, words.larger)} than {rival}'s"
+    if found.size_lead < 0 and (analysis.settings.by_class or analysis.settings.cover_each):
+        size += ", which promise nothing for each " + (
+            "class" if analysis.settings.by_class else "group"
+        )
+    opening = f"At equal coverage, the typical {region} is {size}"
+    if not (found.loss and found.goes_by_loss):
+        return opening + ("." if found.size_lead else ", within noise.")
+    loss = _gap(found.loss, "better", "worse")
+    if not found.size_lead:
+        return f"{opening}, but its {words.loss} is {loss}."
+    return f"The {words.loss} is {loss} than {rival}'s, which outweighs the {words.size}s."
+
+
+def gains_nothing(analysis: Analysis, alpha: float, found: Contest) -> bool:
+    judged = found.size is not None or found.loss is not None
+    # The resamples leave out the luck of the fit, which is enough to fake a slight gain.
+    slight = found.decisive is None or found.decisive.value > 1 - _LEAST_GAIN
+    return judged and slight and not analysis.outcome("stacked", alpha).falls_short
+
+
+def gain_sentence(analysis: Analysis, alpha: float, found: Contest) -> str:
+    words = words_for(analysis)
+    region, baseline = words.region, f"using no model ({words.baseline})"
+    if gains_nothing(analysis, alpha, found):
+        worse = found.decisive and found.decisive.value > 1 + _LEAST_GAIN
+        result = "does worse than" if worse else "gains nothing clear over"
+        return f"The model {result} {baseline}; look for columns that say more of the target."
+    if found.too_small:
+        return f"The test is too small to tell what the model gains over {baseline}."
+    if found.lead > 0 and not analysis.outcome("stacked", alpha).falls_short:
+        if found.loss and found.goes_by_loss:
+            return f"The {words.loss} is {_gap(found.loss, 'better', '')} than from {baseline}."
+        assert found.size
+        gap = _gap(found.size, words.smaller, "")
+        return f"The typical {region} is {gap} than from {baseline}, at equal coverage."
+    alone = analysis.outcome("baseline", alpha)
+    size = text.number(analysis.typical_size("baseline", alpha))
+    return (
+        f"{baseline[0].upper()}{baseline[1:]} covered {text.percent(alone.coverage)}, with a "
+        f"{words.size} of {size}."
+    )
+
+
+def comparison_sentence(analysis: Analysis, alpha: float) -> str:
+    """A method that misses the target wins nothing by being small."""
+    words, names, opening = words_for(analysis), analysis.methods, f"At {text.level(alpha)},"
+    sound = [method for method in names if not analysis.outcome(method, alpha).falls_short]
+    if not sound:
+        return f"{opening} every method missed the target."
+    sound = [method for method in sound if np.isfinite(analysis.typical_size(method, alpha))]
+    if not sound:
+        return f"{opening} no method met the target with finite {words.region}s."
+    if len(sound) == 1:
+        return f"{opening} only {names[sound[0]]} met the target with finite {words.region}s."
+
+    def merit(method: str) -> float:
+        losses = analysis.outcome(method, alpha).losses
+        return analysis.curve(method).size_at(1 - alpha) if losses is None else float(losses.mean())
+
+    best, *others = sorted(sound, key=merit)
+    if analysis.independent_rows < FEWEST_TEST_ROWS:
+        return f"{opening} the test is too small to rank the methods."
+    measure = f"best {words.loss}" if words.loss else f"smallest {words.region}s at equal coverage"
+    ratio_of = loss_ratio if words.loss else size_ratio
+    leads = {other: ratio_of(analysis, best, other, alpha) for other in others}
+    if close := [names[other] for other, ratio in leads.items() if ratio and ratio.lead <= 0]:
+        return f"{opening} {text.listing([names[best], *close])} tie for the {measure}."
+    among = " of those that met the target" * (len(sound) < len(names))
+    return f"{opening} {names[best]} has the {measure}{among}."
+
+
+def how_far(analysis: BacktestAnalysis) -> str:
+    return f"{text.count(analysis.backtest.clock.horizon, analysis.calendar.noun)} ahead"
+
+
+def _forward_guarantee(analysis: BacktestAnalysis, level: str) -> list[str]:
+    noun, region = analysis.calendar.noun, words_for(analysis).plain_region
+    found = [
+        f"Each {region} was made {how_far(analysis)}, from the outcomes known by then.",
+        f"After misses the {region}s grow, and after hits they shrink. So in the long run {level} "
+        f"are right however the data drift. Nothing is promised for any one {noun}, and misses "
+        "come in runs, most of all after a sudden change.",
+    ]
+    if analysis.settings.task == "classification":
+        found.append("That holds for labels known when the test began. A new one is always missed.")
+    if analysis.needs:
+        found.append(
+            f"The test was given each {noun}'s true {text.listing(analysis.needs, most=4)}. If you "
+            "must guess those, expect more misses."
+        )
+    return found
+
+
+def guarantee(analysis: Analysis, alpha: float) -> list[str]:
+    """What the coverage target promises, given how the rows were split."""
+    settings, level = analysis.settings, text.level(alpha)
+    if isinstance(analysis, BacktestAnalysis):
+        return _forward_guarantee(analysis, level)
+    each = ["class"] * settings.by_class + [f"group of {settings.cover_each}"] * bool(
+        settings.cover_each
+    )
+    within = f" in each {text.listing(each)}" * bool(each)
+    found = [
+        f"The {level} is an average over many cases{within}: some kinds of case will be missed "
+        "more often."
+    ]
+    if settings.time:
+        found.append(
+            f"The test used the latest rows by {settings.time}. Nothing is guaranteed about the "
+            "future: the result shows how the recent past went, and may not last if things change."
+        )
+    if settings.group:
+        tested = text.count(analysis.test_rows[settings.group].nunique(dropna=False), "value")
+        found.append(
+            f"The test used {tested} of {settings.group} that the model had never seen. Nothing "
+            "is guaranteed for new ones: the result is an estimate, and with few of them luck "
+            "counts for more than the error bands show."
+        )
+    if not (settings.time or settings.group):
+        found.append("It holds, approximately, only for new cases that are like those in the data.")
+    return found
+
+
+def noise_sentences(analysis: Analysis, alpha: float, found: Contest) -> list[str]:
+    """Paired comparisons with the rival, on the same test rows."""
+    words = words_for(analysis)
+    if found.too_small:
+        rows = text.count(analysis.independent_rows, "independent row")
+        return [f"The test is too small to tell: it is worth {rows}, and needs {FEWEST_TEST_ROWS}."]
+    matched = f"{words.typical_size} at equal coverage"
+    ratios = {matched: found.size} | ({words.loss.capitalize(): found.loss} if words.loss else {})
+    lines = []
+    for name, ratio in ratios.items():
+        if ratio is None:
+            lines.append(f"{name}: it cannot be compared, as one side is zero or infinite.")
+            continue
+        verdict = ("clearly worse", "within noise", "clearly better")[ratio.lead + 1]
+        if name == matched and analysis.outcome("stacked", alpha).falls_short:
+            verdict = "no fair match, as the stack missed the target"
+        span = f"{ratio.low - 1:+.0%} to {ratio.high - 1:+.0%}".replace("+inf%", "any amount")
+        lines.append(f"{name}: {ratio.value - 1:+.0%} (95% interval {span}), which is {verdict}.")
+    return [*lines, "This counts the luck of the test rows. Other splits also count the fit's."]
+
+
+def cover_each_sentence(analysis: Analysis, alpha: float) -> str:
+    """What the promise for each group costs."""
+    words, column = words_for(analysis), analysis.settings.cover_each
+    own, pooled = (analysis.outcome(method, alpha).sizes.mean() for method in ("stacked", "pooled"))
+    cost = f"from {text.number(pooled)} to {text.number(own)}"
+    return f"Each group of {column} is ranked on its own, which takes the mean {words.size} {cost}."
+
+
+def repeats_sentence(analysis: Analysis) -> str:
+    found, words = analysis.findings["repeats"], words_for(analysis)
+    splits, rival = found["splits"], analysis.methods[analysis.rival]
+    coverage = text.percent(float(np.mean([split["stacked"]["coverage"] for split in splits])))
+    opening = (
+        f"Over {len(splits)} splits at {text.level(found['alpha'])}, coverage averaged {coverage}."
+    )
+    sizes = [
+        [
+            split[method].get("matched", split[method]["size"])
+            for method in ("stacked", analysis.rival)
+        ]
+        for split in splits
+    ]
+    if not all(ours and theirs for ours, theirs in sizes):
+        return opening
+    logs = np.log([ours / theirs for ours, theirs in sizes])
+    # Splits share rows, so their spread understates the noise (Nadeau and Bengio's correction).
+    overlap = len(analysis.trials[0].y_test) / analysis.n_train
+    error = logs.std(ddof=1) * np.sqrt(1 / len(logs) + overlap) * stats.t.ppf(0.975, len(logs) - 1)
+    verdict = "more than noise" if abs(logs.mean()) > error else "within noise"
+    theirs = text.percent(float(np.mean([split[analysis.rival]["coverage"] for split in splits])))
+    matched = "At equal coverage, " * all("matched" in split["stacked"] for split in splits)
+    return (
+        f"{opening} {rival}'s averaged {theirs}. {matched}Stacked was {words.smaller} in "
+        f"{(logs < 0).sum()} of them. "
+        f"The mean difference, {np.expm1(logs.mean()):+.0%}, is {verdict}."
+    )

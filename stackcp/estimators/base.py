@@ -1,0 +1,95 @@
+"""What every estimator does with X."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from stackcp.arrays import Floats
+from stackcp.conformal.second_level import Answer
+from stackcp.errors import InputError, StackcpWarning
+from stackcp.estimators.checks.arguments import stray_word_cautions, weight_cautions
+from stackcp.estimators.folds import group_name_cautions
+from stackcp.estimators.preprocessing.features import as_frame
+
+
+def number_list(values: Any, name: str) -> Floats:
+    """One number or several, as an array."""
+    try:
+        numbers = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} must be a number or a list of numbers, not {values!r}."
+        ) from error
+    if numbers.ndim != 1 or not len(numbers) or np.isnan(numbers).any():
+        raise InputError(f"{name} must be a number or a flat list of numbers, not {values!r}.")
+    return numbers
+
+
+def at_levels(regions: Callable[[float], np.ndarray], alpha: Any) -> np.ndarray:
+    """The regions at one alpha; or at several, along a last axis."""
+    if not np.ndim(alpha):
+        return regions(alpha)
+    return np.stack([regions(each) for each in number_list(alpha, "alpha").tolist()], axis=-1)
+
+
+class TableEstimator(BaseEstimator):
+    def _training_frame(self, X: Any, groups: Any) -> pd.DataFrame:
+        frame = as_frame(X)
+        self._columns, self.n_features_in_ = frame.columns, frame.shape[1]
+        if all(isinstance(name, str) for name in frame.columns):
+            self.feature_names_in_ = np.asarray(frame.columns, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
+        self._fitted_on_array = not hasattr(X, "columns")
+        self._warn(stray_word_cautions(frame), depth=2)
+        if groups is not None:
+            self._warn([*weight_cautions(groups), *group_name_cautions(frame, groups)], depth=2)
+        return frame
+
+    def _new_frame(self, X: Any) -> pd.DataFrame:
+        check_is_fitted(self)
+        frame = as_frame(X)
+        if self._fitted_on_array or not hasattr(X, "columns"):
+            if frame.shape[1] != self.n_features_in_:
+                raise InputError(
+                    f"X has {frame.shape[1]} features, but {type(self).__name__} is expecting "
+                    f"{self.n_features_in_} features as input."
+                )
+            frame = frame.set_axis(self._columns, axis=1)
+        return frame
+
+    def _regions(
+        self, answer: Callable[[float], Answer], alpha: Any, cautions: list[str]
+    ) -> np.ndarray:
+        """The regions at each alpha. Warns once of these cautions and of the answers' own."""
+        cautions = list(cautions)
+
+        def regions(each: float) -> np.ndarray:
+            found = answer(each)
+            cautions.extend(found.cautions)
+            return found.regions
+
+        stacked = at_levels(regions, alpha)
+        self._warn(cautions, depth=2)
+        return stacked
+
+    @staticmethod
+    def _warn(cautions: Iterable[str], depth: int = 1) -> None:
+        """`depth` counts the calls since the user's own line, which the warning points to."""
+        for caution in dict.fromkeys(cautions):
+            warnings.warn(caution, StackcpWarning, stacklevel=2 + depth)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.input_tags.string = True
+        return tags

@@ -1,0 +1,1 @@
+"""What the estimators warn of in their arguments and their rows."""

@@ -1,0 +1,116 @@
+"""Stacked conformal prediction for a target of labels."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import ClassifierMixin
+
+from stackcp.arrays import Floats, Mask
+from stackcp.conformal.solvers.neighbours import Judgement
+from stackcp.estimators.base import TableEstimator
+from stackcp.estimators.model import fit_sets
+from stackcp.estimators.stack import StackPlan
+
+
+class StackedConformalClassifier(ClassifierMixin, TableEstimator):
+    """A K-fold stack whose nearest-neighbours meta-learner is fully conformalized.
+
+    Parameters
+    ----------
+    learners : list of str or estimators, optional
+        The regressor's names (ridge is a penalized logistic regression here), or scikit-learn
+        classifiers.
+    n_folds, random_state, effort, n_jobs, cover_each
+        As in `StackedConformalRegressor`.
+    by_class : bool
+        Cover each class at the target rate (Mondrian), not just all rows on average.
+
+    Attributes
+    ----------
+    classes_ : array
+        The sorted labels: the columns of `predict_set`, `predict_proba` and `p_values`.
+    out_of_fold_predictions_ : array (n, learners, classes)
+        The learners' probabilities.
+    weights_ : array (learners,)
+        Each learner's weight in the blend.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
+    >>> model = StackedConformalClassifier(["ridge", "knn"]).fit(X[1:], y[1:])
+    >>> model.predict_set(X[:1], alpha=0.05)
+    array([[ True, False, False]])
+    """
+
+    def __init__(
+        self,
+        learners: Sequence[Any] | None = None,
+        n_folds: int | None = None,
+        random_state: int | None = 0,
+        *,
+        by_class: bool = False,
+        effort: str = "quick",
+        n_jobs: int | None = -1,
+        cover_each: Hashable | None = None,
+    ) -> None:
+        self.learners = learners
+        self.n_folds = n_folds
+        self.random_state = random_state
+        self.by_class = by_class
+        self.effort = effort
+        self.n_jobs = n_jobs
+        self.cover_each = cover_each
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Fit on an array or a raw DataFrame. Labels may be text, booleans or numbers."""
+        frame = self._training_frame(X, groups)
+        plan = StackPlan.of(
+            self.learners,
+            self.effort,
+            self.n_folds,
+            self.random_state,
+            self.n_jobs,
+            self.cover_each,
+        )
+        self._model = fit_sets(frame, y, plan, self.by_class, groups)
+        self.classes_ = self._model.level.classes
+        self.out_of_fold_predictions_ = self._model.stack.out_of_fold.by_learner(len(self.classes_))
+        self.weights_ = self._model.level.weights
+        self._warn(self._model.cautions)
+        return self
+
+    def _judge(self, X: Any) -> Judgement:
+        frame = self._new_frame(X)
+        return self._model.level.judge(self._model.outputs(frame))
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The likeliest label of each row."""
+        judgement = self._judge(X)
+        return self._model.level.likeliest(judgement)
+
+    def p_values(self, X: Any) -> Floats:
+        """Each label's conformal p-value, (m, classes). A set holds the labels with p > alpha."""
+        return self._judge(X).p_values
+
+    def predict_proba(self, X: Any) -> Floats:
+        """Each label's chance, (m, classes), calibrated on the out-of-fold rows by Venn–Abers."""
+        judgement = self._judge(X)
+        return self._model.level.chances(judgement)
+
+    def predict_set(
+        self, X: Any, alpha: float | Sequence[float] = 0.1, *, allow_empty: bool = True
+    ) -> Mask:
+        """Which labels to keep, (m, classes), so that a share alpha of true ones is missed.
+
+        Several alphas give (m, classes, alphas). Unless `allow_empty`, a set that would be empty
+        keeps its best label, and coverage can then exceed the target.
+        """
+        frame = self._new_frame(X)
+        outputs, cautions = self._model.outputs_and_range_cautions(frame)
+        level = self._model.level
+        judgement = level.judge(outputs)
+        return self._regions(
+            lambda each: level.decide(judgement, each, allow_empty), alpha, cautions
+        )

@@ -1,0 +1,1 @@
+"""The base learners: the named ones, a user's own, and how one is fitted."""

@@ -1,0 +1,1 @@
+"""Why the model answers as it does, and which learners and columns matter."""

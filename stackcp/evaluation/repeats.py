@@ -1,0 +1,31 @@
+"""The same run on other splits. It returns plain data, kept in `Analysis.findings`."""
+
+from typing import Any
+
+from stackcp.arrays import finite
+from stackcp.estimators.parallel import Progress, part_of
+from stackcp.evaluation.analysis import Analysis
+from stackcp.evaluation.run import run
+
+
+def repeated_splits(
+    analysis: Analysis, alpha: float, splits: int, progress: Progress | None = None
+) -> dict[str, Any]:
+    """This run, and the same again with the following seeds."""
+    rows, settings = [], analysis.settings
+    for repeat in range(splits):
+        seed, again = (settings.seed + repeat) % 2**32, analysis
+        if repeat:
+            report = part_of(progress, repeat - 1, splits - 1, f"Split {repeat + 1} of {splits}")
+            again = run(analysis.table, settings.changed(seed=seed, alpha=alpha), report)
+        rows.append(
+            {
+                method: {
+                    "coverage": again.outcome(method, alpha).coverage,
+                    "size": finite(again.typical_size(method, alpha)),
+                    "matched": again.curve(method).size_at(1 - alpha),
+                }
+                for method in ("stacked", analysis.rival)
+            }
+        )
+    return {"alpha": alpha, "splits": rows}

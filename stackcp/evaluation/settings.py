@@ -1,0 +1,229 @@
+"""Every choice that a run depends on."""
+
+import dataclasses
+import difflib
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from stackcp import text
+from stackcp.conformal.bounds import Bounds
+from stackcp.conformal.ranks import check_side
+from stackcp.conformal.scale import TargetScale
+from stackcp.errors import InputError
+from stackcp.estimators.learners.catalogue import EFFORTS, effort_named
+from stackcp.estimators.stack import StackPlan
+from stackcp.forecasting.problem import ForecastProblem
+from stackcp.tables.profile import profiles
+from stackcp.tables.table import Table, kind_of
+
+FEW_ROWS = 300  # below this, one test split says too little
+_MOST_NUMERIC_LABELS = 10
+_WIDEST_COUNT = 50  # between the quartiles; beyond it, whole-number limits change nothing
+_CODE_NAMES = re.compile(r"class|label|species|type|kind|categor|cluster|group|code|segment", re.I)
+_TARGET_NAMES = (
+    "target",
+    "y",
+    "label",
+    "class",
+    "species",
+    "outcome",
+    "price",
+    "saleprice",
+    "median_house_value",
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    target: str
+    predictors: tuple[str, ...]
+    learners: tuple[str, ...] = EFFORTS["quick"].learners
+    n_folds: int = EFFORTS["quick"].n_folds
+    alpha: float = 0.1
+    test_share: float = 0.3
+    seed: int = 0
+    effort: str = "quick"
+    conformity: str = "adaptive"
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    log_target: bool = False
+    group: str | None = None
+    time: str | None = None
+    task: str = "regression"
+    by_class: bool = False
+    cover_each: str | None = None
+    whole_numbers: bool = False
+    every_row: bool = False  # whether every row takes a turn in the test
+    horizon: int | None = None  # with `time`: how many steps ahead the test walks
+    series: str | None = None
+    allow_empty: bool = True  # whether a set may hold no label
+    side: str = "both"  # of the limits for new rows
+    dismissed: tuple[str, ...] = ()  # columns that the user says are neither time nor groups
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.lower_bound, self.upper_bound
+
+    @property
+    def scale(self) -> TargetScale:
+        return TargetScale(self.log_target, self.bounds, self.whole_numbers)
+
+    def plan(self) -> StackPlan:
+        return StackPlan.of(
+            self.learners, self.effort, self.n_folds, self.seed, cover_each=self.cover_each
+        )
+
+    def question(self) -> ForecastProblem:
+        assert self.horizon is not None
+        scale = self.scale if self.task == "regression" else None
+        return ForecastProblem(
+            self.target, self.time, self.series, self.predictors, self.horizon, scale, self.by_class
+        )
+
+    def changed(self, **changes: Any) -> "Settings":
+        return dataclasses.replace(self, **changes)
+
+    def with_effort(self, effort: str) -> "Settings":
+        preset = effort_named(effort)
+        return self.changed(effort=effort, learners=preset.learners, n_folds=preset.n_folds)
+
+    def fit_differences(self, other: "Settings") -> list[str]:
+        """The fields that differ, except those that need no new fit."""
+        names = [
+            field.name
+            for field in dataclasses.fields(self)
+            if field.name not in ("alpha", "side", "dismissed")
+        ]
+        return [name for name in names if getattr(self, name) != getattr(other, name)]
+
+
+def require_column(table: Table, name: str) -> None:
+    columns = list(table.frame.columns)
+    if name not in columns:
+        close = difflib.get_close_matches(name, columns, n=1)
+        remedy = f"did you mean {close[0]!r}?" if close else f"choose from {text.listing(columns)}."
+        raise InputError(f"{table.name} has no column {name!r}; {remedy}")
+
+
+def check_side_of(settings: Settings) -> None:
+    check_side(settings.side)
+    if settings.side != "both" and settings.conformity == "paper":
+        raise InputError("The paper's score gives two limits; for one, use the adaptive score.")
+
+
+def _coordinates(table: Table, usable: list[str]) -> list[str]:
+    """X and then Y, before Z or among columns with real names. On their own, y depends on x."""
+    names = [name for name in table.frame if kind_of(table.frame[name]) == "number"]
+    letters = [name.lower() for name in names]
+    for place in range(len(names) - 1):
+        if letters[place : place + 2] == ["x", "y"]:
+            in_space = letters[place + 2 : place + 3] == ["z"]
+            if in_space or sum(len(name) > 2 for name in usable) >= 2:
+                return names[place : place + 2]
+    return []
+
+
+def likely_target(table: Table) -> str:
+    columns = [name for name, column in profiles(table).items() if not column.unfit]
+    columns = columns or list(table.frame.columns)
+    usable = [name for name in columns if kind_of(table.frame[name]) != "date"]
+    coordinates = _coordinates(table, usable)
+    usable = [name for name in usable if name not in coordinates]
+    named = [name for name in usable if name.lower() in _TARGET_NAMES]
+    return (named or usable or columns)[-1]
+
+
+def likely_task(target: pd.Series) -> str:
+    """Text, two values, or a few whole numbers that each recur, are labels."""
+    if kind_of(target) != "number":
+        return "classification"
+    values = target.dropna()
+    distinct = values.nunique()
+    few_codes = distinct <= min(_MOST_NUMERIC_LABELS, len(values) / 5) and (values % 1 == 0).all()
+    return "classification" if distinct == 2 or few_codes else "regression"
+
+
+def default_settings(table: Table, target: str | None = None) -> Settings:
+    target = likely_target(table) if target is None else target
+    require_column(table, target)
+    others = [name for name in table.frame.columns if name != target]
+    fit = [name for name in others if not profiles(table)[name].unfit]
+    return Settings(target, tuple(fit or others), task=likely_task(table.frame[target]))
+
+
+def dashboard_settings(table: Table, target: str | None = None) -> Settings:
+    """The defaults, improved in ways that would change the JSON that programs read."""
+    settings = default_settings(table, target)
+    values = table.frame[settings.target].dropna()
+    settings = settings.changed(every_row=len(values) < FEW_ROWS, allow_empty=False)
+    if kind_of(values) != "number" or values.nunique() < 3 or (values % 1 != 0).any():
+        return settings
+    if settings.task == "classification" and _CODE_NAMES.search(settings.target):
+        return settings
+    is_count = values.quantile(0.75) - values.quantile(0.25) <= _WIDEST_COUNT
+    return settings.changed(task="regression", whole_numbers=bool(is_count))
+
+
+def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
+    """With these changes, and the others that they call for."""
+    used: set[str | None] = set(settings.predictors)
+    changed = settings.changed(**changes)
+    if "group" in changes:
+        # The group column stops being a predictor, and the one before it comes back.
+        usual = default_settings(table, settings.target).predictors
+        used = (used | ({settings.group} & set(usual))) - {changed.group}
+        if changed.group == changed.cover_each:
+            changed = changed.changed(cover_each=None)
+    if changes.get("cover_each"):
+        used.add(changes["cover_each"])
+        changed = changed.changed(conformity="adaptive")
+    if changes.get("time"):
+        changed = changed.changed(every_row=False)
+    if changes.get("horizon"):
+        changed = changed.changed(group=None, cover_each=None, conformity="adaptive")
+    if not (changed.time and changed.horizon):
+        changed = changed.changed(horizon=None, series=None)
+    return changed.changed(predictors=tuple(name for name in table.frame if name in used))
+
+
+def retargeted(table: Table, settings: Settings, target: str) -> Settings:
+    before = default_settings(table, settings.target).predictors
+    fresh = dashboard_settings(table, target)
+    # Columns that the user dropped or brought back stay so.
+    dropped = set(before) - set(settings.predictors)
+    used = set(fresh.predictors) - dropped | set(settings.predictors)
+    roles = ("group", "time", "cover_each", "series")
+    changed = settings.changed(
+        target=target,
+        task=fresh.task,
+        predictors=tuple(name for name in table.frame if name in used and name != target),
+        lower_bound=None,
+        upper_bound=None,
+        log_target=False,
+        whole_numbers=fresh.whole_numbers,
+        every_row=fresh.every_row and not settings.time,
+        **{role: None for role in roles if getattr(settings, role) == target},
+    )
+    return adjusted(table, changed)
+
+
+def left_out(table: Table, settings: Settings) -> list[str]:
+    return [
+        name for name in table.frame.columns if name not in (settings.target, *settings.predictors)
+    ]
+
+
+def left_out_notes(table: Table, settings: Settings) -> list[str]:
+    reasons = {name: profiles(table)[name].unfit for name in left_out(table, settings)}
+    if settings.group in reasons:
+        reasons[settings.group] = "it names the groups, and the test is on new ones"
+    for role in (settings.time, settings.series):
+        reasons.pop(role or "", None)
+    notes = [f"Left out {name!r}: {reason}." for name, reason in reasons.items() if reason]
+    if unlabelled := int(table.frame[settings.target].isna().sum()):
+        rows = text.count(unlabelled, "row")
+        notes.append(f"Set aside for prediction: {rows} without a value of {settings.target!r}.")
+    return notes

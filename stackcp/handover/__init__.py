@@ -1,1 +1,0 @@
-"""What leaves a run: predictions for new rows, tables, downloads and saved files."""

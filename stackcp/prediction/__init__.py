@@ -1,0 +1,1 @@
+"""Answers for new rows, from a model that is fitted on all labelled rows."""

@@ -1,0 +1,1 @@
+"""Results as tables, charts, slides and files."""

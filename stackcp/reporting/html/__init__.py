@@ -1,0 +1,1 @@
+"""The slides as HTML, for Present and for the report."""

@@ -1,0 +1,85 @@
+"""For experts: the other methods, the notes, the settings and the snippet."""
+
+import dataclasses
+
+from stackcp import text
+from stackcp.diagnostics import groups, sentences, wording
+from stackcp.diagnostics.table_checks import copy_notes
+from stackcp.reporting import tables
+from stackcp.reporting.snippet import snippet, versions
+from stackcp.reporting.story.limits import weak_groups
+from stackcp.reporting.story.slides import Code, Listing, Slide
+from stackcp.reporting.story.teller import Teller
+
+_MOST_GROUPS = 8
+
+
+def _methods(teller: Teller) -> Slide:
+    analysis, words, unit = (
+        teller.analysis,
+        wording.words_for(teller.analysis),
+        teller.presentation.unit,
+    )
+    figures = tables.comparison(analysis, [teller.alpha])
+    return Slide(
+        "methods",
+        f"Appendix: against {words.rival}",
+        (teller.verdict.rivalry, wording.comparison_note(analysis, unit)),
+        (Listing(tuple(figures.columns), tuple(map(tuple, figures.to_numpy().tolist()))),),
+        ("Stacked is the method of this talk: stacked conformal prediction (Marques F., 2025).",),
+    )
+
+
+def _notes(teller: Teller) -> Slide:
+    analysis, alpha = teller.analysis, teller.alpha
+    cautions = [
+        *teller.verdict.cautions,
+        *(groups.caution(analysis, w) for w in weak_groups(teller)[:_MOST_GROUPS]),
+    ]
+    kinds = {
+        "Caution": [*dict.fromkeys(caution.sentence for caution in cautions)],
+        "Promise": sentences.guarantee(analysis, alpha),
+        "Results": wording.notes(analysis, alpha),
+        "Data": [*analysis.table.notes, *copy_notes(analysis.table, analysis.settings)],
+    }
+    rows = tuple((kind, note) for kind, notes in kinds.items() for note in notes)
+    script = ("These are the dashboard's own remarks, with the table's own column names.",)
+    return Slide(
+        "notes",
+        "Appendix: notes on the data and the results",
+        (),
+        (Listing(("About", "Note"), rows),),
+        script,
+    )
+
+
+def _settings(teller: Teller) -> Slide:
+    analysis = teller.analysis
+    settings = dataclasses.asdict(analysis.settings.changed(alpha=teller.alpha))
+    rows = {"data": analysis.table.name} | {
+        name.replace("_", " "): text.listing(value, 40) if isinstance(value, tuple) else str(value)
+        for name, value in settings.items()
+        if value is not None and value is not False and value != ()
+    }
+    rows["versions"] = ", ".join(f"{name} {version}" for name, version in versions().items())
+    grid = Listing(("Setting", "Value"), tuple(rows.items()))
+    return Slide(
+        "settings",
+        "Appendix: settings and versions",
+        (),
+        (grid,),
+        ("Options that are off are not listed.",),
+    )
+
+
+def appendix(teller: Teller) -> list[Slide]:
+    code = Code(snippet(teller.analysis, teller.alpha))
+    repeat = Slide(
+        "snippet",
+        "Appendix: repeat this run in Python",
+        (),
+        (code,),
+        ("It needs the same data file.",),
+    )
+    slides = _methods(teller), _notes(teller), _settings(teller), repeat
+    return [dataclasses.replace(slide, appendix=True) for slide in slides]

@@ -1,0 +1,49 @@
+"""The presenter's own words and choices. They are saved with the results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from stackcp.evaluation.analysis import Analysis
+from stackcp.tables.examples import EXAMPLES
+
+DOTS = (20, 50)
+
+
+@dataclass(frozen=True)
+class PresentationOptions:
+    title: str = ""
+    unit: str = ""
+    noun: str = ""  # what one row is, such as "house"
+    nouns: str = ""  # its plural, where an added s will not do
+    names: Mapping[str, str] = field(default_factory=dict)  # by column
+    headings: Mapping[str, str] = field(default_factory=dict)  # by slide key
+    notes: Mapping[str, str] = field(default_factory=dict)
+    hidden: tuple[str, ...] = ()
+    case: int | None = None  # a test row's position in the table; by default a middling one
+    dots: int = DOTS[0]
+    threshold: float | None = None
+    estimate: str | None = None  # the column that holds today's estimate
+
+    @classmethod
+    def of(cls, plain: Mapping[str, Any]) -> "PresentationOptions":
+        """From a saved file, whose values may be of any type."""
+
+        def words(given: Mapping[str, Any]) -> dict[str, str]:
+            return {str(key): str(value) for key, value in given.items()}
+
+        def dots(given: Any) -> int:
+            return DOTS[DOTS.index(given)]
+
+        kinds: dict[str, Any] = {"case": int, "dots": dots, "threshold": float}
+        kinds |= dict.fromkeys(("names", "headings", "notes"), words)
+        kinds["hidden"] = lambda keys: tuple(map(str, keys))
+        given = {name: value for name, value in plain.items() if value is not None}
+        return cls(**{name: kinds.get(name, str)(value) for name, value in given.items()})
+
+
+def default_presentation(analysis: Analysis) -> PresentationOptions:
+    example = EXAMPLES.get(analysis.table.example or "")
+    if example and example.target == analysis.settings.target:
+        return PresentationOptions(example.title, example.unit, example.noun)
+    return PresentationOptions()

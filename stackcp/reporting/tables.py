@@ -1,0 +1,75 @@
+"""Results as tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stackcp import text
+from stackcp.arrays import finite
+from stackcp.diagnostics import precompute
+from stackcp.diagnostics.wording import words_for
+from stackcp.evaluation.analysis import Analysis
+
+PAPER_ALPHAS = precompute.PAPER_ALPHAS
+
+
+def records(
+    analysis: Analysis, alphas: Iterable[float], methods: Sequence[str] = (), side: str = "both"
+) -> list[dict[str, Any]]:
+    return [
+        {"method": method, "alpha": alpha}
+        | {
+            name: finite(value)
+            for name, value in analysis.on_side(method, alpha, side).figures.items()
+        }
+        for alpha in alphas
+        for method in methods or analysis.methods
+    ]
+
+
+def _written(analysis: Analysis, method: str, alpha: float, side: str) -> dict[str, str]:
+    outcome = analysis.on_side(method, alpha, side)
+    if side == "both":
+        formats = words_for(analysis).figures
+        return {title: write(outcome.figures[name]) for name, (title, write) in formats.items()}
+    limit = np.quantile(outcome.regions[:, int(side == "upper")], 0.5, method="nearest")
+    return {
+        "Coverage": text.percent(outcome.coverage),
+        f"Median {side} limit": text.number(float(limit)),
+        "Quantile score": text.number(outcome.figures["interval_score"]),
+    }
+
+
+def comparison(analysis: Analysis, alphas: Iterable[float], side: str = "both") -> pd.DataFrame:
+    """The paper's Table 1, written out for reading."""
+    return pd.DataFrame(
+        {"Target": text.level(alpha), "Method": analysis.name_of(method)}
+        | _written(analysis, method, alpha, side)
+        for alpha in alphas
+        for method in (*analysis.methods, "baseline")
+    )
+
+
+def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
+    """The user's columns, then ours. Theirs keep their names; ours give way with a prefix."""
+    prefix = ""
+    while any(prefix + name in frame.columns for name in added):
+        prefix += "stackcp_"
+    ours = pd.DataFrame({prefix + name: values for name, values in added.items()}, frame.index)
+    return pd.concat([frame, ours], axis=1)
+
+
+def with_level(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """A last column with the coverage target, which outlasts a file's name."""
+    return with_columns(rows, {"coverage": round(1 - alpha, 10)})
+
+
+def held_out_rows(analysis: Analysis, alpha: float) -> pd.DataFrame:
+    added: dict[str, Any] = {"prediction": analysis.predictions}
+    for method, prefix in (("stacked", ""), (analysis.rival, f"{analysis.rival}_")):
+        outcome = analysis.outcome(method, alpha)
+        columns = {**analysis.region_columns(outcome.regions), "covered": outcome.covered}
+        added |= {prefix + name: values for name, values in columns.items()}
+    return with_columns(analysis.table.as_written().iloc[analysis.tested], added).sort_index()

@@ -1,0 +1,42 @@
+"""What the rows at each end of a grid hold. The steps that find the table judge by these."""
+
+import pandas as pd
+
+from stackcp.arrays import Mask
+from stackcp.tables.grid import STORED
+from stackcp.tables.types.dates import looks_like_date
+from stackcp.tables.types.missing import missing_among_numbers
+from stackcp.tables.types.numbers import WrittenNumbers
+
+EDGE = 100  # rows at each end in which titles and notes are sought
+
+
+class Edges:
+    """The first and last rows, with each cell judged a value, a word or nothing."""
+
+    def __init__(self, cells: pd.DataFrame) -> None:
+        self.cells = cells if len(cells) <= 2 * EDGE else pd.concat([cells[:EDGE], cells[-EDGE:]])
+        self.text = self.cells.to_numpy(dtype=object)
+        flat = pd.Series(self.text.ravel(), dtype="str")
+        numbers, shape = WrittenNumbers(flat), self.text.shape
+        self.numbers = numbers.values(".").to_numpy().reshape(shape)
+        self.filled: Mask = self.text != ""
+        self.date: Mask = looks_like_date(flat).to_numpy().reshape(shape)
+        self.value: Mask = numbers.valid.to_numpy().reshape(shape) | self.date
+        self.word: Mask = ~self.value & ~missing_among_numbers(flat).to_numpy().reshape(shape)
+        values, words = self.value.sum(axis=0), self.word.sum(axis=0)
+        self.valued: Mask = (values > 0) & (values >= words - 1)
+
+    def __len__(self) -> int:
+        return len(self.text)
+
+    def recurs(self, row: int) -> Mask:
+        return ((self.text == self.text[row]).sum(axis=0) > 1) & self.filled[row]
+
+    def adjoins(self, row: int) -> bool:
+        """Whether no empty line parts this row from the next."""
+        return bool(row + 1 == len(self) or self.cells.index[row + 1] - self.cells.index[row] == 1)
+
+    def quote(self, row: int) -> str:
+        shown = " ".join(self.text[row][self.filled[row]]).replace(STORED, "")
+        return f"row {self.cells.index[row]:,} ({shown[:40] + '…' * (len(shown) > 40)!r})"

@@ -1,0 +1,1 @@
+"""A table in time order, tested by a backtest."""

@@ -1,1 +1,0 @@
-"""Session state and shared widgets: the only package that imports streamlit."""
