@@ -1,6 +1,6 @@
 import streamlit as st
 
-from stackcp.app.navigation import ensure_routed
+from stackcp.app.router import ensure_routed
 from stackcp.course.glossary import GLOSSARY
 from stackcp.course.syllabus import TERMS
 

@@ -1,7 +1,8 @@
 # Nothing here may import pandas or scikit-learn: they take seconds, and this page comes first.
 import streamlit as st
 
-from stackcp.app.navigation import ensure_routed, script
+from stackcp.app.navigation import script
+from stackcp.app.router import ensure_routed
 from stackcp.app.sections import first_steps, illustration
 from stackcp.app.server import warm_up
 from stackcp.app.state import visitors

@@ -4,7 +4,7 @@ import streamlit as st
 
 from stackcp.app.components import downloads
 from stackcp.app.lessons import homework
-from stackcp.app.navigation import ensure_routed
+from stackcp.app.router import ensure_routed
 from stackcp.course.exercises import LARGEST_SEED
 from stackcp.course.syllabus import SYLLABUS
 from stackcp.course.teaching.notebook import notebook

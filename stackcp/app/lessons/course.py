@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stackcp.app.components import chart_files
 from stackcp.app.lessons import homework
-from stackcp.app.navigation import ensure_routed, script
+from stackcp.app.navigation import script
+from stackcp.app.router import ensure_routed
+from stackcp.app.streamlit_internals import Container
 from stackcp.course.syllabus import SYLLABUS, TERMS
 from stackcp.estimators.parallel import Progress
 
@@ -100,7 +101,7 @@ class Frame:
             st.markdown(f"You guessed “{choices[made]}”. **{opening}** {reason}")
         return True
 
-    def stage(self) -> tuple[DeltaGenerator, DeltaGenerator]:
+    def stage(self) -> tuple[Container, Container]:
         """The main controls, and their picture."""
         controls, picture = st.columns([1, 3], gap="medium")
         return controls, picture

@@ -3,15 +3,9 @@
 import streamlit as st
 
 from stackcp.app.navigation import script
+from stackcp.app.sections import featured
 from stackcp.app.state.registry import Visitor
 from stackcp.app.state.visitors import workspace_of
-
-# By the example's key. `orders` fits these ahead.
-KINDS = {
-    "ames": ("**A price:** what will this house sell for?", "home_work"),
-    "loans": ("**Yes or no:** is this loan a good risk?", "rule"),
-    "drinks": ("**A series:** what will we sell next year?", "trending_up"),
-}
 
 
 def example_button(visitor: Visitor) -> None:
@@ -27,7 +21,7 @@ def kinds_of_example(visitor: Visitor) -> None:
     with st.container(gap="xsmall"):
         pressed = [
             key
-            for key, (label, icon) in KINDS.items()
+            for key, (label, icon) in featured.EXAMPLES.items()
             if st.button(label, icon=f":material/{icon}:", width="stretch")
         ]
     if not pressed:

@@ -12,10 +12,9 @@ from typing import Any
 
 import streamlit as st
 from starlette.middleware import Middleware
-from streamlit import cli_util, runtime
-from streamlit.web.server import server_util
 
-from stackcp.app.navigation import show_fault
+from stackcp.app import streamlit_internals
+from stackcp.app.router import show_fault
 from stackcp.app.server import warm_up
 from stackcp.app.server.middleware import VisitorMiddleware
 from stackcp.app.state import autosave
@@ -27,7 +26,7 @@ _WAIT_FOR_A_VISITOR = 15  # the first page comes sooner if no import competes wi
 
 
 def _sweep() -> None:
-    VISITORS.release_abandoned(runtime.get_instance().is_active_session, time.monotonic())
+    VISITORS.release_abandoned(streamlit_internals.is_connected, time.monotonic())
     gc.collect()  # large tables can hang on cycles of few objects
 
 
@@ -42,12 +41,6 @@ def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) ->
     threading.Thread(target=loop, daemon=True, name=f"stackcp {chore.__name__}").start()
 
 
-def _open_browser() -> None:
-    """Streamlit does this for a plain script, but not for an `st.App`."""
-    address = server_util.get_display_address(st.get_option("server.address") or "localhost")
-    cli_util.open_browser(server_util.get_url(f"[{address}]" if ":" in address else address))
-
-
 @asynccontextmanager
 async def _lifespan(app: object) -> AsyncIterator[None]:
     stop = threading.Event()
@@ -58,7 +51,7 @@ async def _lifespan(app: object) -> AsyncIterator[None]:
         _repeat(autosave.erase_old, 3600, stop)
     warm_up.begin(after=_WAIT_FOR_A_VISITOR)
     if not st.get_option("server.headless"):
-        threading.Thread(target=_open_browser, daemon=True).start()
+        threading.Thread(target=streamlit_internals.open_browser, daemon=True).start()
     try:
         yield
     finally:

@@ -5,17 +5,18 @@ import logging
 import threading
 import time
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
+
+from stackcp.app import streamlit_internals
+from stackcp.app.sections import featured
 
 if TYPE_CHECKING:
     from stackcp.app.jobs.queue import Job
 
 _PAGES_NEED = ("stackcp.app.components.steps", "stackcp.app.sections.loading")
 _RESULTS_NEED = ("stackcp.app.sections.summary",)
-_CHART_SCRIPTS = ("PlotlyChart", "Metric", "Slider")
 _LOAD_LATER = """<script>setTimeout(() => {
   const own = document.querySelector("script[type=module][src]").src;
   for (const name of NAMES) import(new URL(name, own)).catch(() => {});
@@ -47,11 +48,10 @@ def _fit_other_examples(job: "Job") -> None:
     """One at a time, so that what a visitor needs next never queues behind them all."""
     from stackcp.app.jobs import specs
     from stackcp.app.jobs.reading import shared_memory
-    from stackcp.app.sections import first_steps
 
     if shared_memory() <= _LEAST_MEMORY:
         return
-    for key in first_steps.KINDS:
+    for key in featured.EXAMPLES:
         while not job.finished:
             time.sleep(1)
         job = specs.prefit_example(key)
@@ -81,10 +81,6 @@ def begin(after: float = 0) -> None:
 
 
 def in_browser() -> None:
-    """The browser takes a second or two to load Streamlit's charts, so it starts on that early.
-
-    If Streamlit renames these files, they are merely loaded when they are needed.
-    """
-    folder = Path(st.__file__).parent / "static" / "static" / "js"
-    names = [file.name for stem in _CHART_SCRIPTS for file in folder.glob(f"{stem}.*.js")]
-    st.html(_LOAD_LATER.replace("NAMES", json.dumps(names)), unsafe_allow_javascript=True)
+    """The browser takes a second or two to load Streamlit's charts, so it starts on that early."""
+    names = json.dumps(streamlit_internals.chart_scripts())
+    st.html(_LOAD_LATER.replace("NAMES", names), unsafe_allow_javascript=True)

@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from stackcp.app import streamlit_internals
 from stackcp.app.components.escaping import plain
-from stackcp.app.navigation import after_page, ensure_routed, script
+from stackcp.app.navigation import script
+from stackcp.app.router import after_page, ensure_routed
 from stackcp.app.server import middleware, warm_up
 from stackcp.app.state.registry import VISITORS, Visitor
 
@@ -15,12 +16,11 @@ if TYPE_CHECKING:
 
 
 def current() -> Visitor:
-    context = get_script_run_ctx()
     # A cookie, not the URL: links get shared, and must not carry anyone's data.
     claimed = st.session_state.get("visitor") or st.context.cookies.get(middleware.cookie_name())
     visitor = VISITORS.find(
         claimed if isinstance(claimed, str) else None,
-        context.session_id if context else "",
+        streamlit_internals.session_id(),
         saves=st.context.headers.get(middleware.SAVES_HEADER) == "yes",
     )
     st.session_state.visitor = visitor.token
@@ -45,9 +45,7 @@ def _offer_to_forget(visitor: Visitor) -> None:
         st.write(f"Delete your tables and runs? They are kept {where}. This cannot be undone.")
         if st.button("Delete them", type="primary"):
             visitor.forget()
-            if context := get_script_run_ctx():  # Streamlit holds a copy of each upload
-                for session in list(visitor.sessions):
-                    context.uploaded_file_mgr.remove_session_files(session)
+            streamlit_internals.delete_uploads(list(visitor.sessions))
             st.session_state.forgotten = True
             st.switch_page(script("start"))
 
