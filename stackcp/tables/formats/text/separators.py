@@ -1,6 +1,5 @@
 """Which mark parts the columns."""
 
-import csv
 import io
 import itertools
 import re
@@ -11,6 +10,7 @@ from stackcp.tables.formats.text.lines import (
     SAMPLE_CHARACTERS,
     SAMPLE_ROWS,
     cells_of,
+    csv_parser,
     first_lines,
     lines_of,
 )
@@ -26,7 +26,7 @@ def _fit(sample: str, separator: str) -> float:
     lines = io.StringIO(
         re.sub(r"(?m)^[ \t]+|[ \t]+\r?$", "", sample) if separator == " " else sample, newline=""
     )
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv_parser.reader(lines, delimiter=separator, skipinitialspace=True)
     rows = list(itertools.islice(filter(None, reader), SAMPLE_ROWS))
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
