@@ -8,8 +8,6 @@ from joblib import parallel_config
 
 from stackcp.errors import InputError
 
-# How `stackcp app` tells its worker process. Only the operator can set it.
-SCHEDULER_VARIABLE = "STACKCP_SCHEDULER"
 _PATIENCE = 5  # seconds
 
 

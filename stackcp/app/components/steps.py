@@ -9,8 +9,8 @@ from stackcp import text
 from stackcp.app.components import chart_files
 from stackcp.app.components.escaping import plain
 from stackcp.app.jobs import specs
+from stackcp.app.jobs.process import Work
 from stackcp.app.jobs.specs import FIRST_EXAMPLE, QUEUE
-from stackcp.app.jobs.worker import Work
 from stackcp.app.navigation import script
 from stackcp.app.state.workspace import Workspace
 from stackcp.diagnostics.cautions import Caution

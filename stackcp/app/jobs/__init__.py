@@ -1,1 +1,1 @@
-"""Long work, away from the pages: a queue, a worker process, and an optional Dask cluster."""
+"""Work that is done in child processes, away from the pages: fits, and reading uploads."""

@@ -5,12 +5,15 @@ Background jobs run only while nothing else does, and start afresh if they had t
 """
 
 import logging
+import os
 import threading
 import time
 from collections.abc import Hashable
+from functools import partial
+from importlib import import_module
 from typing import Any
 
-from stackcp.app.jobs.worker import Work, Worker, WorkerDied
+from stackcp.app.jobs.process import Child, Pool, Progress, Work
 from stackcp.errors import InputError
 from stackcp.evaluation import pace
 
@@ -22,6 +25,22 @@ _UNKNOWN = 60.0  # seconds, for a job that names none
 _WORKER_START = 3.0  # seconds
 _SMALL_JOB = 10  # seconds; it leaves its worker lean enough to keep as a second idle one
 SPARE_KEPT = 300.0  # seconds without any work, after which one idle worker is enough
+
+
+def _prepare_worker() -> None:
+    """Loads the learners while the visitor is still choosing."""
+    for name in ("catboost", "stackcp.app.jobs.fits"):
+        import_module(name)
+    # Only now: on a busy machine, loading at this priority would take minutes.
+    if hasattr(os, "nice"):
+        os.nice(10)  # pages stay quick while a fit has every core
+
+
+def _on_cluster(scheduler: str, work: Work, progress: Progress) -> Any:
+    from stackcp.estimators.cluster import on_cluster
+
+    with on_cluster(scheduler):
+        return work(progress)
 
 
 class Job:
@@ -69,18 +88,19 @@ class Job:
 
 
 class JobQueue:
-    def __init__(self) -> None:
+    def __init__(self, workers: Pool | None = None) -> None:
+        self.scheduler: str | None = None  # the address of a Dask cluster that does the fits
+        self._workers = workers or Pool(_prepare_worker)
         self._changed = threading.Condition()
         self._waiting: list[Job] = []
         self._shared: dict[Hashable, Job] = {}
-        self._running: dict[Job, Worker] = {}
-        self._idle: list[Worker] = []  # the last goes next
-        threading.Thread(target=self._dispatch, daemon=True, name="stackcp jobs").start()
+        self._running: dict[Job, Child] = {}
+        self._dispatcher = threading.Thread(target=self._dispatch, daemon=True, name="stackcp jobs")
 
-    def warm_up(self) -> Worker:
+    def warm_up(self) -> Child:
         """The worker that has been busy longest, or else one that is ready for the next job."""
         with self._changed:
-            return next(iter(self._running.values()), None) or self._spare()
+            return next(iter(self._running.values()), None) or self._workers.spare()
 
     def submit(
         self,
@@ -106,6 +126,8 @@ class JobQueue:
             else:
                 job = Job(work, seconds, background)
                 self._waiting.append(job)
+                if self._dispatcher.ident is None:
+                    self._dispatcher.start()
                 self._changed.notify()
             if shared_as is not None:
                 others = [pair for pair in self._shared.items() if pair[0] != shared_as]
@@ -144,10 +166,6 @@ class JobQueue:
     def _asked_for(self) -> list[Job]:
         return [job for job in self._waiting if not job.background]
 
-    def _spare(self) -> Worker:
-        self._idle = [each for each in self._idle if each.process.poll() is None] or [Worker()]
-        return self._idle[-1]
-
     def _finish(self, job: Job, result: Any, error: str | None) -> None:
         job.work, job.result, job.error = None, result, error
         job.finished = True
@@ -158,9 +176,9 @@ class JobQueue:
             while True:
                 self._arrange()
                 # Time alone can make a job overdue, and so let another pass it.
-                if not self._changed.wait(1 if self._running else SPARE_KEPT):
-                    while not self._running and len(self._idle) > 1:
-                        self._idle.pop().kill()
+                was_woken = self._changed.wait(1 if self._running else SPARE_KEPT)
+                if not was_woken and not self._running:
+                    self._workers.shrink(1)
 
     def _arrange(self) -> None:
         if self._asked_for():
@@ -174,7 +192,7 @@ class JobQueue:
         # Beside a short job, loading one would only hold that job up.
         if any(j.background and j.has_reported and j.expected > _LONG_JOB for j in self._running):
             try:
-                self._spare()
+                self._workers.spare()
             except OSError:
                 logging.debug("No spare worker could be started", exc_info=True)
 
@@ -189,28 +207,30 @@ class JobQueue:
     def _start(self, job: Job) -> None:
         self._waiting.remove(job)
         try:
-            worker = self._spare()
+            worker = self._workers.take()
         except OSError:
             logging.exception("No worker could be started")
             self._finish(job, None, "No worker process could be started; try again in a minute.")
             return
-        self._running[job] = self._idle.pop()
+        self._running[job] = worker
         for each in self._running:
             each.alone = each.alone and len(self._running) == 1
         job.begin()
         arguments = job, job.work, worker
         threading.Thread(target=self._run, args=arguments, daemon=True, name="stackcp job").start()
 
-    def _run(self, job: Job, work: Work, worker: Worker) -> None:
-        result, failure = None, None
-        try:
-            result = worker.run(work, job.report)
-            spent = worker.seconds > _LONG_JOB
-        except InputError as error:
-            failure, spent = str(error), False
-        except Exception as error:
-            if not isinstance(error, WorkerDied):
-                logging.exception("A job failed")
+    def _run(self, job: Job, work: Work, worker: Child) -> None:
+        if self.scheduler:
+            work = partial(_on_cluster, self.scheduler, work)
+        outcome, value, seconds = worker.run(work, job.report)
+        result, failure, spent = None, None, False
+        if outcome == "done":
+            result, spent = value, seconds > _LONG_JOB
+        elif outcome == "refused":
+            failure = str(value)
+        elif outcome == "failed":
+            failure = f"The work failed ({value}). Try other settings."
+        else:
             spent = True
             failure = (
                 f"The worker process died at “{job.step}”, perhaps for lack of memory. "
@@ -221,10 +241,10 @@ class JobQueue:
                 return
             del self._running[job]
             # One for the next fit, and a spare beside the background work that follows it.
-            if spent or len(self._idle) >= (2 if worker.seconds < _SMALL_JOB else 1):
+            if spent or len(self._workers.idle) >= (2 if seconds < _SMALL_JOB else 1):
                 worker.kill()
             else:
-                self._idle.append(worker)
+                self._workers.give_back(worker)
             self._finish(job, result, failure)
         if job.seconds and job.alone and failure is None:
-            pace.learn(job.seconds, worker.seconds)
+            pace.learn(job.seconds, seconds)

@@ -1,6 +1,5 @@
 """Uploads are read in processes of their own, under caps on memory and time, beside any fit."""
 
-import atexit
 import io
 import pickle
 import threading
@@ -8,11 +7,13 @@ import time
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import psutil
 
-from stackcp.app.jobs.reading_process import Reader, Reply
+from stackcp.app.jobs.caps import Caps
+from stackcp.app.jobs.process import Child, Pool, Progress, Reply, Work
 from stackcp.errors import InputError
 from stackcp.tables.options import ReadOptions
 
@@ -39,15 +40,23 @@ def shared_memory() -> int:
     return min(8 * _GB, max(psutil.virtual_memory().total // 2, 2 * _GB))
 
 
-def caps(size: int) -> tuple[int, float]:
-    """The bytes of memory and the seconds that a file of this size may take."""
-    return min(2 * _GB + 100 * size, shared_memory()), 120 + 6 * size / _MB
+def caps_for(size: int) -> Caps:
+    """What a file of this many bytes may take."""
+    return Caps(min(2 * _GB + 100 * size, shared_memory()), 120 + 6 * size / _MB)
 
 
-class _Pool:
-    def __init__(self) -> None:
-        self.idle: list[Reader] = []
-        self.busy: set[Reader] = set()
+def _prepare_reader() -> None:
+    from stackcp.tables.reader import read_bytes
+
+    read_bytes(b"a,b,c\n1.5,x,2024-01-31\n2,y,2024-02-01\n", "")  # pandas imports more on first use
+
+
+class _Readers:
+    """Whose turn it is to read, and how much memory all readers use."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+        self.busy: set[Child] = set()
         self._callers = 0
         self._lock = threading.RLock()
         self._turns = threading.Semaphore(_MOST_READERS)
@@ -55,12 +64,11 @@ class _Pool:
 
     def warm_up(self) -> None:
         with self._lock, suppress(OSError):  # the next upload reports it
-            self.idle = [reader for reader in self.idle if reader.alive]
-            if not self.idle and len(self.busy) < _MOST_READERS:
-                self.idle.append(Reader())
+            if len(self.busy) < _MOST_READERS:
+                self.pool.spare()
 
     @contextmanager
-    def lend(self, is_large: bool) -> Iterator[Reader]:
+    def lend(self, is_large: bool) -> Iterator[Child]:
         with ExitStack() as afterwards:
             with self._lock:
                 self._callers += 1
@@ -73,60 +81,49 @@ class _Pool:
             afterwards.callback(self._give_back, reader)
             yield reader
 
-    def _take(self) -> Reader:
+    def _take(self) -> Child:
         with self._lock:
-            self.warm_up()
-            if not self.idle:
+            try:
+                self.busy.add(reader := self.pool.take())
+            except OSError as error:
                 raise InputError(
                     "The server could not start a process to read the file; close other "
                     "programs, and upload it again."
-                )
-            self.busy.add(reader := self.idle.pop(0))
+                ) from error
             return reader
 
-    def _give_back(self, reader: Reader) -> None:
+    def _give_back(self, reader: Child) -> None:
         with self._lock:
             self.busy.discard(reader)
-            if reader.alive:
-                self.idle.insert(0, reader)
+            self.pool.give_back(reader)
 
     def _leave(self) -> None:
         """One reader stays, and one for each caller that is still waiting."""
         with self._lock:
             self._callers -= 1
-            kept = max(1, self._callers - len(self.busy))
-            self.idle, spare = self.idle[:kept], self.idle[kept:]
+            self.pool.shrink(max(1, self._callers - len(self.busy)))
             self.warm_up()
-        for reader in spare:
-            reader.kill()
 
-    def crowds_out(self, reader: Reader) -> bool:
+    def crowds_out(self, reader: Child) -> bool:
         """Whether the readers together use too much memory, and this one uses the most."""
         with self._lock:
             used = {other: other.memory() for other in self.busy}
         return sum(used.values()) > shared_memory() and used.get(reader) == max(used.values())
 
-    def close(self) -> None:
-        with self._lock:
-            readers, self.idle = [*self.idle, *self.busy], []
-        for reader in readers:
-            reader.kill()
 
-
-_POOL = _Pool()
-atexit.register(_POOL.close)
+_READERS = _Readers(Pool(_prepare_reader, OPENBLAS_NUM_THREADS="1"))  # each thread reserves memory
 
 
 def warm_up_reader() -> None:
     """Have a reader ready, so that the next upload waits for no imports. Returns at once."""
-    _POOL.warm_up()
+    _READERS.warm_up()
 
 
-def _watched(reader: Reader, call: bytes, memory: int, seconds: float) -> Reply:
-    """The reader's reply, or the cap that it broke. Not every system can enforce one itself."""
+def _watched(reader: Child, work: Work, caps: Caps) -> Reply:
+    """The reader's reply, unless it breaks a cap. Not every system can enforce one itself."""
     replies: list[Reply] = []
     asking = threading.Thread(
-        target=lambda: replies.append(reader.ask(call, memory, seconds)), daemon=True
+        target=lambda: replies.append(reader.run(work, caps=caps)), daemon=True
     )
     started, has_spare = time.monotonic(), False
     asking.start()
@@ -134,15 +131,18 @@ def _watched(reader: Reader, call: bytes, memory: int, seconds: float) -> Reply:
         asking.join(_LOOK_SECONDS)
         if replies:
             return replies.pop()
-        if reader.memory() > memory:
-            return "memory", None
-        if _POOL.crowds_out(reader):
-            return "crowded", None
-        if (taken := time.monotonic() - started) > seconds:
-            return "time", None
+        if reader.memory() > caps.memory:
+            return Reply("out of memory")
+        if _READERS.crowds_out(reader):
+            raise InputError(_BUSY)
+        if (taken := time.monotonic() - started) > caps.seconds:
+            raise InputError(
+                f"Reading the file took more than {caps.seconds:,.0f} seconds, and was stopped; "
+                f"{_SMALLER}."
+            )
         if taken > _SLOW_SECONDS and not has_spare:
             has_spare = True
-            _POOL.warm_up()
+            _READERS.warm_up()
 
 
 def _claimed_size(argument: object) -> int:
@@ -158,34 +158,39 @@ def _claimed_size(argument: object) -> int:
     return 0
 
 
+def _without_progress(call: Callable[[], Value], progress: Progress) -> Value:
+    return call()
+
+
 def capped(function: Callable[..., Value], *arguments: Any) -> Value:
     """`function(*arguments)` in a reader. The caps grow with the size of the arguments."""
-    call = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
-    size = max([len(call), *(min(_claimed_size(given), _GB) // 10 for given in arguments)])
-    (memory, seconds), is_large = caps(size), size > _LARGE_FILE
-    with _POOL.lend(is_large) as reader:
-        outcome = "died"
+    claimed = (min(_claimed_size(given), _GB) // 10 for given in arguments)
+    size = max([len(pickle.dumps(arguments, pickle.HIGHEST_PROTOCOL)), *claimed])
+    caps, is_large = caps_for(size), size > _LARGE_FILE
+    work = partial(_without_progress, partial(function, *arguments))
+    with _READERS.lend(is_large) as reader:
+        outcome = None
         try:
-            outcome, value = _watched(reader, call, memory, seconds)
+            outcome, value, _ = _watched(reader, work, caps)
         finally:
             # Only the end of a process is sure to give its memory back.
-            answered = outcome in ("done", "refused")
+            answered = outcome in ("done", "refused", "failed")
             if not answered or is_large or reader.memory() > _MOST_KEPT_MEMORY:
                 reader.kill()
     if outcome == "done":
         return value
     if outcome == "refused":
         raise value
+    if outcome == "failed":
+        raise InputError(f"The file could not be read ({value}); save the table again, as CSV.")
+    if outcome == "out of memory":
+        raise InputError(
+            f"Reading the file took more than {caps.memory / _GB:.1f} GB of memory, and was "
+            f"stopped; {_SMALLER}."
+        )
     raise InputError(
-        {
-            "memory": f"Reading the file took more than {memory / _GB:.1f} GB of memory, and was "
-            f"stopped; {_SMALLER}.",
-            "time": f"Reading the file took more than {seconds:,.0f} seconds, and was stopped; "
-            f"{_SMALLER}.",
-            "died": "The process that read the file crashed, perhaps for lack of memory; upload "
-            f"it again, or {_SMALLER}.",
-            "crowded": _BUSY,
-        }[outcome]
+        "The process that read the file crashed, perhaps for lack of memory; upload it again, "
+        f"or {_SMALLER}."
     )
 
 

@@ -5,8 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from stackcp.app.jobs.fits import fit_runs
+from stackcp.app.jobs.process import Work
 from stackcp.app.jobs.queue import Job, JobQueue
-from stackcp.app.jobs.worker import Work
 from stackcp.evaluation import cache
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.duration import run_seconds

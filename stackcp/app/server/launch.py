@@ -46,10 +46,11 @@ def serve(
     host = "127.0.0.1" if host is None else host
     _check_address(host, port or 0)
     if scheduler:
-        from stackcp.estimators.cluster import SCHEDULER_VARIABLE, on_cluster
+        from stackcp.app.jobs.specs import QUEUE
+        from stackcp.estimators.cluster import on_cluster
 
         with on_cluster(scheduler):  # a wrong address should stop the operator, not a visitor
-            os.environ[SCHEDULER_VARIABLE] = scheduler
+            QUEUE.scheduler = scheduler
     flags = [f"--server.address={host}"]
     flags += [f"--server.port={port}"] if port else []
     flags += [] if open_browser else ["--server.headless=true"]

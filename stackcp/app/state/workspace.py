@@ -10,10 +10,10 @@ import streamlit as st
 from stackcp.app.components.escaping import plain
 from stackcp.app.jobs import specs
 from stackcp.app.jobs.fits import Batch
+from stackcp.app.jobs.process import Work
 from stackcp.app.jobs.queue import Job
 from stackcp.app.jobs.reading import capped, read_capped, warm_up_reader
 from stackcp.app.jobs.specs import QUEUE
-from stackcp.app.jobs.worker import Work
 from stackcp.diagnostics.runs import name_after
 from stackcp.errors import InputError
 from stackcp.estimators.preprocessing.features import Schema

@@ -1,11 +1,9 @@
 import pytest
 
-from stackcp.app.jobs.queue import JobQueue
+from tests.job_work import bare_queue
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def queue():
-    queue = JobQueue()
-    yield queue
-    for worker in queue._idle:
-        worker.kill()
+    with bare_queue() as queue:
+        yield queue

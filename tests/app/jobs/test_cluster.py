@@ -1,5 +1,7 @@
 """A real Dask cluster on loopback."""
 
+import os
+
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -11,6 +13,7 @@ from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import default_settings
 from stackcp.storage.arrays import to_arrays
 from stackcp.tables.table import Table
+from tests import job_work
 from tests.browser.driver import free_port
 from tests.samples import houses
 
@@ -41,6 +44,15 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed():
     )
     for name, local in here.items():
         assert_array_equal(there[name], local)
+
+
+def test_the_queue_sends_its_jobs_to_its_scheduler(queue):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
+    with LocalCluster(n_workers=1, processes=False, **options) as cluster:
+        queue.scheduler = cluster.scheduler_address
+        job = queue.submit(job_work.process_that_joblib_uses)
+        job_work.until(lambda: job.finished)
+    assert (job.result, job.error) == (os.getpid(), None)
 
 
 @pytest.mark.parametrize("command", ["evaluate", "app"])

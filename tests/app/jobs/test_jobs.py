@@ -15,8 +15,6 @@ from tests import job_work
 from tests.job_work import until
 from tests.samples import houses, houses_xy
 
-pytestmark = pytest.mark.slow
-
 
 def test_jobs_wait_in_a_bounded_queue_and_cancelling_kills_the_work(queue, tmp_path, monkeypatch):
     monkeypatch.setattr("stackcp.app.jobs.queue.MOST_WAITING", 2)
@@ -28,7 +26,7 @@ def test_jobs_wait_in_a_bounded_queue_and_cancelling_kills_the_work(queue, tmp_p
     with pytest.raises(InputError, match="queue is full"):
         queue.submit(job_work.chatter)
 
-    worker = queue.warm_up().process.pid
+    worker = queue.warm_up().pid
     queue.release(second)
     queue.release(first)
     assert not psutil.pid_exists(worker)
@@ -51,6 +49,15 @@ def test_a_dead_worker_is_named_and_replaced(queue):
     until(lambda: following.finished)
     assert "died at “CatBoost, fold 2 of 5”" in dying.error
     assert following.result == 42
+
+
+def test_a_refusal_and_a_fault_are_told_and_cost_no_worker(queue):
+    worker = queue.warm_up()
+    refused, faulty = queue.submit(job_work.refuse), queue.submit(len)
+    until(lambda: faulty.finished)
+    assert refused.error == "Too few rows."
+    assert faulty.error.startswith("The work failed (TypeError: ")
+    assert queue.warm_up() is worker
 
 
 def test_a_failing_learner_is_named():

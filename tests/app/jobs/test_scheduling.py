@@ -3,12 +3,9 @@ from functools import partial
 import psutil
 import pytest
 
-from stackcp.app.jobs.queue import JobQueue
-from stackcp.app.jobs.worker import Worker
+from stackcp.app.jobs.process import Child
 from tests import job_work
 from tests.job_work import until
-
-pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
@@ -31,25 +28,24 @@ def test_a_short_job_passes_a_long_one_and_another_long_one_does_not(queue, tmp_
     assert [expected for expected, _ in lessons] == [500]  # the others shared the machine
 
 
-def test_a_spare_worker_serves_the_next_fit_too_and_goes_after_a_rest(tmp_path, monkeypatch):
-    queue, started = JobQueue(), []
+def test_a_spare_worker_serves_the_next_fit_too_and_goes_after_a_rest(queue, tmp_path, monkeypatch):
+    started = []
 
-    def start():
-        started.append(Worker())
+    def start(*arguments):
+        started.append(Child(*arguments))
         return started[-1]
 
-    monkeypatch.setattr("stackcp.app.jobs.queue.Worker", start)
+    monkeypatch.setattr("stackcp.app.jobs.process.Child", start)
     for gate in (tmp_path / "first", tmp_path / "second"):
         ahead = queue.submit(partial(job_work.report_and_wait, gate), background=True)
-        until(lambda job=ahead: job.share and queue._idle)
+        until(lambda job=ahead: job.share and len(started) > 1)
         gate.touch()
         until(lambda job=ahead: job.finished)
-    assert [each.process.poll() for each in started] == [None, None]
+    assert [each.alive for each in started] == [True, True]
 
     monkeypatch.setattr("stackcp.app.jobs.queue.SPARE_KEPT", 0.1)
     queue.submit(job_work.chatter)
-    until(lambda: sum(each.process.poll() is None for each in started) == 1)
-    queue.warm_up().kill()
+    until(lambda: sum(each.alive for each in started) == 1)
 
 
 def test_background_work_gives_way_unless_it_is_asked_for(queue, tmp_path, monkeypatch):
@@ -58,13 +54,13 @@ def test_background_work_gives_way_unless_it_is_asked_for(queue, tmp_path, monke
     ahead = queue.submit(work, "example", background=True)
     later = [queue.submit(job_work.chatter, background=True) for _ in range(3)]
     until(lambda: ahead.share)
-    first_try = queue.warm_up().process.pid
+    first_try = queue.warm_up().pid
 
     asked = queue.submit(job_work.chatter)
     until(lambda: asked.finished)
     assert not psutil.pid_exists(first_try)
     until(lambda: ahead.share)
-    second_try = queue.warm_up().process.pid
+    second_try = queue.warm_up().pid
     assert not any(job.finished for job in (ahead, *later))
 
     assert queue.submit(work, "example") is ahead
