@@ -21,14 +21,15 @@ NAME ?= regression
 benchmark: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.$(NAME) $(ARGS)
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stackcp needs Python 3.11 or later: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+# An environment that uv made has no pip, and is replaced.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "stackcp needs Python 3.11 to 3.14: try make PYTHON=python3.13, or uv run stackcp")'
+	$(PYTHON) -m venv --clear .venv
 
-.venv/.run: requirements.txt pyproject.toml | $(BIN)/python
+.venv/.run: requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
-.venv/.dev .venv/.benchmarks: .venv/.%: requirements.txt pyproject.toml | $(BIN)/python
+.venv/.dev .venv/.benchmarks: .venv/.%: requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --editable ".[$*]"
 	touch $@

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from stackcp.tables.examples import load_example
     from stackcp.tables.reader import read_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CQRRegressor",
     "InputError",
