@@ -9,4 +9,4 @@ from stackcp.app.server import hosting
 if __name__ == "__main__":
     router.route()
 else:
-    app = st.App(__file__, **hosting.options())
+    app = st.App(__file__, **hosting.app_arguments())

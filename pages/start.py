@@ -33,7 +33,7 @@ with own:
     st.subheader("Use your own data", anchor=False)
     if first_steps.uploader(visitor):
         st.switch_page(script("data"))
-    if visitor.slot:
+    if visitor.is_on_disk:
         st.caption("Your work is saved on this computer, and comes back after a restart.")
 with examples:
     st.subheader("Or start from a question like yours", anchor=False)

@@ -182,14 +182,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         options = _parser().parse_args(words)
         if options.command == "app":
             from stackcp.app.server.launch import serve
+            from stackcp.app.server.options import ServerOptions
 
             serve(
-                options.host,
-                options.port,
-                not options.no_browser,
-                options.scheduler,
-                options.autosave,
-                options.allow_host,
+                ServerOptions(
+                    host=options.host,
+                    port=options.port,
+                    open_browser=not options.no_browser,
+                    allowed_hosts=tuple(options.allow_host),
+                    scheduler=options.scheduler,
+                    autosave=options.autosave,
+                )
             )
         else:
             module = import_module(f"stackcp.cli.{options.command}")

@@ -1,6 +1,9 @@
-"""Work survives a second tab, a sleeping laptop and a restart."""
+"""Work survives a second tab, an upgrade and a restart, and stays with its own origin."""
 
+import hashlib
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect
@@ -10,22 +13,11 @@ from tests.samples import houses
 
 pytestmark = pytest.mark.slow
 
-# The real server, whose sweeper believes that as many seconds have passed as a file says.
-_WITH_A_CLOCK = """
-import pathlib, sys
-from stackcp.cli import main
-from stackcp.app.server import hosting
-from stackcp.app.state import registry
-clock, sweep = pathlib.Path(sys.argv[1]), registry.VISITORS.release_abandoned
-def later(is_open, now):
-    if clock.exists() and not any(
-        is_open(tab) for visitor in registry.VISITORS._everyone() for tab in set(visitor.sessions)
-    ):
-        sweep(is_open, now + float(clock.read_text()))
-        clock.unlink()
-registry.VISITORS.release_abandoned, hosting.SWEEP_EVERY = later, 0.5
-main(sys.argv[2:])
-"""
+_CONNECTS = """(url) => new Promise((done) => {
+  const socket = new WebSocket(url.replace("http", "ws") + "/_stcore/stream", "streamlit");
+  socket.onopen = () => done(true);
+  socket.onerror = () => done(false);
+})"""
 
 
 @pytest.fixture
@@ -34,78 +26,73 @@ def table(tmp_path):
     return tmp_path / "houses.csv"
 
 
-def load(page, url, table):
-    driver.visit(page, url)
+@pytest.fixture
+def neighbour():
+    """The URL of an empty page on another port."""
+
+    class Empty(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("content-type", "text/html")
+            self.end_headers()
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Empty) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_another_port_gets_neither_a_connection_nor_the_work(browser, page, url, neighbour, table):
+    driver.visit(page, f"{url}/data")
     driver.upload(page, table)
     expect(page.get_by_text("houses.csv has")).to_be_visible()
+    assert page.evaluate(_CONNECTS, url)
+    page.goto(neighbour)
+    assert not page.evaluate(_CONNECTS, url)
+    cookies = page.context.cookies(neighbour)
+    assert any(each["name"].startswith("stackcp_") for each in cookies)
+    with browser.new_context() as other:
+        other.add_cookies(cookies)
+        second = other.new_page()
+        driver.visit(second, f"{url}/results")
+        expect(second.get_by_text("There is no data yet")).to_be_visible()
 
 
-def until(page, condition):
-    for _ in range(450):
-        if condition():
-            return
-        page.wait_for_timeout(200)
-    pytest.fail("it never happened")
-
-
-def test_tabs_share_one_private_cookie_under_streamlit_run(page, table):
-    port = driver.free_port()
+def test_saved_work_comes_back_under_streamlit_run_until_it_is_forgotten(page, table, tmp_path):
+    port, token, folder = driver.free_port(), "a" * 40, tmp_path / "data" / "autosave"
     flags = [f"--server.port={port}", "--server.headless=true", "--server.baseUrlPath=tools"]
     command = [sys.executable, "-m", "streamlit", "run", "app.py", *flags]
-    with driver.running(command, f"http://127.0.0.1:{port}/tools") as url:
-        driver.visit(page, f"{url}/learn-ranks")
-        second = page.context.new_page()
-        load(second, url, table)
+    url, app = f"http://127.0.0.1:{port}/tools", page.get_by_test_id("stApp")
+    # What stackcp 0.1 left behind: a cookie, and a file named after it.
+    cookie = {"name": f"stackcp_{port}", "value": token, "domain": "127.0.0.1", "path": "/tools"}
+    page.context.add_cookies([cookie])
+    folder.mkdir(parents=True)
+    saved = (driver.ROOT / "tests" / "fixtures" / "version-3-workspace.zip").read_bytes()
+    (folder / f"{hashlib.sha256(token.encode()).hexdigest()[:32]}.work").write_bytes(saved)
+
+    with driver.running(command, url, data=folder.parent):
+        driver.visit(page, f"{url}/results")
+        assert driver.metrics(page)
+        (renewed,) = [each for each in page.context.cookies() if each["name"] == cookie["name"]]
+        assert (renewed["value"], renewed["httpOnly"], renewed["path"]) == (token, True, "/tools")
+        with page.context.new_page() as second:
+            driver.visit(second, f"{url}/data")
+            driver.upload(second, table)
+            expect(second.get_by_text("houses.csv has")).to_be_visible()
         driver.go(page, "Data")
         expect(page.get_by_text("houses.csv has")).to_be_visible()
-        driver.visit(second, f"{url}/data")
-        expect(second.get_by_text("houses.csv has")).to_be_visible()
-        (cookie,) = [one for one in page.context.cookies() if one["name"] == f"stackcp_{port}"]
-        assert (cookie["httpOnly"], cookie["path"]) == (True, "/tools")
-
-
-def test_work_outlasts_a_sleep_and_its_expiry_is_announced(page, table, tmp_path):
-    clock, data = tmp_path / "clock", tmp_path / "data"
-
-    def come_back_after(hours):
-        page.goto("about:blank")
-        clock.with_suffix(".new").write_text(str(hours * 3600))
-        clock.with_suffix(".new").replace(clock)
-        until(page, lambda: not clock.exists())
-        driver.visit(page, f"{url}/data")
-
-    command = [sys.executable, "-c", _WITH_A_CLOCK, clock]
-    with driver.server(command, flags=["--no-autosave"], data=data) as url:
-        load(page, url, table)
-        come_back_after(23)
-        expect(page.get_by_text("houses.csv has")).to_be_visible()
-        come_back_after(25)
-        expect(page.get_by_text("Your earlier work has expired")).to_be_visible()
-        driver.upload(page, table)
-        expect(page.get_by_text("houses.csv has")).to_be_visible()
-        expect(page.get_by_text("has expired")).to_have_count(0)
-    assert not data.exists()
-
-
-def test_results_come_back_after_a_restart_until_they_are_forgotten(page, table, tmp_path):
-    same = {"port": driver.free_port(), "data": tmp_path / "data"}
-    with driver.server(**same) as url:
-        load(page, url, table)
-        driver.go(page, "Model")
-        driver.click(page, "Fit the model")
-        before = driver.metrics(page)
         driver.go(page, "Start")
         expect(page.get_by_text("Your work is saved on this computer")).to_be_visible()
-    app = page.get_by_test_id("stApp")
     expect(app).not_to_have_attribute("data-test-connection-state", "CONNECTED")
-    with driver.server(**same):
+    with driver.running(command, url, data=folder.parent):
         expect(app).to_have_attribute("data-test-connection-state", "CONNECTED")
         page.get_by_text("Continue where you left off").click()
         expect(page.get_by_text("Your work was restored")).to_be_visible()
-        assert driver.metrics(page) == before
+        driver.go(page, "Data")
+        expect(page.get_by_text("houses.csv has")).to_be_visible()
         driver.click(page, "Forget my data")
         driver.click(page, "Delete them")
         expect(page).to_have_title("Start · stackcp")
         driver.go(page, "Results")
         expect(page.get_by_text("There is no data yet")).to_be_visible()
-    assert list((tmp_path / "data" / "autosave").iterdir()) == []
+    assert list(folder.iterdir()) == []

@@ -3,7 +3,6 @@
 import asyncio
 import gc
 import logging
-import os
 import threading
 import time
 from collections.abc import AsyncIterator, Callable
@@ -15,10 +14,11 @@ from starlette.middleware import Middleware
 
 from stackcp.app import streamlit_internals
 from stackcp.app.router import show_fault
-from stackcp.app.server import warm_up
+from stackcp.app.server import options, warm_up
 from stackcp.app.server.middleware import VisitorMiddleware
 from stackcp.app.state import autosave
 from stackcp.app.state.registry import VISITORS
+from stackcp.errors import InputError
 
 SAVE_EVERY = 1  # seconds
 SWEEP_EVERY = 30
@@ -28,6 +28,10 @@ _WAIT_FOR_A_VISITOR = 15  # the first page comes sooner if no import competes wi
 def _sweep() -> None:
     VISITORS.release_abandoned(streamlit_internals.is_connected, time.monotonic())
     gc.collect()  # large tables can hang on cycles of few objects
+
+
+def _erase_old() -> None:
+    autosave.erase_old(options.current().autosave_folder)
 
 
 def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) -> None:
@@ -46,9 +50,9 @@ async def _lifespan(app: object) -> AsyncIterator[None]:
     stop = threading.Event()
     _repeat(VISITORS.save, SAVE_EVERY, stop)
     _repeat(_sweep, SWEEP_EVERY, stop)
-    if os.environ.get(autosave.SWITCH) != "off":
-        autosave.erase_old()
-        _repeat(autosave.erase_old, 3600, stop)
+    if options.current().autosave is not False:
+        _erase_old()
+        _repeat(_erase_old, 3600, stop)
     warm_up.begin(after=_WAIT_FOR_A_VISITOR)
     if not st.get_option("server.headless"):
         threading.Thread(target=streamlit_internals.open_browser, daemon=True).start()
@@ -66,10 +70,14 @@ def _callback_failed(error: Exception) -> bool:
     return True
 
 
-def options() -> dict[str, Any]:
+def app_arguments() -> dict[str, Any]:
     """For `st.App`."""
+    try:
+        chosen = options.current()
+    except InputError as error:
+        raise SystemExit(str(error)) from None
     return {
-        "middleware": [Middleware(VisitorMiddleware)],
+        "middleware": [Middleware(VisitorMiddleware, chosen)],
         "lifespan": _lifespan,
         "on_script_error": _callback_failed,
     }

@@ -2,16 +2,15 @@
 
 import os
 import socket
-from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
-from click import Abort
-from streamlit.web import cli
-
-from stackcp.app.server.middleware import is_loopback, loopback_names
-from stackcp.app.state.autosave import SWITCH
+from stackcp.app import streamlit_internals
+from stackcp.app.server import options as server_options
+from stackcp.app.server.middleware import is_loopback
+from stackcp.app.server.options import ServerOptions
 from stackcp.errors import InputError
+
+_LOOPBACK_NAMES = ("localhost", "*.localhost", "127.0.0.1", "::1")
 
 
 def app_path() -> Path:
@@ -30,32 +29,25 @@ def _check_address(host: str, port: int) -> None:
         ) from error
 
 
-def serve(
-    host: str | None,
-    port: int | None,
-    open_browser: bool,
-    scheduler: str | None,
-    autosave: bool | None = None,
-    allowed_hosts: Sequence[str] = (),
-) -> None:
-    """Left to itself, it saves the work of visitors on this computer, unless given a host."""
-    if autosave is not None:
-        os.environ[SWITCH] = "on" if autosave else "off"
-    elif host is not None:
-        os.environ.setdefault(SWITCH, "off")
-    host = "127.0.0.1" if host is None else host
-    _check_address(host, port or 0)
-    if scheduler:
-        from stackcp.app.jobs.specs import QUEUE
-        from stackcp.estimators.cluster import on_cluster
+def _use_cluster(address: str) -> None:
+    from stackcp.app.jobs.specs import QUEUE
+    from stackcp.estimators.cluster import on_cluster
 
-        with on_cluster(scheduler):  # a wrong address should stop the operator, not a visitor
-            QUEUE.scheduler = scheduler
+    with on_cluster(address):  # a wrong address should stop the operator, not a visitor
+        QUEUE.scheduler = address
+
+
+def serve(options: ServerOptions) -> None:
+    options = options.completed(os.environ)
+    host = "127.0.0.1" if options.host is None else options.host
+    _check_address(host, options.port or 0)
+    if options.scheduler:
+        _use_cluster(options.scheduler)
     flags = [f"--server.address={host}"]
-    flags += [f"--server.port={port}"] if port else []
-    flags += [] if open_browser else ["--server.headless=true"]
-    if allowed_hosts:
-        own = loopback_names(host) if is_loopback(host) else []
-        flags += [f"--server.allowedHosts={name}" for name in (*own, *allowed_hosts)]
-    with suppress(Abort):  # Ctrl+C is how a server is stopped
-        cli.main(["run", str(app_path()), *flags], prog_name="streamlit", standalone_mode=False)
+    flags += [f"--server.port={options.port}"] if options.port else []
+    flags += [] if options.open_browser else ["--server.headless=true"]
+    if options.allowed_hosts:
+        own = (host, *_LOOPBACK_NAMES) if is_loopback(host) else ()
+        flags += [f"--server.allowedHosts={name}" for name in (*own, *options.allowed_hosts)]
+    server_options.use(options)
+    streamlit_internals.run(app_path(), flags)

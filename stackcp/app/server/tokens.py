@@ -1,5 +1,6 @@
 """The secrets that tell visitors apart."""
 
+import hmac
 import re
 import secrets
 from typing import TypeGuard
@@ -15,6 +16,12 @@ def lasting() -> str:
 def passing() -> str:
     """For a client without cookies, which cannot come back."""
     return f"~{secrets.token_urlsafe(24)}"
+
+
+def with_key(cookie: str, key: str) -> str:
+    """The token of a browser that has both. It keeps the cookie's mark of the server's start."""
+    digest = hmac.new(key.encode(), cookie.encode(), "sha256").hexdigest()
+    return cookie[: len(_THIS_START)] + digest[: len(cookie) - len(_THIS_START)]
 
 
 def is_lasting(token: str | None) -> TypeGuard[str]:

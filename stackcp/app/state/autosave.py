@@ -7,29 +7,49 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from platformdirs import user_data_path
-
-SWITCH = "STACKCP_AUTOSAVE"  # "on" or "off"; unset, each request decides
-FOLDER = "STACKCP_DATA_DIR"
 KEPT_FOR = 30 * 24 * 3600  # seconds since the last visit
 
 
-def folder() -> Path:
-    return Path(os.environ.get(FOLDER) or user_data_path("stackcp", appauthor=False)) / "autosave"
+def _path(folder: Path, token: str) -> Path:
+    return folder / f"{hashlib.sha256(token.encode()).hexdigest()[:32]}.work"
+
+
+def _exists(path: Path) -> bool:
+    """Raises if the system will not say, which is not the same as there being no file."""
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
 
 
 class Slot:
-    """One browser's file. Its name does not give the cookie away."""
+    """One browser's file. Its name does not give the token away.
 
-    def __init__(self, token: str) -> None:
-        self.path = folder() / f"{hashlib.sha256(token.encode()).hexdigest()[:32]}.work"
+    stackcp 0.1 named the file after the cookie alone. Such a file is renamed at the first visit.
+    """
 
-    def is_filled(self) -> bool:
-        return os.path.isfile(self.path)  # unlike Path.is_file, it never raises
+    def __init__(self, folder: Path, token: str, cookie: str | None = None) -> None:
+        self.path, self._former = _path(folder, token), _path(folder, cookie or token)
+
+    def may_be_filled(self) -> bool:
+        try:
+            return _exists(self.path) or _exists(self._former)
+        except OSError:
+            return True
+
+    def _adopt(self) -> None:
+        if not _exists(self.path) and _exists(self._former):
+            self._former.replace(self.path)
 
     def touch(self) -> None:
         with suppress(OSError):
+            self._adopt()
             os.utime(self.path)
+
+    def read(self) -> bytes | None:
+        self._adopt()
+        return self.path.read_bytes() if _exists(self.path) else None
 
     def write(self, content: bytes) -> None:
         """A crash leaves the earlier file or the new one, never a part."""
@@ -47,17 +67,21 @@ class Slot:
 
     def set_aside(self) -> None:
         """So that new work does not overwrite what another version may yet read."""
-        with suppress(OSError):
-            self.path.replace(self.path.with_suffix(".unread"))
+        self.path.replace(self.path.with_suffix(f".{time.time_ns()}.unread"))
 
     def erase(self) -> None:
-        for path in self.path.parent.glob(f"{self.path.stem}.*"):
-            path.unlink(missing_ok=True)
+        try:
+            names = os.listdir(self.path.parent)  # a glob would hide a refusal
+        except (FileNotFoundError, NotADirectoryError):
+            return
+        for name in names:
+            if name.partition(".")[0] in (self.path.stem, self._former.stem):
+                self.path.with_name(name).unlink(missing_ok=True)
 
 
-def erase_old() -> None:
+def erase_old(folder: Path) -> None:
     for suffix in ("work", "unread", "partial"):
-        for path in folder().glob(f"*.{suffix}"):
+        for path in folder.glob(f"*.{suffix}"):
             with suppress(OSError):
                 if time.time() - path.stat().st_mtime > KEPT_FOR:
                     path.unlink()

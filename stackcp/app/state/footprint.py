@@ -1,22 +1,10 @@
-"""Roughly how much memory a workspace holds, and how much absent visitors may hold."""
+"""Roughly how much memory a workspace holds."""
 
-import os
 import sys
 from collections import deque
 from functools import partial
 from types import FunctionType, ModuleType
 from typing import Any
-
-import psutil
-
-BUDGET = "STACKCP_MEMORY_MB"
-
-
-def budget() -> int:
-    chosen = os.environ.get(BUDGET, "")
-    if chosen.isdecimal():
-        return int(chosen) * 2**20
-    return min(psutil.virtual_memory().total // 4, 2**30)
 
 
 def footprint(root: object) -> int:

@@ -8,7 +8,7 @@ from stackcp.app import streamlit_internals
 from stackcp.app.components.escaping import plain
 from stackcp.app.navigation import script
 from stackcp.app.router import after_page, ensure_routed
-from stackcp.app.server import middleware, warm_up
+from stackcp.app.server import middleware, tokens, warm_up
 from stackcp.app.state.registry import VISITORS, Visitor
 
 if TYPE_CHECKING:
@@ -16,12 +16,16 @@ if TYPE_CHECKING:
 
 
 def current() -> Visitor:
-    # A cookie, not the URL: links get shared, and must not carry anyone's data.
-    claimed = st.session_state.get("visitor") or st.context.cookies.get(middleware.cookie_name())
+    # Not from the URL: links get shared, and must not carry anyone's data.
+    cookie = st.context.cookies.get(middleware.cookie_name())
+    token = cookie = cookie if isinstance(cookie, str) and tokens.is_lasting(cookie) else None
+    if cookie and (key := st.context.headers.get(middleware.KEY_HEADER)):
+        token = tokens.with_key(cookie, key)
     visitor = VISITORS.find(
-        claimed if isinstance(claimed, str) else None,
+        st.session_state.get("visitor") or token,
         streamlit_internals.session_id(),
         saves=st.context.headers.get(middleware.SAVES_HEADER) == "yes",
+        cookie=cookie,
     )
     st.session_state.visitor = visitor.token
     return visitor
@@ -39,7 +43,7 @@ def workspace_of(visitor: Visitor) -> "Workspace":
 
 def _offer_to_forget(visitor: Visitor) -> None:
     where = "on this computer" if visitor.slot else "in the server's memory"
-    if visitor.slot:
+    if visitor.is_on_disk:
         st.sidebar.caption("Work is saved automatically.")
     with st.sidebar.popover("Forget my data", type="tertiary"):
         st.write(f"Delete your tables and runs? They are kept {where}. This cannot be undone.")
@@ -61,6 +65,13 @@ def say_what_is_kept(visitor: Visitor) -> None:
         place = st.empty()
         place.warning(visitor.notice, icon=":material/hourglass_bottom:")
         after_page(lambda: visitor.has_work and place.empty())  # this page may take in a file
+    if visitor.read_failure:
+        st.warning(
+            plain(f"Your saved work could not be read ({visitor.read_failure}).")
+            + " Its file is untouched, and new work is not saved until it has been read.",
+            icon=":material/warning:",
+        )
+        st.button("Try to restore it again", on_click=visitor.workspace)
     if visitor.save_failure:
         st.warning(
             plain(f"Autosave failed ({visitor.save_failure}).")

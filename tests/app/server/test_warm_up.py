@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -6,6 +8,7 @@ from stackcp.app.jobs import specs
 from stackcp.app.sections import featured
 from stackcp.app.server import warm_up
 from stackcp.tables.examples import EXAMPLES
+from tests.conftest import ROOT
 
 
 @pytest.mark.slow
@@ -26,3 +29,18 @@ def test_they_are_fitted_ahead_if_memory_allows(monkeypatch, gigabytes, expected
     monkeypatch.setattr(specs, "prefit_example", lambda key: ordered.append(key) or done)
     warm_up._fit_other_examples(done)
     assert ordered == expected
+
+
+def test_start_is_drawn_without_the_heavy_libraries():
+    code = """
+import sys
+from streamlit.testing.v1 import AppTest
+from stackcp.app.server import warm_up
+warm_up.begin = lambda after: None
+page = AppTest.from_file(sys.argv[1], default_timeout=90).run()
+print("Try an example" in [button.label for button in page.button])
+print(sorted({"pandas", "scipy", "sklearn"} & set(sys.modules)))
+"""
+    words = [sys.executable, "-c", code, ROOT / "app.py"]
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["True", "[]"]

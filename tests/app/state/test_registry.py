@@ -1,27 +1,19 @@
 """How long work is kept, in memory and on disk."""
 
 import os
-import subprocess
-import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from sklearn.ensemble import ExtraTreesRegressor
 
-from stackcp.app.server import tokens
+from stackcp.app.server import options, tokens
 from stackcp.app.state import autosave, footprint, registry
 from stackcp.app.state.registry import DAY, Visitors
 from stackcp.app.state.workspace import Upload
 from stackcp.tables.table import Table
-from tests.conftest import ROOT
 from tests.samples import houses
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv(autosave.FOLDER, str(tmp_path))
-    return autosave.folder()
 
 
 def at_work(visitors, session="closed", saves=False):
@@ -46,11 +38,11 @@ def test_work_is_kept_for_a_day_and_then_said_to_have_expired(folder):
     assert not folder.exists()
 
 
-def test_the_longest_absent_make_room_first(monkeypatch):
+def test_the_longest_absent_make_room_first():
     visitors = Visitors()
     present, early, late = at_work(visitors, "open"), at_work(visitors), at_work(visitors)
     early.last_seen -= 5
-    monkeypatch.setattr(footprint, "budget", lambda: late.measure() * 3 // 2)
+    options.use(replace(options.current(), memory_budget=late.measure() * 3 // 2))
     wait(visitors, 1)
     assert early.has_work
     wait(visitors, 600)
@@ -104,10 +96,10 @@ def test_a_damaged_file_is_set_aside_and_an_old_one_erased(folder):
     visitor.slot.write(b"not a workspace")
     assert visitor.workspace().table is None
     assert "could not be restored" in visitor.notice
-    autosave.erase_old()
+    autosave.erase_old(folder)
     (kept,) = folder.iterdir()
     os.utime(kept, (0, time.time() - autosave.KEPT_FOR - 60))
-    autosave.erase_old()
+    autosave.erase_old(folder)
     assert not kept.exists()
 
 
@@ -116,18 +108,3 @@ def test_the_footprint_counts_arrays_once_and_sees_into_forests():
     assert footprint.footprint([values, {"view": values[:5]}]) == pytest.approx(800_000, rel=0.01)
     forest = ExtraTreesRegressor(5, random_state=0).fit(values[:1000, None], values[:1000])
     assert footprint.footprint(forest) > 5 * 1999 * 64
-
-
-def test_start_is_drawn_without_the_heavy_libraries():
-    code = """
-import sys
-from streamlit.testing.v1 import AppTest
-from stackcp.app.server import warm_up
-warm_up.begin = lambda after: None
-page = AppTest.from_file(sys.argv[1], default_timeout=90).run()
-print("Try an example" in [button.label for button in page.button])
-print(sorted({"pandas", "scipy", "sklearn"} & set(sys.modules)))
-"""
-    words = [sys.executable, "-c", code, ROOT / "app.py"]
-    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True, check=True)
-    assert done.stdout.split() == ["True", "[]"]
