@@ -23,7 +23,7 @@ from benchmarks.scale import generated
 from benchmarks.sockets import ends_script
 from benchmarks.unit import show_waits, unit
 from stackcp.app.navigation import LESSONS
-from stackcp.course import stability
+from stackcp.course.stability import simulation as stability
 from tests.browser import driver
 
 NAMES = [name for name, _, _ in LESSONS if name.startswith("learn-")]

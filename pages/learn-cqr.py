@@ -3,9 +3,16 @@ import streamlit as st
 from stackcp.app.components import widgets
 from stackcp.app.lessons import course
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.course.charts.bands import band_chart
-from stackcp.course.charts.quantiles import Y_RANGE, calibrated_chart, quantile_chart, score_chart
-from stackcp.course.quantiles import CALIBRATION, NEIGHBOURS, TEST, calibrated, contest, orders
+from stackcp.course.cqr.charts import Y_RANGE, calibrated_chart, quantile_chart, score_chart
+from stackcp.course.cqr.simulation import (
+    CALIBRATION,
+    NEIGHBOURS,
+    TEST,
+    calibrated,
+    cqr_and_stack,
+    orders,
+)
+from stackcp.course.shared.charts import band_chart
 from stackcp.reporting.charts.style import COLOURS
 
 FIRST_NEIGHBOURS = 10
@@ -85,7 +92,7 @@ lesson.step(
 )
 if not lesson.compact:
     with st.spinner("Fitting, once for everyone"):
-        bands = contest()
+        bands = cqr_and_stack()
     sides = zip(st.columns(2), ("CQR", "The stack"), ("cqr", "stacked"), bands, strict=True)
     for column, name, colour, band in sides:
         with column:

@@ -2,10 +2,10 @@ import streamlit as st
 
 from stackcp.app.components import widgets
 from stackcp.app.lessons import course
-from stackcp.course import drift
-from stackcp.course.charts.bands import band_chart
-from stackcp.course.charts.drift import recent_chart, run_chart, shift_chart
-from stackcp.course.drift import AFTER, DRIFTS, RECENT, SHIFTS
+from stackcp.course.drift import simulation
+from stackcp.course.drift.charts import recent_chart, shift_chart, stream_chart
+from stackcp.course.drift.simulation import AFTER, DRIFTS, RECENT, SHIFTS, change_in_words
+from stackcp.course.shared.charts import band_chart
 
 SLOW_OVEN = "Outcomes rise", 3.0
 
@@ -16,7 +16,7 @@ lesson = course.begin(
 )
 
 with st.spinner("Fitting, once for everyone"):
-    calm, slow = drift.drifted(SLOW_OVEN[0], 0.0), drift.drifted(*SLOW_OVEN)
+    calm, slow = simulation.drifted(SLOW_OVEN[0], 0.0), simulation.drifted(*SLOW_OVEN)
 lesson.step(
     "A promise made in spring",
     "The shop set its 90% intervals from the spring's orders. While nothing changes they work: "
@@ -27,7 +27,7 @@ if not lesson.compact:
     widgets.chart(band_chart(calm), "The intervals before any change")
 
 lesson.guess(
-    f"An oven breaks. {drift.change_in_words(*SLOW_OVEN)}. What do the intervals do?",
+    f"An oven breaks. {change_in_words(*SLOW_OVEN)}. What do the intervals do?",
     ("They widen", "They move later", "Nothing"),
     2,
     "They are worked out from the distance and the old orders, and neither has changed. Their "
@@ -56,17 +56,17 @@ with controls:
     )
     keep_up = st.toggle("Keep up", **course.in_url("keep_up"))
 with picture:
-    band, curves = drift.drifted(kind, shift), [drift.drift_curve(kind)]
+    band, curves = simulation.drifted(kind, shift), [simulation.drift_curve(kind)]
     if keep_up:
-        run = drift.runs(kind, shift).tracked
-        name, coverage, width = "Intervals that keep up", run.coverage_after, run.width_after
-        figure = run_chart(run)
-        curves.append(drift.tracked_curve(kind))
+        stream = simulation.streams(kind, shift).tracked
+        name, coverage, width = "Intervals that keep up", stream.coverage_after, stream.width_after
+        figure = stream_chart(stream)
+        curves.append(simulation.tracked_curve(kind))
     else:
         name, coverage, width = "Fixed intervals", band.covered.mean(), band.width
         figure = band_chart(band, y_range=(0, 115))
     course.says(
-        f"{drift.change_in_words(kind, shift)}. {name} cover {coverage:.0%}, at a median width of "
+        f"{change_in_words(kind, shift)}. {name} cover {coverage:.0%}, at a median width of "
         f"{width:.1f} minutes."
     )
     left, right = st.columns([3, 2])
@@ -83,13 +83,13 @@ lesson.step(
 )
 if not lesson.compact:
     change = (kind, shift) if shift else SLOW_OVEN
-    fixed, tracked = runs = drift.runs(*change)
+    fixed, tracked = streams = simulation.streams(*change)
     course.says(
-        f"{drift.change_in_words(*change)}. Over the next {AFTER:,} orders, keeping up covers "
+        f"{change_in_words(*change)}. Over the next {AFTER:,} orders, keeping up covers "
         f"{tracked.coverage_after:.0%} instead of {fixed.coverage_after:.0%}, at a median width "
         f"of {tracked.width_after:.1f} minutes instead of {fixed.width_after:.1f}."
     )
-    widgets.chart(recent_chart(runs), f"Coverage of the last {RECENT} orders")
+    widgets.chart(recent_chart(streams), f"Coverage of the last {RECENT} orders")
 lesson.write(
     "This is a different promise: over a long run, about 90% of orders or more are covered. It "
     "says nothing of the next order, and misses bunch up just after a change. Nor does it mend "

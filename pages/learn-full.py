@@ -1,17 +1,21 @@
 import streamlit as st
 
 from stackcp.app.lessons import course, hands_on
-from stackcp.course import full
+from stackcp.course.full import simulation
+from stackcp.course.full.charts import candidate_picture, orders_picture
+from stackcp.course.full.simulation import LONGEST, NEW_X, RANK, ROWS
+
+CANDIDATE = "candidate_picture"
 
 lesson = course.begin(
     "learn-full",
     "Try every answer",
     "Pretend that a delivery time is the true one, and see whether it would stand out.",
 )
-steps, total = full.bisection(), full.ROWS + 1
+steps, total = simulation.bisection(), ROWS + 1
 
 
-def halving_control() -> list[full.Step]:
+def halving_control() -> list[simulation.BisectionStep]:
     return steps[: st.slider("Bisection step", 0, len(steps), **course.in_url("halving"))]
 
 
@@ -20,26 +24,27 @@ def stop_halving() -> None:
         st.session_state.halving = 0
 
 
-def follow_drag(minutes: int) -> None:
-    st.session_state.candidate = minutes
-    stop_halving()
+def follow_drag() -> None:
+    if (minutes := hands_on.last_drop(CANDIDATE).get("value", -1)) in range(LONGEST + 1):
+        st.session_state.candidate = int(minutes)
+        stop_halving()
 
 
 lesson.step(
     "Too few orders to set any aside",
-    f"A new branch of the pizza shop has delivered only {full.ROWS} orders. Its model is the "
+    f"A new branch of the pizza shop has delivered only {ROWS} orders. Its model is the "
     "straight line that fits them best. Setting half aside as calibration rows would leave "
     "little to learn from, and little to measure errors on.",
-    f"Now an order comes in from {full.NEW_X:g} km away. Can all {full.ROWS} orders do both jobs?",
+    f"Now an order comes in from {NEW_X:g} km away. Can all {ROWS} orders do both jobs?",
 )
 if not lesson.compact:
-    hands_on.past_orders()
+    hands_on.picture("past_picture", orders_picture())
 lesson.guess(
-    f"Pretend that the new order took {full.LONGEST} minutes, add it to the others, and fit the "
+    f"Pretend that the new order took {LONGEST} minutes, add it to the others, and fit the "
     "line again. How far does the line move towards it?",
     ["Not at all", "A small part of the way", "Most of the way"],
     1,
-    f"It moves {full.pull():.0%} of the way, as {full.ROWS} other orders hold it back. So a "
+    f"It moves {simulation.pull():.0%} of the way, as {ROWS} other orders hold it back. So a "
     "far-fetched time still has a large error.",
 )
 
@@ -48,7 +53,7 @@ lesson.define("Candidate")
 lesson.write(
     f"Add a candidate to the past orders and fit the line to all {total}. Each gets a score: the "
     f"size of its error, in minutes. For a 90% target, keep the candidate if its rank is "
-    f"{full.RANK} or less, since {full.RANK} is 90% of {total}. Otherwise reject it.",
+    f"{RANK} or less, since {RANK} is 90% of {total}. Otherwise reject it.",
     "**Drag the candidate up and down**, or select it and use the arrow keys. Every value that "
     "you try leaves a mark, and the kept marks build up into the interval.",
 )
@@ -57,7 +62,7 @@ with controls:
     candidate = st.slider(
         "Time to try (minutes)",
         0,
-        full.LONGEST,
+        LONGEST,
         50,
         on_change=stop_halving,
         **course.in_url("candidate"),
@@ -66,14 +71,16 @@ with controls:
     outliers = lesson.compact and st.toggle("Drag past orders", **course.in_url("outliers"))
 with picture:
     if outliers:
-        hands_on.movable_orders()
+        hands_on.picture("outlier_picture", orders_picture(drag="orders"))
     else:
-        hands_on.candidate(candidate, taken, follow_drag)
+        heard = hands_on.last_drop(CANDIDATE).get("moves", 0)
+        data = candidate_picture(candidate, taken, drag="candidate", heard=heard)
+        hands_on.picture(CANDIDATE, data, follow_drag)
 lesson.define("Full conformal")
 lesson.write(
     f"Why does it work? One candidate is the true time. With that one, the line treats all "
     f"{total} orders alike. If they are exchangeable and no scores tie, the new order is as "
-    f"likely to have one rank as any other. So the true time is kept {full.RANK} times in "
+    f"likely to have one rank as any other. So the true time is kept {RANK} times in "
     f"{total}, on average over branches and their new orders.",
 )
 
@@ -93,22 +100,22 @@ if not lesson.compact:
     with controls:
         taken = halving_control()
     with picture:
-        hands_on.search(taken)
+        hands_on.picture("search_picture", candidate_picture(simulation.prediction(), taken))
 
 lesson.step("When a delivery goes badly wrong")
 lesson.define("Outlier")
 lesson.write(
     "Suppose that a scooter broke down. **Drag an order near 5 km up to 90 minutes.** It pulls "
     "the line up and the interval widens, but stays far short of 90.",
-    f"**Now drag a second order up to 90.** A candidate is kept as long as {total - full.RANK} "
+    f"**Now drag a second order up to 90.** A candidate is kept as long as {total - RANK} "
     "past orders have scores at least as large as its own. One outlier is not enough to keep a "
     "far-fetched time, but two are, and the interval becomes huge. It even grows downwards, as "
     "this score treats early and late alike.",
 )
 if not lesson.compact:
-    hands_on.movable_orders()
+    hands_on.picture("outlier_picture", orders_picture(drag="orders"))
 
-lower, upper = full.interval()
+lower, upper = simulation.interval()
 lesson.end(
     f"The times that would not stand out, {lower:.1f} to {upper:.1f} minutes, are the 90% "
     "interval. No order was set aside; the price is fitting the line again for each candidate.",

@@ -4,11 +4,11 @@ from stackcp.app.components import widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.lessons import course, own_data
 from stackcp.conformal.ranks import rows_needed
-from stackcp.course import uneven
-from stackcp.course.charts.bands import band_chart, points_chart
-from stackcp.course.charts.groups import share_bars, width_bars, with_edges
-from stackcp.course.methods import ADAPTIVE, CONSTANT, CQR, METHODS, PAPER
-from stackcp.course.samples import Band
+from stackcp.course.groups import simulation
+from stackcp.course.groups.charts import width_bars, with_edges
+from stackcp.course.shared.charts import band_chart, points_chart, share_bars
+from stackcp.course.shared.methods import ADAPTIVE, CONSTANT, CQR, METHODS, PAPER
+from stackcp.course.shared.samples import Band
 from stackcp.reporting.charts.style import COLOURS
 
 lesson = course.begin(
@@ -19,19 +19,19 @@ lesson = course.begin(
 source = own_data.choose_source()
 with st.spinner("Fitting the models"):
     if source.own is None:
-        methods = uneven.delivery_methods()
+        methods = simulation.delivery_methods()
     else:
-        methods = own_data.remembered(source, "methods", (), lambda: uneven.fit_methods(source))
+        methods = own_data.remembered(source, "methods", (), lambda: simulation.fit_methods(source))
 
 
-def outcome(method: str, alpha: float, each: bool) -> tuple[Band, uneven.Zones]:
+def outcome(method: str, alpha: float, each: bool) -> tuple[Band, simulation.Zones]:
     if source.own is None:
-        band = uneven.uneven_band(method, alpha, each)
-        return band, uneven.zones(band)
+        band = simulation.delivery_band(method, alpha, each)
+        return band, simulation.zones(band)
     band = own_data.remembered(
         source, f"band {method} {each}", alpha, lambda: methods.band(method, alpha, each)
     )
-    return band, uneven.zones(band, methods.edges, "")
+    return band, simulation.zones(band, methods.edges, "")
 
 
 lesson.step(
@@ -44,7 +44,7 @@ if not lesson.compact:
     past = points_chart(methods.train, source=source)
     widgets.chart(with_edges(past, methods.edges), "The past rows, in zones")
 
-constant = uneven.zones(uneven.uneven_band(CONSTANT, 0.1))
+constant = simulation.zones(simulation.delivery_band(CONSTANT, 0.1))
 lesson.guess(
     "Every order gets an interval of the same width, set for 90% coverage. What do customers in "
     "the town centre get, about 5 km out, where times vary most?",

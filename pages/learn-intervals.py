@@ -3,9 +3,10 @@ import streamlit as st
 from stackcp.app.components import widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.lessons import course, own_data
-from stackcp.course import split
-from stackcp.course.charts.bands import band_chart
-from stackcp.course.charts.fits import curves_chart, errors_chart
+from stackcp.course.intervals import simulation
+from stackcp.course.intervals.charts import errors_chart
+from stackcp.course.shared.charts import band_chart, curves_chart
+from stackcp.course.shared.models import MODELS, NEIGHBOURS
 from stackcp.reporting.charts.style import COLOURS, NEUTRAL
 
 lesson = course.begin(
@@ -14,7 +15,7 @@ lesson = course.begin(
     "A pizza shop wants to tell each customer when the pizza will arrive, and to be right.",
 )
 source = own_data.choose_source()
-first = own_data.remembered(source, "shop", None, lambda: split.shop(split.MODELS[0], 1, source))
+first = own_data.remembered(source, "shop", None, lambda: simulation.shop(MODELS[0], 1, source))
 
 lesson.step(
     "Learn from past orders",
@@ -78,10 +79,10 @@ with controls:
     # A link holds the name that is shown. One that says "Overfitted" gets the default, which it is.
     model = st.radio(
         "Model",
-        split.MODELS,
+        MODELS,
         format_func=lambda name: "Memoriser" if name == "Overfitted" else name,
         captions=[
-            *(f"Mean of the {rows} nearest rows" for rows in split.NEIGHBOURS.values()),
+            *(f"Mean of the {rows} nearest rows" for rows in NEIGHBOURS.values()),
             "Mean of all training rows",
         ],
         **course.in_url("model"),
@@ -91,7 +92,7 @@ with controls:
 for place, name, band, colour in zip(
     picture.columns(2),
     ("Margin from training rows", "Margin from calibration rows"),
-    split.error_bars(model, alpha, seed, source),
+    simulation.error_bars(model, alpha, seed, source),
     (NEUTRAL, COLOURS["split"]),
     strict=True,
 ):

@@ -3,8 +3,9 @@ import streamlit as st
 from stackcp.app.components import widgets
 from stackcp.app.lessons import course, hands_on
 from stackcp.conformal.ranks import conformal_rank
-from stackcp.course import lottery
-from stackcp.course.charts.lottery import ranges_chart
+from stackcp.course.lottery import simulation
+from stackcp.course.lottery.charts import ranges_chart, samples_picture
+from stackcp.course.lottery.simulation import ALPHA, SIZES, chance_below_target
 
 FEW, SOME, MANY = 50, 200, 2000
 
@@ -21,7 +22,7 @@ lesson.step(
     "checks them: it waits for more orders, and counts how many arrive within their interval.",
 )
 lesson.define("Test rows")
-low, high = lottery.usual_range(FEW, MANY)
+low, high = simulation.usual_range(FEW, MANY)
 lesson.guess(
     f"The shop has {FEW} calibration rows, and checks very thoroughly, on {MANY:,} test rows. "
     "Nothing is wrong with the method. What coverage should it be ready to see?",
@@ -44,16 +45,16 @@ lesson.write(
 )
 controls, picture = lesson.stage()
 with controls:
-    n = st.select_slider("Calibration rows (n)", lottery.SIZES, FEW, **course.in_url("calibration"))
-    m = st.select_slider("Test rows", lottery.SIZES, SOME, **course.in_url("test"))
-    low, high = lottery.usual_range(n, m)
+    n = st.select_slider("Calibration rows (n)", SIZES, FEW, **course.in_url("calibration"))
+    m = st.select_slider("Test rows", SIZES, SOME, **course.in_url("test"))
+    low, high = simulation.usual_range(n, m)
     usual = f"At least 95 in 100 samples cover between {low:.1%} and {high:.1%}."
     if (n, m) != (FEW, SOME):  # on a projector, it would give the guess away
         st.caption(usual)
 with picture:
-    hands_on.samples(n, m)
+    hands_on.picture("lottery_picture", samples_picture(n, m))
 
-rank = conformal_rank(n, lottery.ALPHA)
+rank = conformal_rank(n, ALPHA)
 lesson.step(
     "The shape is known in advance",
     "The outline over the bars is not fitted to them. It is an **exact law**, worked out from "
@@ -61,7 +62,7 @@ lesson.step(
     "orders are exchangeable and no scores tie.",
     f"With {n:,} calibration rows the interval is set by the score of rank {rank:,}, so coverage "
     f"averages {rank:,} in {n + 1:,}, or {rank / (n + 1):.2%}. That average is the promise. Yet "
-    f"with {m:,} test rows, {lottery.chance_below_target(n, m):.0%} of samples come out below 90%. "
+    f"with {m:,} test rows, {chance_below_target(n, m):.0%} of samples come out below 90%. "
     + usual,
 )
 

@@ -5,9 +5,9 @@ from stackcp.app.components import widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.lessons import course, own_data
 from stackcp.conformal.ranks import rows_needed
-from stackcp.course import split
-from stackcp.course.charts.fits import scores_chart
-from stackcp.course.charts.ranks import gaps_chart, ranks_chart
+from stackcp.course.ranks import simulation
+from stackcp.course.ranks.charts import gaps_chart, ranks_chart, scores_chart
+from stackcp.course.ranks.simulation import DRAWS, FEW
 
 lesson = course.begin(
     "learn-ranks",
@@ -15,8 +15,8 @@ lesson = course.begin(
     "How wide must the pizza shop's margin be? Sort its past errors, and count the gaps.",
 )
 source = own_data.choose_source()
-curve, unseen = own_data.remembered(source, "unseen", None, lambda: split.unseen(source))
-few = unseen.first(split.FEW)
+curve, unseen = own_data.remembered(source, "unseen", None, lambda: simulation.unseen(source))
+few = unseen.first(FEW)
 
 lesson.step(
     "Measure each error",
@@ -49,11 +49,11 @@ lesson.step(
 lesson.define("Exchangeable")
 lesson.write(
     "If the ten orders are exchangeable, no gap is favoured, however good or bad the model is. "
-    f"To check, we drew nine {source.noun}s and one more, {split.DRAWS:,} times over, and settled "
+    f"To check, we drew nine {source.noun}s and one more, {DRAWS:,} times over, and settled "
     "ties by lot."
 )
 if not lesson.compact:
-    shares = own_data.remembered(source, "gaps", None, lambda: split.gap_shares(unseen.errors))
+    shares = own_data.remembered(source, "gaps", None, lambda: simulation.gap_shares(unseen.errors))
     with st.container(width=760):
         least, most = text.percent(shares.min()), text.percent(shares.max())
         course.says(f"Each gap got between {least} and {most} of the new scores.")
@@ -71,7 +71,7 @@ with controls:
     n = st.slider("Calibration rows (n)", 3, 60, 19, **course.in_url("rows"))
     alpha = course.coverage_control("level")
 
-scores, rank = split.sorted_scores(n, alpha, source)
+scores, rank = simulation.sorted_scores(n, alpha, source)
 with picture:
     count = f"{text.level(alpha)} of {n + 1} gaps, rounded up, is {rank}"
     if rank <= n:

@@ -4,9 +4,9 @@ from stackcp import text
 from stackcp.app.components import widgets
 from stackcp.app.lessons import course
 from stackcp.conformal.solvers.neighbours import label_sets
-from stackcp.course.charts.groups import share_bars
-from stackcp.course.charts.sets import atlas_chart, orders_chart
-from stackcp.course.sets import KINDS, atlas, one_order
+from stackcp.course.sets.charts import orders_chart, set_map_chart
+from stackcp.course.sets.simulation import KINDS, one_order, set_map
+from stackcp.course.shared.charts import share_bars
 
 HOUR, DOLLARS = 16, 30
 
@@ -17,7 +17,7 @@ lesson = course.begin(
 )
 
 with st.spinner("Fitting, once for everyone"):
-    usual = atlas(0.1, False)
+    usual = set_map(0.1, False)
 lesson.step(
     "Three kinds of order",
     "Offices tend to order early and homes late. Parties spend more, and are rare: "
@@ -68,7 +68,7 @@ with controls:
         "The colour is the set. A letter is a new order, with its true label: O for office, H for "
         f"home, P for party. Coverage is counted on {len(usual.kinds):,} test rows."
     )
-found = atlas(alpha, by_class)
+found = set_map(alpha, by_class)
 with picture:
     by_kind = ", ".join(
         f"{kind} {share:.0%}" for kind, share in zip(KINDS, found.coverage_by_kind, strict=True)
@@ -77,7 +77,7 @@ with picture:
         f"{found.covered.mean():.0%} covered: {by_kind}. A set holds "
         f"{found.sets.sum(axis=1).mean():.2f} labels on average."
     )
-    widgets.chart(atlas_chart(found), "The set at each time and bill, and new orders")
+    widgets.chart(set_map_chart(found), "The set at each time and bill, and new orders")
 
 lesson.step(
     "The remedy: a promise for each class",
@@ -87,7 +87,7 @@ lesson.step(
 )
 if not lesson.compact:
     for column, remedy in zip(st.columns(2), (False, True), strict=True):
-        name, sets = "Each class covered" if remedy else "All together", atlas(alpha, remedy)
+        name, sets = "Each class covered" if remedy else "All together", set_map(alpha, remedy)
         with column:
             course.says(f"{name}: {sets.sets.sum(axis=1).mean():.2f} labels a set.")
             mark, titles = ("Target", 1 - alpha), ("Coverage", "True label")

@@ -3,11 +3,12 @@ from functools import partial
 import streamlit as st
 
 from stackcp.app.components import widgets
-from stackcp.app.lessons import course
-from stackcp.course import stability
-from stackcp.course.charts.fits import curves_chart
-from stackcp.course.charts.stacks import bound_chart, score_pairs_chart
-from stackcp.course.source import DELIVERIES
+from stackcp.app.lessons import course, own_data
+from stackcp.course.shared.charts import curves_chart
+from stackcp.course.shared.source import DELIVERIES
+from stackcp.course.stability import simulation
+from stackcp.course.stability.charts import bound_chart, score_pairs_chart
+from stackcp.course.stability.simulation import FOLDS, LEARNERS, REPEATS, ROWS
 
 lesson = course.begin(
     "learn-stability",
@@ -17,13 +18,13 @@ lesson = course.begin(
 
 lesson.step(
     "Some learners are jumpy",
-    f"The pizza shop trains two learners, each time leaving out one of {stability.FOLDS} folds. "
+    f"The pizza shop trains two learners, each time leaving out one of {FOLDS} folds. "
     "One is a straight line. The other is a **deep tree**, which cuts the distances into ever "
     "smaller stretches, until each holds one past order, and predicts that order's time.",
 )
 if not lesson.compact:
-    for place, name in zip(st.columns(2), stability.LEARNERS, strict=True):
-        sample, refits = stability.refits(name)
+    for place, name in zip(st.columns(2), LEARNERS, strict=True):
+        sample, refits = simulation.refits(name)
         spread = DELIVERIES.amount((refits.max(axis=0) - refits.min(axis=0)).mean())
         curves = {f"Without fold {fold}": curve for fold, curve in enumerate(refits, 1)}
         kind = name.partition(": ")[2].capitalize()
@@ -67,7 +68,7 @@ lesson.step(
 
 lesson.step(
     "Try both learners",
-    f"In a simulation we can build both stacks. Each dot is a sample of {stability.ROWS - 1} past "
+    f"In a simulation we can build both stacks. Each dot is a sample of {ROWS - 1} past "
     "orders and a new one, whose score is adaptive and so has no unit. The nearer the dots lie to "
     "the diagonal, the better the stacks agree. **Press the button** to estimate the floor, and "
     "then do the same for the tree.",
@@ -75,26 +76,25 @@ lesson.step(
 controls, picture = lesson.stage()
 with controls:
     samples = st.slider("Samples", 4, 40, 16, 4, **course.in_url("samples"))
-    learner = st.radio("Base learner", list(stability.LEARNERS), **course.in_url("learner"))
+    learner = st.radio("Base learner", list(LEARNERS), **course.in_url("learner"))
 
 pairs, bound = picture.columns(2)
 with pairs:
-    scores = stability.new_row_scores(learner, samples)
+    scores = simulation.new_row_scores(learner, samples)
     moved = abs(scores[:, 0] - scores[:, 1])
     course.says(f"Scores move by {moved.mean():.2f} on average, {moved.max():.2f} at most.")
     widgets.chart(score_pairs_chart(scores), "Each sample's new order, scored in both stacks")
 with bound:
-    label = f"Repeat on {stability.REPEATS} samples"
-    if found := course.simulation(learner, label, partial(stability.simulate, learner)):
+    label = f"Repeat on {REPEATS} samples"
+    work = partial(simulation.simulate, learner)
+    if found := own_data.on_request(DELIVERIES, learner, label, work):
         course.says(
             f"The oracle covers {found.symmetric_coverage:.0%}, the real stack "
             f"{found.feasible_coverage:.0%}. The floor peaks at {max(found.bound.max(), 0):.0%}."
         )
         widgets.chart(bound_chart(found), "The proven floor and the observed coverage")
 if found:
-    lesson.write(
-        f"Each share is counted on {stability.REPEATS} samples, and may be a few points off."
-    )
+    lesson.write(f"Each share is counted on {REPEATS} samples, and may be a few points off.")
 
 lesson.end(
     "A stack's guarantee is approximate, and the more stable its learners, the more can be "

@@ -6,10 +6,10 @@ from stackcp import text
 from stackcp.app.components import widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.lessons import course, own_data
-from stackcp.course import stacking
-from stackcp.course.charts.bands import band_chart
-from stackcp.course.charts.fits import curves_chart
-from stackcp.course.charts.stacks import matrix_chart, small_samples_chart
+from stackcp.course.shared.charts import band_chart, curves_chart
+from stackcp.course.stacking import simulation
+from stackcp.course.stacking.charts import matrix_chart, small_samples_chart
+from stackcp.course.stacking.simulation import ALPHA, FOLDS, REPEATS, SIZES
 
 lesson = course.begin(
     "learn-stacking",
@@ -21,12 +21,12 @@ source = own_data.choose_source()
 
 def show_folds(step: int) -> None:
     matrix = own_data.remembered(
-        source, "matrix", None, partial(stacking.out_of_fold_matrix, source)
+        source, "matrix", None, partial(simulation.out_of_fold_matrix, source)
     )
     line, neighbours = matrix.weights
     sentences = {
         0: f"{len(matrix.folds)} {source.noun}s are dealt into folds. Nothing is predicted yet.",
-        stacking.FOLDS + 1: f"The meta-learner's blend, in blue, is {line:.2f} × line "
+        FOLDS + 1: f"The meta-learner's blend, in blue, is {line:.2f} × line "
         f"{'−' if neighbours < 0 else '+'} {abs(neighbours):.2f} × neighbours + a constant.",
     }
     filling = f"Both learners train on the yellow rows, and predict fold {step}, in blue."
@@ -35,27 +35,27 @@ def show_folds(step: int) -> None:
 
 
 def show_band(in_sample: bool, description: str) -> None:
-    work = partial(stacking.honest_or_not, in_sample, source)
+    work = partial(simulation.stacked_band, in_sample, source)
     band = own_data.remembered(source, f"stacked band {in_sample}", None, work)
     course.says(
-        f"{'Without' if in_sample else 'With'} folds, {text.level(stacking.ALPHA)} intervals "
+        f"{'Without' if in_sample else 'With'} folds, {text.level(ALPHA)} intervals "
         f"cover {band.covered.mean():.0%} of {len(band.covered):,} new {source.noun}s."
     )
     widgets.chart(band_chart(band, source=source), description)
 
 
 def show_few_rows() -> None:
-    label = f"Draw {stacking.REPEATS} samples of each size"
-    work = partial(stacking.small_samples, source=source)
-    if found := own_data.simulation(source, "small samples", label, work):
+    label = f"Draw {REPEATS} samples of each size"
+    work = partial(simulation.small_samples, source=source)
+    if found := own_data.on_request(source, "small samples", label, work):
         stacked, split = (plain(source.amount(width)) for width in found.widths[1])
         course.says(
-            f"With {stacking.SIZES[1]} {source.noun}s, the average width is {stacked} stacked, "
+            f"With {SIZES[1]} {source.noun}s, the average width is {stacked} stacked, "
             f"and {split} with half of them set aside."
         )
         widgets.chart(small_samples_chart(found, source), "Width against the number of rows")
         st.caption(
-            f"Averages of {stacking.REPEATS} samples: a small difference between bars may be "
+            f"Averages of {REPEATS} samples: a small difference between bars may be "
             "chance. An infinite bar has too few calibration rows for the rank that it needs."
         )
 
@@ -67,7 +67,7 @@ lesson.step(
     "chases chance as well. Why not use both?",
 )
 if not lesson.compact:
-    train, curves = stacking.two_opinions(source)
+    train, curves = simulation.base_curves(source)
     with st.container(width=760):
         figure = curves_chart(train, "Training rows", curves, source)
         widgets.chart(figure, "Two models of the same rows")
@@ -92,7 +92,7 @@ lesson.step(
 )
 lesson.define("Folds")
 lesson.write(
-    f"Here K is {stacking.FOLDS}. **Move “Step” to the end** to fill in the table, one fold at a "
+    f"Here K is {FOLDS}. **Move “Step” to the end** to fill in the table, one fold at a "
     "time. The last step adds the blend."
 )
 controls, picture = lesson.stage()
@@ -104,7 +104,7 @@ with controls:
         **course.in_url("view"),
     )
 if view == "Folds":
-    step = controls.slider("Step", 0, stacking.FOLDS + 1, 1, **course.in_url("step"))
+    step = controls.slider("Step", 0, FOLDS + 1, 1, **course.in_url("step"))
     with picture:
         show_folds(step)
 elif view == "Cheating":

@@ -5,10 +5,10 @@ import streamlit as st
 from stackcp.app.components import downloads
 from stackcp.app.lessons import homework
 from stackcp.app.router import ensure_routed
-from stackcp.course.exercises import LARGEST_SEED
+from stackcp.course.homework.assignments import LARGEST_SEED
+from stackcp.course.homework.notebook import notebook
+from stackcp.course.homework.worksheet import is_private, link, worksheet
 from stackcp.course.syllabus import SYLLABUS
-from stackcp.course.teaching.notebook import notebook
-from stackcp.course.teaching.worksheet import is_private, link, worksheet
 
 ensure_routed()
 homework.keep_seed()

@@ -1,1 +1,4 @@
-"""The seeded simulations behind the lessons, and the glossary."""
+"""The short course. A lesson's folder is named after its page: `ranks` for pages/learn-ranks.py.
+
+Each holds that lesson's simulation, charts and exercises. Nothing here imports Streamlit.
+"""

@@ -9,15 +9,18 @@ from playwright.sync_api import expect
 from stackcp.app.lessons import hands_on
 from stackcp.conformal.metrics import coverage_law
 from stackcp.conformal.ranks import conformal_rank, conformal_threshold
-from stackcp.course import full, lottery
-from stackcp.course.samples import Sample
+from stackcp.course.full import simulation as full
+from stackcp.course.lottery import simulation as lottery
+from stackcp.course.shared.samples import Sample
 from tests.browser import driver
 
 pytestmark = pytest.mark.slow
 
 
 def figures(page, body, given):
-    return page.evaluate(f"given => {{ {hands_on.source('figures.js')}\n{body} }}", given)
+    files = "shared/arithmetic.js", "full/simulation.js", "lottery/simulation.js"
+    script = hands_on.read_files(*(f"course/{name}" for name in files))
+    return page.evaluate(f"given => {{ {script}\n{body} }}", given)
 
 
 def with_times(changes):
@@ -34,19 +37,19 @@ def test_the_browser_finds_the_engines_line_scores_rank_and_interval(page):
     for changes in [{}, {5: 100}, {9.5: 0}, {0.5: 100, 9: 100}]:
         orders = with_times(changes)
         given = {"x": list(orders.x), "y": list(orders.y), "newX": full.NEW_X, "rank": full.RANK}
-        interval, trials = figures(
+        interval, refits = figures(
             page,
             f"""return [keptInterval(given), {candidates}.map(value => tryCandidate(given, value))
                 .map(trial => ({{...trial, line: {full.LINE_X.tolist()}.map(trial.line)}}))]""",
             given,
         )
         np.testing.assert_allclose(interval, full.interval(orders), atol=1e-4)
-        for candidate, found in zip(candidates, trials, strict=True):
-            trial = full.trial(candidate, orders)
-            np.testing.assert_allclose(found["line"], trial.line)
-            np.testing.assert_allclose(found["scores"] / np.mean(found["scores"]), trial.scores)
+        for candidate, found in zip(candidates, refits, strict=True):
+            refit = full.refit(candidate, orders)
+            np.testing.assert_allclose(found["line"], refit.line)
+            np.testing.assert_allclose(found["scores"] / np.mean(found["scores"]), refit.scores)
             if candidate not in changes.values():  # on top of an order, rounding breaks the tie
-                assert (found["rank"], found["kept"]) == (trial.rank, trial.accepted)
+                assert (found["rank"], found["kept"]) == (refit.rank, refit.accepted)
 
 
 def test_the_browsers_samples_use_the_engines_threshold_and_follow_the_law(page):
@@ -76,8 +79,8 @@ def centre(handle):
 def shown(page, handle):
     """The candidate's value, once the words beside it agree with the engine."""
     value = int(handle.get_attribute("aria-valuenow"))
-    trial = full.trial(value)
-    verdict = f"rank {trial.rank} of 20: {'kept' if trial.accepted else 'rejected'}"
+    refit = full.refit(value)
+    verdict = f"rank {refit.rank} of 20: {'kept' if refit.accepted else 'rejected'}"
     expect(page.locator(".st-key-candidate_picture .readout")).to_contain_text(verdict)
     return value
 
@@ -116,7 +119,7 @@ def test_a_finger_takes_the_candidate_over_from_bisection_on_a_phone(browser, ur
         driver.visit(page, f"{url}/learn-full?projector=true&halving=3")
         handle = page.get_by_role("slider", name="Candidate point", exact=True)
         start = float(handle.get_attribute("aria-valuenow"))
-        assert start == pytest.approx(full.bisection()[2].trial.candidate, abs=0.01)
+        assert start == pytest.approx(full.bisection()[2].refit.candidate, abs=0.01)
         (x, y), screen = centre(handle), context.new_cdp_session(page)
         for kind, drop in [("touchStart", 0), ("touchMove", 20), ("touchMove", 80)]:
             touch = {"type": kind, "touchPoints": [{"x": x, "y": y + drop}]}

@@ -3,8 +3,8 @@ import csv
 import pytest
 from playwright.sync_api import expect
 
-from stackcp.course.exercises import for_lesson
-from stackcp.course.exercises.exercise import shown
+from stackcp.course.homework.assignments import for_lesson
+from stackcp.course.shared.exercise import shown
 from tests.browser import driver
 
 pytestmark = pytest.mark.slow
@@ -16,7 +16,7 @@ def guess(page):
     driver.settle(page)
 
 
-def test_a_student_answers_wrongly_then_rightly_and_keeps_the_progress(page, url, tmp_path):
+def test_the_browser_keeps_a_students_progress_until_it_is_deleted(page, url, tmp_path):
     driver.visit(page, f"{url}/teach?seed=42")
     expect(page.get_by_text(f"{url}/learn-ranks?seed=42")).to_be_visible()
     sheet = driver.download(page, "Download the worksheet", tmp_path).read_text(encoding="utf-8")
@@ -26,9 +26,7 @@ def test_a_student_answers_wrongly_then_rightly_and_keeps_the_progress(page, url
     driver.go(page, "Why it works")
     expect(page).to_have_url(f"{url}/learn-ranks?seed=42")
     guess(page)
-    wrong, right = shown(exercise.slips[0].value), shown(exercise.answer)
-    driver.enter(page, "Answer to 2.1 (%)", wrong.replace(".", ","))
-    expect(page.get_by_text("You divided by n =")).to_be_visible()
+    right = shown(exercise.answer)
     driver.enter(page, "Answer to 2.1 (%)", f"{right} %")
     expect(page.get_by_text(f"Right: {right}%.")).to_be_visible()
 
@@ -39,7 +37,7 @@ def test_a_student_answers_wrongly_then_rightly_and_keeps_the_progress(page, url
     with driver.download(page, "Download my progress", tmp_path).open() as file:
         tried = [row for row in csv.DictReader(file) if row["tries"] != "0"]
     assert [(row["seed"], row["exercise"], row["answer"], row["tries"]) for row in tried] == [
-        ("42", "Exercise 2.1", f"{right} %", "2")
+        ("42", "Exercise 2.1", f"{right} %", "1")
     ]
 
     driver.click(page, "Start again")

@@ -1,7 +1,6 @@
 import csv
 import hashlib
 import io
-import re
 
 import numpy as np
 import pytest
@@ -11,11 +10,11 @@ from stackcp.conformal.baselines import QuantileCalibration, lac_scores, split_l
 from stackcp.conformal.metrics import coverage_law, covers, widths
 from stackcp.conformal.ranks import conformal_rank, conformal_threshold, rows_needed
 from stackcp.conformal.tracking import Clock, thresholds
-from stackcp.course.exercises import for_lesson
-from stackcp.course.exercises.exercise import shown
-from stackcp.course.exercises.progress import Progress
+from stackcp.course.homework.assignments import for_lesson
+from stackcp.course.homework.progress import StudentProgress
+from stackcp.course.shared.exercise import shown
 from stackcp.course.syllabus import SYLLABUS
-from tests.browser.test_course import NEVER
+from tests.course.wording import unexplained
 
 SEEDS = range(100)
 
@@ -110,20 +109,21 @@ def test_each_usual_wrong_answer_gets_its_own_explanation():
     for seed in SEEDS:
         for exercise in course(seed).values():
             assert exercise.mark(exercise.solution) == (True, exercise.working)
-            for slip in exercise.slips:
-                assert exercise.mark(shown(slip.value)) == (False, slip.explanation)
+            for mistake in exercise.mistakes:
+                assert exercise.mark(shown(mistake.value)) == (False, mistake.explanation)
 
 
 @pytest.mark.parametrize("place", range(len(SYLLABUS)), ids=[each.page for each in SYLLABUS])
 def test_a_lesson_has_two_or_three_exercises_in_words_already_explained(place):
-    later = [term.pattern for lesson in SYLLABUS[place + 1 :] for term in lesson.terms]
     for seed in range(5):
         exercises = for_lesson(SYLLABUS[place].page, seed)
         assert len(exercises) in (2, 3)
         for each in exercises:
             words = [each.question, each.working, each.unit, each.mark("-777").explanation]
-            words += [slip.explanation for slip in each.slips] + [*map(" ".join, each.table)]
-            assert not re.search("|".join([NEVER, *later]), " ".join(words), re.I)
+            words += [mistake.explanation for mistake in each.mistakes] + [
+                *map(" ".join, each.table)
+            ]
+            assert unexplained(" ".join(words), place) == []
 
 
 def test_a_seed_keeps_the_numbers_of_printed_worksheets():
@@ -139,13 +139,13 @@ def test_a_percentage_may_be_written_in_many_ways(typed):
 
 @pytest.mark.parametrize("typed", ["", "ten", "1/0", "nan", "1e999", "1,2,3", "=1+1", "9" * 5000])
 def test_what_is_not_a_number_costs_no_try(typed):
-    progress = Progress(1)
+    progress = StudentProgress(1)
     progress.answer(course(1)["mean_coverage"], typed)
     assert progress.attempts == {}
 
 
 def test_progress_counts_tries_and_stops_at_the_right_answer():
-    progress, exercise = Progress(3), course(3)["fewest_rows"]
+    progress, exercise = StudentProgress(3), course(3)["fewest_rows"]
     for typed in ("500", "500", "501", str(exercise.answer), "502"):
         progress.answer(exercise, typed)
     rows = list(csv.reader(io.StringIO(progress.to_csv().decode())))
@@ -155,7 +155,7 @@ def test_progress_counts_tries_and_stops_at_the_right_answer():
 
 
 def test_restoring_marks_anew_and_ignores_damage():
-    progress = Progress(3)
+    progress = StudentProgress(3)
     for saved in (None, [], {"keep_up": 4, "own_group": [True, -1, "3"], "gone": [True, 1, "3"]}):
         progress.restore(saved)
     progress.restore({"fewest_rows": [True, 2, "500"]})

@@ -1,8 +1,8 @@
 """The frame that every lesson shares: steps for a student alone, or one screen for a projector."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import streamlit as st
 
@@ -12,14 +12,9 @@ from stackcp.app.navigation import script
 from stackcp.app.router import ensure_routed
 from stackcp.app.streamlit_internals import Container
 from stackcp.course.syllabus import SYLLABUS, TERMS
-from stackcp.estimators.parallel import Progress
-
-Result = TypeVar("Result")
 
 _PAGES = [lesson.page for lesson in SYLLABUS]
 _FRAME_KEYS = {"projector", "seed"}
-# Simulations are seeded and hold nobody's data, so a whole class shares each result.
-_finished: dict[Hashable, Any] = {}
 
 
 def in_url(key: str) -> dict[str, Any]:
@@ -39,21 +34,6 @@ def coverage_control(key: str) -> float:
 def says(sentence: str) -> None:
     """What the picture under it shows."""
     st.markdown(f"**{sentence}**")
-
-
-def simulation(name: Hashable, label: str, work: Callable[[Progress], Result]) -> Result | None:
-    """A longer simulation of generated data: a button, then progress, then the result."""
-    if name not in _finished:
-        slot = st.empty()
-        if not slot.button(label, type="primary", icon=":material/play_arrow:"):
-            return None
-
-        def show(done: float, total: float, step: str) -> None:
-            slot.progress(done / total, step)
-
-        _finished[name] = work(show)
-        slot.empty()
-    return _finished[name]
 
 
 @dataclass

@@ -8,9 +8,9 @@ import streamlit as st
 
 from stackcp.app.components import downloads
 from stackcp.app.components.escaping import plain
-from stackcp.course.exercises import DEFAULT_SEED, for_lesson, read_seed
-from stackcp.course.exercises.exercise import LONGEST_ANSWER, Exercise
-from stackcp.course.exercises.progress import Progress
+from stackcp.course.homework.assignments import DEFAULT_SEED, for_lesson, read_seed
+from stackcp.course.homework.progress import StudentProgress
+from stackcp.course.shared.exercise import LONGEST_ANSWER, Exercise
 from stackcp.course.syllabus import SYLLABUS
 
 _STORE = "homework_store"
@@ -38,8 +38,8 @@ def keep_seed() -> None:
         st.query_params["seed"] = str(seed())
 
 
-def _progress() -> Progress:
-    return st.session_state.setdefault("homework", {}).setdefault(seed(), Progress(seed()))
+def _progress() -> StudentProgress:
+    return st.session_state.setdefault("homework", {}).setdefault(seed(), StudentProgress(seed()))
 
 
 def _restore() -> None:
@@ -54,7 +54,7 @@ def _erase() -> None:
     st.session_state.homework_visit = secrets.token_hex(4)
 
 
-def _keep_in_browser(progress: Progress, visit: str) -> None:
+def _keep_in_browser(progress: StudentProgress, visit: str) -> None:
     """Not on the server: a student needs no workspace, and loses nothing when it restarts."""
     st.components.v2.component("stackcp_progress", js=_SCRIPT)(
         key=_STORE,
@@ -76,7 +76,7 @@ def _table(exercise: Exercise) -> None:
     st.html(f'<div class="given">{"".join(f"<div>{each}</div>" for each in columns)}</div>')
 
 
-def _answer_box(number: str, exercise: Exercise, progress: Progress, visit: str) -> str:
+def _answer_box(number: str, exercise: Exercise, progress: StudentProgress, visit: str) -> str:
     key = f"answer_{exercise.key}_{progress.seed}_{visit}"
     unit = f" ({exercise.unit})" if exercise.unit else ""
     with (
@@ -90,7 +90,7 @@ def _answer_box(number: str, exercise: Exercise, progress: Progress, visit: str)
     return typed
 
 
-def _ask(number: str, exercise: Exercise, progress: Progress, visit: str) -> None:
+def _ask(number: str, exercise: Exercise, progress: StudentProgress, visit: str) -> None:
     st.markdown(f"**Exercise {number}.** {plain(exercise.question)}")
     if exercise.table:
         _table(exercise)
@@ -107,7 +107,7 @@ def _ask(number: str, exercise: Exercise, progress: Progress, visit: str) -> Non
         st.expander("Show the working").markdown(plain(exercise.working))
 
 
-def _show_progress(progress: Progress) -> None:
+def _show_progress(progress: StudentProgress) -> None:
     tallies = [progress.tally(lesson.page) for lesson in SYLLABUS]
     solved, total = map(sum, zip(*tallies, strict=True))
     st.progress(solved / total, f"Solved in the whole course: {solved} of {total}", width=760)

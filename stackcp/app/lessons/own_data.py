@@ -1,21 +1,20 @@
 """A lesson on the table in the workspace. The choice is in no link, and no result is shared."""
 
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from stackcp.app.components.escaping import plain
-from stackcp.app.lessons import course
 from stackcp.app.state import visitors
-from stackcp.course.source import DELIVERIES, Source, from_table, usable_columns
+from stackcp.course.shared.source import DELIVERIES, Source, from_table, usable_columns
 from stackcp.errors import InputError
 from stackcp.estimators.parallel import Progress
 
 Result = TypeVar("Result")
 
-_shared: dict[Hashable, object] = {}
-_MOST_SHARED = 256
+# Generated points are nobody's data, so a whole class shares each result.
+_shared: dict[Hashable, Any] = {}
 
 
 def choose_source() -> Source:
@@ -62,21 +61,15 @@ def remembered(source: Source, name: str, key: Hashable, compute: Callable[[], R
     if source.own is not None:
         workspace = visitors.workspace_of(visitors.current())
         return workspace.remembered(f"lesson {name}", (source, key), compute)
-    try:
-        return _shared[name, key]  # type: ignore[return-value]
-    except KeyError:
-        result = _shared[name, key] = compute()
-    for stale in list(_shared)[:-_MOST_SHARED]:
-        _shared.pop(stale, None)
-    return result
+    if (name, key) not in _shared:
+        _shared.setdefault((name, key), compute())
+    return _shared[name, key]
 
 
-def simulation(
+def on_request(
     source: Source, name: str, label: str, work: Callable[[Progress], Result]
 ) -> Result | None:
-    """As `course.simulation`, but a result from a visitor's table stays in their workspace."""
-    if source.own is None:
-        return course.simulation(name, label, work)
+    """A longer simulation: a button, then progress, then the result."""
     kept: list[Result] = remembered(source, name, None, list)
     if not kept:
         slot = st.empty()

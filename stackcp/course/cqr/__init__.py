@@ -1,0 +1,1 @@
+"""The usual rival: conformalized quantile regression."""

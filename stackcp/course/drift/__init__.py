@@ -1,0 +1,1 @@
+"""When things change: coverage under drift."""

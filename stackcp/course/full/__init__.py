@@ -1,0 +1,1 @@
+"""Try every answer: full conformal prediction."""

@@ -1,0 +1,1 @@
+"""Fair to everyone? Marginal coverage, and coverage in each group."""

@@ -1,0 +1,1 @@
+"""The promise: split conformal intervals, and why training errors cannot set them."""

@@ -1,0 +1,1 @@
+"""The luck of the draw: how coverage varies from sample to sample."""

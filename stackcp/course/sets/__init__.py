@@ -1,0 +1,1 @@
+"""Words, not numbers: prediction sets."""

@@ -1,0 +1,1 @@
+"""The small print: how the guarantee depends on stable learners."""

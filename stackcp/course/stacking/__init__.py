@@ -1,0 +1,1 @@
+"""Many models: stacking, with out-of-fold predictions."""

@@ -1,1 +1,0 @@
-"""What a teacher hands out: links, a worksheet and a notebook."""
