@@ -24,15 +24,15 @@ table = workspace.table
 if table is not None:
     rows, width = table.frame.shape
     widgets.answer(f"{table.name} has {text.count(rows, 'row')} and {text.count(width, 'column')}.")
-    if table.doubts:
-        widgets.warn(table.doubts)
+    if table.failed_checks:
+        widgets.warn(table.failed_checks)
         in_file, as_read = st.columns(2, gap="medium")
         in_file.caption("How the file starts")
         in_file.code("\n".join(table.first_lines), language=None, height=250)
         as_read.caption("How it was read")
         as_read.dataframe(table.frame.head(15), height=250, hide_index=True, placeholder="")
     if notes := [
-        *(note for note in table.notes if note not in table.doubts),
+        *(note for note in table.notes if note not in table.failed_checks),
         *left_out_notes(table, workspace.settings),
         *table_checks.copy_notes(table, workspace.settings),
     ]:

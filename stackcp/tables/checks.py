@@ -8,7 +8,7 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.tables.formats.text.lines import NUMBER, first_lines
-from stackcp.tables.grid import STORED, Grid
+from stackcp.tables.grid import NUMBER_MARK, CellGrid
 from stackcp.tables.table import Table, kind_of
 from stackcp.tables.types.missing import missing_among_numbers
 
@@ -112,14 +112,14 @@ def _garbled_text(table: Table, samples: Samples) -> Iterator[str]:
 _CHECKS = (_uncut_columns, _numbers_as_text, _lost_columns, _data_as_names, _garbled_text)
 
 
-def _first_cells(cells: pd.DataFrame, grid: Grid | None) -> list[str]:
+def _first_cells(cells: pd.DataFrame, grid: CellGrid | None) -> list[str]:
     top = (grid.cells if grid else cells).iloc[:_LINES_SHOWN, :100]
     rows = [*([] if grid else [list(top.columns)]), *top.to_numpy(dtype=object)]
-    return [" | ".join(str(cell).removeprefix(STORED) for cell in row) for row in rows]
+    return [" | ".join(str(cell).removeprefix(NUMBER_MARK) for cell in row) for row in rows]
 
 
-def with_doubts(
-    table: Table, cells: pd.DataFrame, decoded: str | None, grid: Grid | None = None
+def checked(
+    table: Table, cells: pd.DataFrame, decoded: str | None, grid: CellGrid | None = None
 ) -> Table:
     """`cells` are the columns before they were typed; `decoded` is a text file's content."""
     spread = table.frame.iloc[:: max(1, len(table.frame) // _SAMPLE)]
@@ -128,19 +128,19 @@ def with_doubts(
         for name, column in spread.items()
         if kind_of(column) == "category" and name not in table.options.types
     }
-    doubts: list[str] = []
+    failed_checks: list[str] = []
     for check in _CHECKS:
         found = list(check(table, samples))
-        doubts += found[:3]
+        failed_checks += found[:3]
         if len(found) > 3:
-            doubts[-1] += f" The same goes for {text.count(len(found) - 3, 'more column')}."
-    if not doubts:
+            failed_checks[-1] += f" The same goes for {text.count(len(found) - 3, 'more column')}."
+    if not failed_checks:
         return table
     lines = first_lines(decoded, _LINES_SHOWN) if decoded else _first_cells(cells, grid)
     return dataclasses.replace(
         table,
-        notes=[*doubts, *table.notes],
-        doubts=tuple(doubts),
+        notes=[*failed_checks, *table.notes],
+        failed_checks=tuple(failed_checks),
         first_lines=tuple(
             line[:_LONGEST_SHOWN] + "…" * (len(line) > _LONGEST_SHOWN) for line in lines
         ),

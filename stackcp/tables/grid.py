@@ -11,12 +11,12 @@ import pandas as pd
 from stackcp.tables import limits
 
 # Starts the text of a cell that the file stored as a number, so no decimal mark is guessed for it.
-STORED = "\ue000"
+NUMBER_MARK = "\ue000"
 _CELLS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     cells: pd.DataFrame  # text, "" where empty; the index is the row's number in the file
     field_counts: pd.Series
     separator: str | None = None
@@ -28,13 +28,13 @@ def cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{STORED}{value!r}"
+        return f"{NUMBER_MARK}{value!r}"
     if isinstance(value, datetime.date):
         return value.isoformat()
     return json.dumps(value) if isinstance(value, list | dict) else str(value)
 
 
-def build_grid(rows: Iterable[tuple[int, Sequence[str]]], separator: str | None = None) -> Grid:
+def build_grid(rows: Iterable[tuple[int, Sequence[str]]], separator: str | None = None) -> CellGrid:
     """From numbered rows, a block at a time: Python's strings take ten times the memory."""
     remaining, blocks, width = iter(rows), [], 1
     counts: list[int] = []
@@ -50,4 +50,4 @@ def build_grid(rows: Iterable[tuple[int, Sequence[str]]], separator: str | None 
     frame = pd.concat(blocks).fillna("") if blocks else pd.DataFrame()
     for position in frame:
         frame[position] = frame[position].astype("str").str.strip().str.strip("\u200b\ufeff")
-    return Grid(frame, pd.Series(counts, frame.index), separator)
+    return CellGrid(frame, pd.Series(counts, frame.index), separator)

@@ -1,4 +1,4 @@
-"""What a user can tell the reader, and how the reader asks."""
+"""What a user can tell the reader, and the error that asks for it."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ KINDS = ("number", "category", "date")
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 
 
-class Question(InputError):
+class AmbiguousFile(InputError):
     """The file can be read in two ways. `choices` maps each value of `option` to its meaning."""
 
     def __init__(self, message: str, option: str, choices: Mapping[str, str]) -> None:
@@ -20,7 +20,7 @@ class Question(InputError):
         super().__init__(f"{message}; set {option} (--{option.replace('_', '-')}) to {values}.")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Question, (self.question, self.option, self.choices)
+        return AmbiguousFile, (self.question, self.option, self.choices)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ _GIVEAWAY = 0.98
 
 
 @dataclass(frozen=True)
-class Profile:
+class ColumnProfile:
     kind: str
     missing_share: float
     summary: str
@@ -33,7 +33,7 @@ class Profile:
     unfit: str | None  # why it is left out by default
 
 
-def _unfit(column: pd.Series, present: pd.Series, distinct: int) -> str | None:
+def _why_left_out(column: pd.Series, present: pd.Series, distinct: int) -> str | None:
     if not distinct:
         return "it is empty"
     if distinct == 1 and len(present) == len(column):
@@ -61,7 +61,7 @@ def _is_repeating_id(present: pd.Series, distinct: int) -> bool:
     return repeats and not learnable and (kind == "category" or bool((present % 1 == 0).all()))
 
 
-def _profile(column: pd.Series) -> Profile:
+def _profile(column: pd.Series) -> ColumnProfile:
     present, kind = column.dropna(), kind_of(column)
     counts = present.value_counts()
     summary, histogram = "", counts[:_BINS].tolist()
@@ -80,16 +80,16 @@ def _profile(column: pd.Series) -> Profile:
         values = values[np.isfinite(values)]
         summary = " to ".join(ends)
         histogram = np.histogram(values - values.min(initial=np.inf), _BINS)[0].tolist()
-    unfit = _unfit(column, present, len(counts))
+    unfit = _why_left_out(column, present, len(counts))
     if not unfit and _is_repeating_id(present, len(counts)):
         unfit = REPEATING_ID
-    return Profile(kind, float(column.isna().mean()), summary, histogram, unfit)
+    return ColumnProfile(kind, float(column.isna().mean()), summary, histogram, unfit)
 
 
-_known: weakref.WeakKeyDictionary[Table, dict[str, Profile]] = weakref.WeakKeyDictionary()
+_known: weakref.WeakKeyDictionary[Table, dict[str, ColumnProfile]] = weakref.WeakKeyDictionary()
 
 
-def profiles(table: Table) -> dict[str, Profile]:
+def profiles(table: Table) -> dict[str, ColumnProfile]:
     if table not in _known:
         _known[table] = {name: _profile(column) for name, column in table.frame.items()}
     return _known[table]

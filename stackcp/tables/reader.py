@@ -10,14 +10,14 @@ import pandas as pd
 from stackcp import text
 from stackcp.errors import InputError
 from stackcp.tables import limits
-from stackcp.tables.checks import with_doubts
+from stackcp.tables.checks import checked
 from stackcp.tables.formats import records
 from stackcp.tables.formats.archives import unpack
 from stackcp.tables.formats.self_describing import read_stored
 from stackcp.tables.formats.spreadsheets.workbooks import read_workbook
 from stackcp.tables.formats.text.decoding import decode
 from stackcp.tables.formats.text.delimited import read_delimited
-from stackcp.tables.grid import STORED
+from stackcp.tables.grid import NUMBER_MARK
 from stackcp.tables.layout.body import find_table
 from stackcp.tables.options import ReadOptions
 from stackcp.tables.table import Table
@@ -99,11 +99,11 @@ def read_bytes(
     notes: list[str] = []
     sheets: list[str] = []
     grid, decoded = None, None
-    kind, content = unpack(content, notes)
-    if kind == "workbook":
+    format_name, content = unpack(content, notes)
+    if format_name == "workbook":
         grid, sheets = read_workbook(content, options.sheet, notes)
-    elif kind != "text":
-        stored = read_stored(kind, content, options, notes, expected)
+    elif format_name != "text":
+        stored = read_stored(format_name, content, options, notes, expected)
         cells, sheets = stored.cells, stored.sheets
         expected = {**stored.kinds, **(expected or {})}
     elif records.is_json(decoded := decode(content, options.encoding, notes)):
@@ -132,13 +132,13 @@ def read_bytes(
         written=written,
         options=settled,
     )
-    return with_doubts(table, cells, decoded, grid)
+    return checked(table, cells, decoded, grid)
 
 
 def _without_saved_index(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     first, has_names = cells.iloc[:, 0], any(cells.columns[1:])
     if has_names and re.fullmatch(r"|Unnamed: 0|\.\.\.1", cells.columns[0]) and first.is_unique:
-        digits = first.astype("str").str.removeprefix(STORED)
+        digits = first.astype("str").str.removeprefix(NUMBER_MARK)
         # Distinct whole numbers far above the row count are more likely data without a name.
         if digits.str.fullmatch(r"\d{1,9}").all() and digits.astype(int).min() <= len(cells):
             notes.append("Left out the first column, which is a saved row index.")

@@ -30,7 +30,7 @@ class Table:
     options: ReadOptions = field(default_factory=ReadOptions, repr=False)
     example: str | None = None
     # The notes that say the reading looks wrong, and the file's first lines to check them by.
-    doubts: tuple[str, ...] = field(default=(), repr=False)
+    failed_checks: tuple[str, ...] = field(default=(), repr=False)
     first_lines: tuple[str, ...] = field(default=(), repr=False)
 
     @cached_property

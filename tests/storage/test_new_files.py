@@ -11,7 +11,7 @@ from stackcp.evaluation.settings import Settings
 from stackcp.prediction.new_rows import read_new_rows
 from stackcp.reporting import exports
 from stackcp.storage.archive import ArchiveReader, ArchiveWriter
-from stackcp.tables.options import Question, ReadOptions
+from stackcp.tables.options import AmbiguousFile, ReadOptions
 from stackcp.tables.reader import read_bytes
 
 UNCLEAR = "day;size;y\n01/02/2024;1,250;1\n03/04/2024;2,500;2\n"
@@ -43,7 +43,7 @@ def test_the_new_rows_own_cells_win():
 
 
 def test_what_neither_file_settles_is_asked():
-    with pytest.raises(Question, match="decimals or for thousands"):
+    with pytest.raises(AmbiguousFile, match="decimals or for thousands"):
         first_new_row("day;size;y\n2024-01-02;1;1\n2024-01-03;2;2\n", "size;y\n1,250;1\n7;2\n")
 
 

@@ -13,7 +13,7 @@ from stackcp.app.state.workspace import Upload, Workspace
 from stackcp.errors import InputError
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.formats.text.decoding import CODE_PAGES
-from stackcp.tables.options import KINDS, SEPARATORS, Question
+from stackcp.tables.options import KINDS, SEPARATORS, AmbiguousFile
 from stackcp.tables.table import kind_of
 from stackcp.tables.types.missing import USUAL_CODES, suspected_codes
 
@@ -22,7 +22,7 @@ _MOST_OFFERS = 6
 
 def refusal(upload: Upload, error: InputError, read: Callable[[Upload], None]) -> None:
     """Why a file could not be read, with a button for each answer to a question."""
-    if not isinstance(error, Question):
+    if not isinstance(error, AmbiguousFile):
         st.error(plain(f"{upload.name}: {error}"))
         return
     st.warning(plain(f"{upload.name}: {error.question}. Which is it?"), icon=":material/help:")

@@ -64,7 +64,7 @@ def _decompressed(content: bytes) -> bytes | None:
 
 
 def unpack(content: bytes, notes: list[str], packed: bool = False) -> tuple[str, bytes]:
-    """The kind ("workbook", "text" or a format that types its columns) and the table's bytes."""
+    """The format ("workbook", "text" or one that types its columns) and the table's bytes."""
     limits.check_unpacked_size(len(content))
     try:
         if content.startswith(_ZIP):
@@ -77,8 +77,8 @@ def unpack(content: bytes, notes: list[str], packed: bool = False) -> tuple[str,
                 notes.append(f"Unpacked {name} from the zip file.")
                 return unpack(archive.read(name), notes, packed=True)
         elif (inside := _decompressed(content)) is None:
-            return signatures.file_kind(content), content
-        elif not packed or signatures.readable_kind(inside) == "r":  # R compresses its own files
+            return signatures.file_format(content), content
+        elif not packed or signatures.readable_format(inside) == "r":  # R compresses its own files
             return unpack(inside, notes, packed=True)
     except _DAMAGE as error:
         raise InputError(f"The file is damaged ({error}); save or download it again.") from error

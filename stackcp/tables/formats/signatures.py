@@ -99,20 +99,25 @@ def _has_stream(content: bytes, name: str) -> bool:
     return f"{name}\0".encode("utf-16-le") in content
 
 
-def readable_kind(content: bytes) -> str | None:
+def readable_format(content: bytes) -> str | None:
     start = content[:_START]
-    return next((kind for kind, mark in _READABLE.items() if re.match(mark, start, re.S)), None)
+    return next(
+        (format_name for format_name, mark in _READABLE.items() if re.match(mark, start, re.S)),
+        None,
+    )
 
 
-def file_kind(content: bytes) -> str:
+def file_format(content: bytes) -> str:
     """A format that has a reader, or else "text". Any other known format is refused by name."""
-    kind = readable_kind(content)
-    if kind == "workbook" and not any(_has_stream(content, name) for name in ("Workbook", "Book")):
+    format_name = readable_format(content)
+    if format_name == "workbook" and not any(
+        _has_stream(content, name) for name in ("Workbook", "Book")
+    ):
         for name, foreign in _FOREIGN_STREAMS.items():
             if _has_stream(content, name):
                 raise _refusal(*foreign)
-    if kind:
-        return kind
+    if format_name:
+        return format_name
     for mark, foreign in _FOREIGN.items():
         if re.match(mark, content, re.S):
             raise _refusal(*foreign)

@@ -12,14 +12,14 @@ from stackcp.tables import limits
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredTable:
     cells: pd.DataFrame  # numbers, dates and text, with rows numbered from 1
     kinds: dict[str, str] = field(default_factory=dict)  # the types that the file declares
     sheets: list[str] = field(default_factory=list)  # the names of all its tables
 
 
 def categories(names: Iterable[str]) -> dict[str, str]:
-    """As `Stored.kinds`, under the names that the columns will have in the table."""
+    """As `StoredTable.kinds`, under the names that the columns will have in the table."""
     return {" ".join(name.split()): "category" for name in names}
 
 

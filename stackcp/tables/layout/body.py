@@ -5,7 +5,7 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.errors import InputError
-from stackcp.tables.grid import Grid
+from stackcp.tables.grid import CellGrid
 from stackcp.tables.layout.edges import Edges
 from stackcp.tables.layout.footer import without_footer
 from stackcp.tables.layout.header import header_position
@@ -27,7 +27,7 @@ def _top(cells: pd.DataFrame, header_row: int | None) -> tuple[int, int]:
 
 
 def _check_field_counts(
-    grid: Grid, header: pd.Series, body: pd.DataFrame, notes: list[str]
+    grid: CellGrid, header: pd.Series, body: pd.DataFrame, notes: list[str]
 ) -> pd.Series:
     """Refuse rows that have slipped sideways. Returns the header, shifted if it lacks a corner."""
     counts, expected = grid.field_counts[body.index], grid.field_counts[header.name]
@@ -53,7 +53,7 @@ def _check_field_counts(
     return header
 
 
-def find_table(grid: Grid, header_row: int | None, notes: list[str]) -> pd.DataFrame:
+def find_table(grid: CellGrid, header_row: int | None, notes: list[str]) -> pd.DataFrame:
     """The table's cells under their names as written, with "" for no name."""
     fill = pd.Series((grid.cells != "").to_numpy(dtype=bool).sum(axis=1), grid.cells.index)
     cells, fill = grid.cells[fill > 0], fill[fill > 0]

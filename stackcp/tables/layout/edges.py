@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stackcp.arrays import Mask
-from stackcp.tables.grid import STORED
+from stackcp.tables.grid import NUMBER_MARK
 from stackcp.tables.types.dates import looks_like_date
 from stackcp.tables.types.missing import missing_among_numbers
 from stackcp.tables.types.numbers import WrittenNumbers
@@ -38,5 +38,5 @@ class Edges:
         return bool(row + 1 == len(self) or self.cells.index[row + 1] - self.cells.index[row] == 1)
 
     def quote(self, row: int) -> str:
-        shown = " ".join(self.text[row][self.filled[row]]).replace(STORED, "")
+        shown = " ".join(self.text[row][self.filled[row]]).replace(NUMBER_MARK, "")
         return f"row {self.cells.index[row]:,} ({shown[:40] + '…' * (len(shown) > 40)!r})"

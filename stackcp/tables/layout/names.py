@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
-from stackcp.tables.grid import STORED
+from stackcp.tables.grid import NUMBER_MARK
 from stackcp.tables.layout.edges import Edges
 from stackcp.tables.layout.metadata import metadata_rows, names_parts, placeholders
 
@@ -23,7 +23,7 @@ def _joined(edges: Edges, rows: list[int]) -> list[str]:
             if not starts[column] and has_parts[column] and has_parts[column - 1]:
                 levels[level, column] = levels[level, column - 1]
     return [
-        ": ".join(dict.fromkeys(cell.removeprefix(STORED) for cell in cells if cell))
+        ": ".join(dict.fromkeys(cell.removeprefix(NUMBER_MARK) for cell in cells if cell))
         for cells in levels.T
     ]
 

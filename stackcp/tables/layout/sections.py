@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
-from stackcp.tables.grid import STORED
+from stackcp.tables.grid import NUMBER_MARK
 from stackcp.tables.layout.edges import Edges
 
 _MOST_LABELS = 200
@@ -41,7 +41,7 @@ def without_section_labels(
         return body
     lone, data = Edges(body[alone]), Edges(body[~alone])
     rows, columns = body.index[alone], lone.filled.argmax(axis=1)
-    labels = pd.Series(lone.text[lone.filled], dtype="str").str.removeprefix(STORED)
+    labels = pd.Series(lone.text[lone.filled], dtype="str").str.removeprefix(NUMBER_MARK)
     is_word = lone.word.any(axis=1) & labels.str.contains("[^0-9<>=≤≥~+*., -]").to_numpy()
     is_new = ~(data.text[:, columns] == labels.to_numpy()).any(axis=0)
     is_wide = np.median(counts[~alone]) >= _FEWEST_COLUMNS

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
-from stackcp.tables.grid import STORED
-from stackcp.tables.options import Question
+from stackcp.tables.grid import NUMBER_MARK
+from stackcp.tables.options import AmbiguousFile
 from stackcp.tables.types.dates import WrittenDates, are_dotted_times, looks_like_date
 from stackcp.tables.types.missing import missing_among_categories, missing_among_numbers
 from stackcp.tables.types.numbers import WrittenNumbers
@@ -102,7 +102,7 @@ class TextColumn:
         return False
 
     def _rows(self, chosen: pd.Series) -> pd.Series:
-        return self._cells[chosen.to_numpy()[self._positions]].str.removeprefix(STORED)
+        return self._cells[chosen.to_numpy()[self._positions]].str.removeprefix(NUMBER_MARK)
 
     def _first(self, chosen: pd.Series) -> str:
         rows = self._rows(chosen)
@@ -141,7 +141,7 @@ class TextColumn:
                 message = (
                     f"{self.name!r} has {example}, whose mark may be for decimals or for thousands"
                 )
-                raise Question(
+                raise AmbiguousFile(
                     message,
                     "decimal",
                     {".": "A point marks decimals", ",": "A comma marks decimals"},
@@ -197,7 +197,7 @@ class TextColumn:
             ]
             examples = [self._first(self._distinct == self._distinct[place]) for place in shown]
             message = f"{self.name!r} has {text.listing(examples)}, so day or month may be first"
-            raise Question(
+            raise AmbiguousFile(
                 message,
                 "date_order",
                 {"dmy": "The day comes first", "mdy": "The month comes first"},
@@ -214,7 +214,7 @@ class TextColumn:
         return self._spread(dates.values(order))
 
     def as_categories(self) -> pd.Series:
-        written = self._distinct.str.removeprefix(STORED)
+        written = self._distinct.str.removeprefix(NUMBER_MARK)
         missing = missing_among_categories(written)
         tidy = written.map(lambda cell: unicodedata.normalize("NFC", " ".join(cell.split())))
         keys = tidy.str.casefold()
@@ -246,6 +246,6 @@ class TextColumn:
 
     def changed_text(self, values: pd.Series) -> pd.Series:
         """By position, the text of the cells whose value no longer shows what was written."""
-        written = self._cells.str.removeprefix(STORED)
+        written = self._cells.str.removeprefix(NUMBER_MARK)
         changed = (values != written) if self.kind == "category" else values.isna()
         return written.reset_index(drop=True)[(changed & (written != "")).to_numpy()]

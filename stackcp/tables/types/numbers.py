@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stackcp.tables.grid import STORED
+from stackcp.tables.grid import NUMBER_MARK
 
 _CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪₫฿₴₦￥円元]|USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|CAD|AUD|SEK|NOK|DKK|PLN|CZK"
@@ -44,8 +44,8 @@ class WrittenNumbers:
     """Which cells are numbers under each decimal mark, and their values."""
 
     def __init__(self, cells: pd.Series) -> None:
-        self.stored = cells.str.startswith(STORED)
-        self._bare = cells.str.removeprefix(STORED)
+        self.stored = cells.str.startswith(NUMBER_MARK)
+        self._bare = cells.str.removeprefix(NUMBER_MARK)
         self.is_plain = bool(self._bare.str.fullmatch(_PLAIN).all())
         if not self.is_plain:
             self._bare = _bare(self._bare)

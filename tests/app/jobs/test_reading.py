@@ -15,7 +15,7 @@ from stackcp.app.jobs import reading
 from stackcp.app.jobs.caps import Caps
 from stackcp.app.jobs.process import Pool
 from stackcp.app.jobs.reading import capped, read_capped
-from stackcp.tables.options import Question, ReadOptions
+from stackcp.tables.options import AmbiguousFile, ReadOptions
 from stackcp.tables.reader import read_bytes
 from tests.job_work import prepare_nothing, report_and_wait, until
 
@@ -41,7 +41,7 @@ def test_the_table_is_that_of_the_plain_reader():
 
 def test_a_question_arrives_whole_and_its_reader_is_kept():
     before = capped(os.getpid)
-    with pytest.raises(Question) as asked:
+    with pytest.raises(AmbiguousFile) as asked:
         read_capped(b"day,n\n01/02/2024,1\n03/04/2024,2\n", "days.csv")
     assert (asked.value.option, list(asked.value.choices)) == ("date_order", ["dmy", "mdy"])
     assert capped(os.getpid) == before != os.getpid()

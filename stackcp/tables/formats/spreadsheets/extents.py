@@ -83,7 +83,7 @@ def _far_off(first: np.ndarray, last: np.ndarray, counts: np.ndarray, gap: int) 
     return far
 
 
-class Cells:
+class FilledCells:
     """A sheet's filled cells. One entry in the file may stand for a block of equal ones."""
 
     def __init__(self) -> None:

@@ -5,7 +5,7 @@ import re
 import zipfile
 
 from stackcp.tables.formats.archives import with_members
-from stackcp.tables.formats.spreadsheets.extents import Cells, Extent, replaced
+from stackcp.tables.formats.spreadsheets.extents import Extent, FilledCells, replaced
 
 _ATTRIBUTES = rb"""((?:[^>"']++|"[^"]*+"|'[^']*+')*+)>"""
 _TAG = re.compile(rb"<(/?)table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])" + _ATTRIBUTES)
@@ -21,7 +21,7 @@ def _repeats(attributes: bytes) -> int:
 
 def _extents(xml: bytes) -> dict[str | int, Extent]:
     found: dict[str | int, Extent] = {}
-    cells, name = Cells(), ""
+    cells, name = FilledCells(), ""
     depth = sheet_start = cell_start = row = column = 0
     height = width = 1
     is_filled = False
@@ -32,7 +32,7 @@ def _extents(xml: bytes) -> dict[str | int, Extent]:
             if not closes and (depth := depth + 1) == 1:
                 named = _NAME.search(attributes)
                 name = html.unescape(named[2].decode(errors="replace")) if named else ""
-                cells, sheet_start, row = Cells(), tag.end(), 0
+                cells, sheet_start, row = FilledCells(), tag.end(), 0
             if ends and (depth := depth - 1) == 0:
                 found[name] = cells.extent((sheet_start, tag.start()))
         elif depth != 1:

@@ -11,7 +11,7 @@ from stackcp.errors import InputError
 from stackcp.tables import limits
 from stackcp.tables.formats.spreadsheets import ods, xls, xlsx
 from stackcp.tables.formats.spreadsheets.extents import Extent
-from stackcp.tables.grid import Grid, build_grid, cell_text
+from stackcp.tables.grid import CellGrid, build_grid, cell_text
 
 
 def _unreadable(error: BaseException) -> InputError:
@@ -65,7 +65,9 @@ def _main_sheet(workbook: CalamineWorkbook, names: list[str], refusals: dict[str
     )
 
 
-def read_workbook(content: bytes, wanted: str | None, notes: list[str]) -> tuple[Grid, list[str]]:
+def read_workbook(
+    content: bytes, wanted: str | None, notes: list[str]
+) -> tuple[CellGrid, list[str]]:
     """The cells of one sheet, and the names of all."""
     if is_zipped := content.startswith(b"PK"):
         content = xlsx.in_usual_folder(content)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stackcp.tables.formats.spreadsheets.extents import Cells, Extent, Span
+from stackcp.tables.formats.spreadsheets.extents import Extent, FilledCells, Span
 
 _END, _SHEET, _PASSWORD, _DIMENSIONS = 0x0A, 0x85, 0x2F, 0x200
 _FORMULA, _FORMULA_TEXT, _NUMBERS = 0x06, 0x207, 0xBD
@@ -65,7 +65,7 @@ def _records(stream: bytes, start: int) -> Iterator[tuple[int, int, int]]:
 
 
 def _extent(stream: bytes, first: int) -> Extent:
-    cells, end = Cells(), first
+    cells, end = FilledCells(), first
     for kind, start, end in _records(stream, first):
         if kind in _CELLS:
             row, column = struct.unpack_from("<HH", stream, start + 4)

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from stackcp.tables.formats.archives import with_members
 from stackcp.tables.formats.signatures import workbook_member
-from stackcp.tables.formats.spreadsheets.extents import Cells, Extent, is_plain, replaced
+from stackcp.tables.formats.spreadsheets.extents import Extent, FilledCells, is_plain, replaced
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _UNPLACED_CELL = re.compile(rb'<(?:\w+:)?c(?! r="[A-Z]{1,3}\d)(?=[\s>])(?![^>]*\Z)')
@@ -49,7 +49,7 @@ def _is_plain(archive: zipfile.ZipFile, member: str) -> bool:
 
 
 def _extent(xml: bytes) -> Extent:
-    cells, row, column = Cells(), 0, 0
+    cells, row, column = FilledCells(), 0, 0
     for element in _ROW_OR_CELL.finditer(xml):
         of_row, of_cell, inside = element.groups()
         # A row or a cell that does not state its place follows the one before.

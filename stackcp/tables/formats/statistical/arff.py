@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from stackcp.errors import InputError
-from stackcp.tables.formats.stored import Stored, categories
-from stackcp.tables.grid import STORED, build_grid
+from stackcp.tables.formats.stored import StoredTable, categories
+from stackcp.tables.grid import NUMBER_MARK, build_grid
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)", re.I)
@@ -33,7 +33,7 @@ class _Attribute:
 
     def cell(self, value: str) -> str:
         if self.kind == "number" and _NUMBER.fullmatch(value):
-            return STORED + value
+            return NUMBER_MARK + value
         if self.date_form:
             with suppress(ValueError, re.error):  # then it is judged like any other text
                 return datetime.strptime(_unquoted(value), self.date_form).isoformat()
@@ -126,11 +126,13 @@ def _rows(
         yield row, list(map(_Attribute.cell, attributes, values))
 
 
-def read_arff(content: str, notes: list[str]) -> Stored:
+def read_arff(content: str, notes: list[str]) -> StoredTable:
     stripped = enumerate(map(str.strip, re.split(r"\r\n?|\n", content)), 1)
     lines = ((number, line) for number, line in stripped if line and not line.startswith("%"))
     attributes = _attributes(lines)
     cells = build_grid(_rows(lines, attributes, notes)).cells
     if not cells.empty:
         cells = cells.set_axis([attribute.name for attribute in attributes], axis=1)
-    return Stored(cells, categories(each.name for each in attributes if each.kind == "category"))
+    return StoredTable(
+        cells, categories(each.name for each in attributes if each.kind == "category")
+    )

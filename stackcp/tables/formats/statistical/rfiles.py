@@ -15,7 +15,7 @@ from stackcp import text
 from stackcp.errors import InputError
 from stackcp.tables import limits
 from stackcp.tables.formats.statistical.value_labels import Variable, code_range, with_labels
-from stackcp.tables.formats.stored import Stored, chosen_table
+from stackcp.tables.formats.stored import StoredTable, chosen_table
 from stackcp.tables.options import ReadOptions
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
@@ -182,7 +182,7 @@ def _row_names(table: _Node, notes: list[str]) -> list[Variable]:
 
 def read_r(
     content: bytes, options: ReadOptions, kinds: Mapping[str, str], notes: list[str]
-) -> Stored:
+) -> StoredTable:
     try:
         parsed, stated = _parse(content)
         tables = dict(_tables("", _Node(parsed, options.encoding or stated or "utf-8")))

@@ -14,7 +14,7 @@ import pyreadstat
 from stackcp.errors import InputError
 from stackcp.tables import limits
 from stackcp.tables.formats.statistical.value_labels import Variable, code_range, with_labels
-from stackcp.tables.formats.stored import Stored, chosen_table
+from stackcp.tables.formats.stored import StoredTable, chosen_table
 from stackcp.tables.options import ReadOptions
 
 _PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
@@ -39,12 +39,12 @@ def _transport_tables(content: bytes) -> dict[str, bytes]:
     return tables
 
 
-def _load(kind: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any, Any]:
+def _load(format_name: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame, Any, Any]:
     """The table, its description, and the ranges that are declared as missing."""
-    read = getattr(pyreadstat, f"read_{kind}")
-    given = {"encoding": encoding} if encoding and kind != "por" else {}
+    read = getattr(pyreadstat, f"read_{format_name}")
+    given = {"encoding": encoding} if encoding and format_name != "por" else {}
     # SPSS's declarations are reported only by a reading that would not apply them.
-    declarations = {"user_missing": True} if kind == "sav" else {}
+    declarations = {"user_missing": True} if format_name == "sav" else {}
     _, header = read(io.BytesIO(content), metadataonly=True, **given, **declarations)
     row_size = sum(max(8, width) for width in header.variable_storage_width.values()) or 8
 
@@ -55,24 +55,27 @@ def _load(kind: str, content: bytes, encoding: str | None) -> tuple[pd.DataFrame
     check(header.number_rows or 0)  # not every format states it
     most = min(limits.MOST_ROWS, limits.MOST_UNPACKED_BYTES // row_size)
     frame, about = read(
-        io.BytesIO(content), row_limit=most + 1, disable_datetime_conversion=kind == "dta", **given
+        io.BytesIO(content),
+        row_limit=most + 1,
+        disable_datetime_conversion=format_name == "dta",
+        **given,
     )
     check(len(frame))
     return frame, about, header.missing_ranges
 
 
 def _load_in_some_encoding(
-    kind: str, content: bytes, encoding: str | None, notes: list[str]
+    format_name: str, content: bytes, encoding: str | None, notes: list[str]
 ) -> tuple[pd.DataFrame, Any, Any]:
     try:
-        return _load(kind, content, encoding and codecs.lookup(encoding).name)
+        return _load(format_name, content, encoding and codecs.lookup(encoding).name)
     except (UnicodeError, pyreadstat.ReadstatError) as error:
         if not re.search(r"codec can't|convert string|character set", str(error)):
             raise
         if encoding:
             raise InputError(f"The file's text is not in {encoding}; set another.") from error
     notes.append("The file's text was read as cp1252. If its letters look wrong, set the encoding.")
-    return _load(kind, content, "cp1252")
+    return _load(format_name, content, "cp1252")
 
 
 def _stata_times(counts: pd.Series, unit: str) -> pd.Series:
@@ -110,21 +113,25 @@ def _variable(name: str, values: pd.Series, about: Any, ranges: Any) -> Variable
 
 
 def read_statistical(
-    kind: str, content: bytes, options: ReadOptions, kinds: Mapping[str, str], notes: list[str]
-) -> Stored:
+    format_name: str,
+    content: bytes,
+    options: ReadOptions,
+    kinds: Mapping[str, str],
+    notes: list[str],
+) -> StoredTable:
     names: list[str] = []
-    if kind == "xport" and len(tables := _transport_tables(content)) > 1:
+    if format_name == "xport" and len(tables := _transport_tables(content)) > 1:
         names, sizes = list(tables), list(map(len, tables.values()))
         content = tables[names[chosen_table(names, sizes, options.sheet, notes)]]
     try:
-        frame, about, ranges = _load_in_some_encoding(kind, content, options.encoding, notes)
+        frame, about, ranges = _load_in_some_encoding(format_name, content, options.encoding, notes)
     except InputError:
         raise
     except _FAILURES as error:
         raise InputError(
-            f"The {_PROGRAMS[kind]} file cannot be read ({error}); save it again, or as CSV."
+            f"The {_PROGRAMS[format_name]} file cannot be read ({error}); save it again, or as CSV."
         ) from error
-    if kind == "por" and frame.isna().any(axis=None):
+    if format_name == "por" and frame.isna().any(axis=None):
         notes.append("Any codes that the file declares as missing were read as missing.")
     variables = [_variable(name, values, about, ranges) for name, values in frame.items()]
     return replace(with_labels(variables, kinds, notes), sheets=names)

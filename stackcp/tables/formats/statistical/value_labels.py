@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api import types
 
 from stackcp import text
-from stackcp.tables.formats.stored import Stored, categories, plain_cells
+from stackcp.tables.formats.stored import StoredTable, categories, plain_cells
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,9 @@ def _whole(values: pd.Series) -> pd.Series:
     return values
 
 
-def with_labels(variables: list[Variable], kinds: Mapping[str, str], notes: list[str]) -> Stored:
+def with_labels(
+    variables: list[Variable], kinds: Mapping[str, str], notes: list[str]
+) -> StoredTable:
     """Labels replace a column's codes if they name them all. `kinds` overrules that, by column."""
     columns, replaced, kept = [], [], []
     for variable in variables:
@@ -77,4 +79,4 @@ def with_labels(variables: list[Variable], kinds: Mapping[str, str], notes: list
         )
     factors = [column.name for column in columns if isinstance(column.dtype, pd.CategoricalDtype)]
     frame = pd.concat(columns, axis=1) if columns else pd.DataFrame()
-    return Stored(plain_cells(frame, notes), categories([*replaced, *factors]))
+    return StoredTable(plain_cells(frame, notes), categories([*replaced, *factors]))

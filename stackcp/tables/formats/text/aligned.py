@@ -12,7 +12,7 @@ _WORD = re.compile(r"[^ ]+")
 _LONGEST_LINE, _CHARACTERS_AT_ONCE = 50_000, 2**22
 
 
-def _inked(lines: Sequence[str]) -> list[Span]:
+def _filled_places(lines: Sequence[str]) -> list[Span]:
     """The stretches between the places that are blank in every line."""
     width = max(map(len, lines))
     if width > _LONGEST_LINE:
@@ -64,10 +64,10 @@ def find_spans(lines: Sequence[str], header: str | None) -> list[Span]:
     sample = lines[:SAMPLE_ROWS]
     if len(lines) < 2 or not any("  " in line for line in sample):
         return []
-    spans = _joined(_inked(lines), sample, header)
+    spans = _joined(_filled_places(lines), sample, header)
     if header and len(header.split()) < len(spans):
         # A long name may lie over two words of its cells.
-        with_names = _joined(_inked([header, *lines]), sample, header)
+        with_names = _joined(_filled_places([header, *lines]), sample, header)
         spans = with_names if len(with_names) == len(header.split()) else spans
     # Where a line has slipped, two columns of numbers run into one.
     for column in zip(*(cut(line, spans) for line in sample), strict=True):

@@ -9,14 +9,14 @@ from stackcp.tables.formats.text.lines import lines_of, rows_of
 from stackcp.tables.formats.text.quotes import with_double_quotes
 from stackcp.tables.formats.text.separators import guess_separator, has_runs_of_tabs
 from stackcp.tables.formats.text.spaced import spaced_rows
-from stackcp.tables.grid import Grid, build_grid
+from stackcp.tables.grid import CellGrid, build_grid
 from stackcp.tables.options import SEPARATORS
 
 _DECLARED = re.compile(r'"?sep=([^\r\n])"?[;,\t]*(?=[\r\n])', re.IGNORECASE)
 _FENCED = re.compile(r"```\w*([\r\n].*[\r\n])```\s*", re.DOTALL)
 
 
-def read_delimited(content: str, separator: str | None, notes: list[str]) -> Grid:
+def read_delimited(content: str, separator: str | None, notes: list[str]) -> CellGrid:
     if content.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
         raise InputError(
             "The file is a web page or XML; open it in a spreadsheet and save it as CSV."

@@ -21,7 +21,7 @@ from stackcp.tables.options import SEPARATORS
 _GROUPED = re.compile(r"[-+]?\d{1,3}( \d{3})+(?!\d)")
 
 
-def _fit(sample: str, separator: str) -> float:
+def _split_score(sample: str, separator: str) -> float:
     """From 0 to 1: how well the separator cuts the sample into equal rows of clean cells."""
     lines = io.StringIO(
         re.sub(r"(?m)^[ \t]+|[ \t]+\r?$", "", sample) if separator == " " else sample, newline=""
@@ -71,19 +71,19 @@ def guess_separator(content: str) -> str:
     first, *rest = lines
     if "," not in first and rest and all(re.fullmatch(r"-?[\d.]+(,\d+)?", line) for line in rest):
         return ";"  # one column, with decimal commas
-    fits = {mark: _fit(sample, mark) for mark in SEPARATORS.values() if mark != " "}
-    best = max(fits, key=fits.__getitem__)
+    scores = {mark: _split_score(sample, mark) for mark in SEPARATORS.values() if mark != " "}
+    best = max(scores, key=scores.__getitem__)
     if best == "\t" and _mixes_spaces_and_tabs(lines):
         return " "
     if best not in first:
         requoted = with_double_quotes("\n".join(lines), " ", [])
-        spaces = _fit(requoted, " ")
+        spaces = _split_score(requoted, " ")
         # Words and decimal commas also split evenly, so the first line must agree about spaces.
-        if spaces > 0.9 and spaces > fits[best] and len(first.split()) > 1:
+        if spaces > 0.9 and spaces > scores[best] and len(first.split()) > 1:
             return " "
-    if (fits[best] < 0.4 or _is_within_cells(best, lines)) and looks_spaced(lines):
+    if (scores[best] < 0.4 or _is_within_cells(best, lines)) and looks_spaced(lines):
         return " "
-    return best if fits[best] > 0.2 else ","
+    return best if scores[best] > 0.2 else ","
 
 
 def has_runs_of_tabs(content: str) -> bool:

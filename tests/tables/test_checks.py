@@ -11,7 +11,7 @@ def lines(header, row, count=20):
 
 
 MARKED = lines("n,depth", lambda n: f"{n},{n}.5{'~@^'[n % 3]}")
-DOUBTFUL = {
+LOOKS_WRONG = {
     "only one column, which has cells like '0~a~0'": (lines("x~y~z", lambda n: f"{n}~a~{n}"), {}),
     "only one column, which has cells like 'this is": (
         lines("remark", lambda n: f"this is remark {'very ' * n}long"),
@@ -28,13 +28,13 @@ DOUBTFUL = {
 }
 
 
-@pytest.mark.parametrize("doubt", DOUBTFUL)
-def test_a_reading_that_looks_wrong_says_so_and_keeps_the_first_lines(read, doubt):
-    content, options = DOUBTFUL[doubt]
+@pytest.mark.parametrize("warning", LOOKS_WRONG)
+def test_a_reading_that_looks_wrong_says_so_and_keeps_the_first_lines(read, warning):
+    content, options = LOOKS_WRONG[warning]
     table = read(content, **options)
-    assert len(table.doubts) == 1
-    assert doubt in table.doubts[0]
-    assert table.notes[0] == table.doubts[0]
+    assert len(table.failed_checks) == 1
+    assert warning in table.failed_checks[0]
+    assert table.notes[0] == table.failed_checks[0]
     assert list(table.first_lines) == content.splitlines()[:15]
 
 
@@ -54,12 +54,12 @@ def test_a_workbook_shows_its_first_cells(read):
         (lines("town", lambda n: ["New York", "Rome"][n % 2]), {}),
     ],
 )
-def test_no_doubt_about_what_is_meant(read, content, options):
+def test_what_is_meant_passes(read, content, options):
     table = read(content, **options)
-    assert (table.doubts, table.first_lines) == ((), ())
+    assert (table.failed_checks, table.first_lines) == ((), ())
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("key", EXAMPLES)
-def test_no_doubt_about_the_examples(read, key):
-    assert read(EXAMPLES[key].load().frame[:300].to_csv(index=False)).doubts == ()
+def test_the_examples_pass(read, key):
+    assert read(EXAMPLES[key].load().frame[:300].to_csv(index=False)).failed_checks == ()
