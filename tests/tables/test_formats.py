@@ -205,6 +205,59 @@ def test_text_in_another_encoding_than_the_file_states(read, stat):
     assert read(content, encoding="cp1251").frame.TOWN[1] == "Йze"
 
 
+WORDS = {
+    "mac_roman": "Öl à",  # its Ö is a line end in Latin-1
+    "mac_greek": "Αθήνα",
+    "euc_jp": "東京",
+    "euc_kr": "서울",
+    "shift_jis_2004": "表示",
+    "iso2022_jp": "東京",
+    "cp1255": "חיפה",
+    "cp850": "Bogotá",  # its á is a space in Latin-1
+    "latin_1": "Éze",
+    "utf_8_sig": "Łódź",
+}
+
+
+@pytest.mark.parametrize("encoding", WORDS)
+@pytest.mark.parametrize("form", ["sav", "dta", "xport", "rds"])
+def test_an_encoding_goes_by_its_name_in_python(read, stat, form, encoding):
+    blank, word = "Q" * 12, WORDS[encoding]
+    encoded = word.encode(encoding.removesuffix("_sig")).ljust(12)
+    if form == "rds":
+        content = r.rds(r.frame(TOWN=r.words(blank, "Ayr")))
+        content = content.replace(struct.pack(">i", 9 | 8 << 12), struct.pack(">i", 9))  # unmarked
+    else:
+        content = stat(form, pd.DataFrame({"TOWN": [blank, "Ayr"]}))
+    content = content.replace(blank.encode(), encoded)
+    assert read(content, encoding=encoding).frame.TOWN.tolist() == [word, "Ayr"]
+    if not encoded.isascii():
+        with pytest.raises(InputError, match="text is not in ascii; set another"):
+            read(content, encoding="ascii")
+
+
+def test_names_labels_and_cut_letters_take_the_encoding(read, stat):
+    frame = pd.DataFrame({"qqqq": [1, 2], "cut": ["ZZZZZ", "a"]})
+    content = stat("sav", frame, variable_value_labels={"qqqq": {1: "JJJJ", 2: "KKKK"}})
+    for blank, word in {"qqqq": "都市", "JJJJ": "東京", "KKKK": "大阪", "ZZZZZ": "名古屋"}.items():
+        content = content.replace(blank.encode(), word.encode("euc_jp")[: len(blank)])
+    cells = read(content, encoding="euc_jp").frame.to_dict("list")
+    assert cells == {"都市": ["東京", "大阪"], "cut": ["名古", "a"]}
+
+
+@pytest.mark.parametrize("form", ["sav", "por", "dta", "xpt 5", "rds"])
+def test_an_encoding_that_cannot_work(read, stat, form):
+    for encoding in ("klingon", "hex"):
+        with pytest.raises(InputError, match=f"no encoding '{encoding}'; try utf-8"):
+            read(FORMS[form](stat), encoding=encoding)
+    with pytest.raises(InputError, match="cannot hold utf-16 text; set another"):
+        read(FORMS[form](stat), encoding="utf-16")
+
+
+def test_a_portable_file_says_that_it_takes_no_encoding(read, stat):
+    assert "euc_jp was not used" in read(stat("por"), encoding="euc_jp").notes[0]
+
+
 def test_a_transport_file_with_two_tables(read, stat):
     content = stat("xport", table_name="ONE") + stat("xport", PLAIN[:2], table_name="TWO")[240:]
     assert (len(read(content).frame), read(content).sheets) == (3, ("ONE", "TWO"))

@@ -1,8 +1,7 @@
 """R's rds and RData files. They are parsed as data, and any code in them is passed over."""
 
 import re
-import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,6 +15,7 @@ from stackcp.errors import InputError
 from stackcp.tables import limits
 from stackcp.tables.formats.statistical.value_labels import Variable, code_range, with_labels
 from stackcp.tables.formats.stored import StoredTable, chosen_table
+from stackcp.tables.formats.text.decoding import check_extends_ascii
 from stackcp.tables.options import ReadOptions
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
@@ -38,20 +38,33 @@ def _parse(content: bytes) -> tuple[RObject, str | None]:
         return DEFAULT_ALTREP_MAP[kind](state)
 
     guarded = {kind: partial(sequence, kind) for kind in (b"compact_intseq", b"compact_realseq")}
-    with warnings.catch_warnings(action="ignore"):
-        parsed = parse_data(
-            re.sub(rb"\ARD[XAB][23]\r?\n", b"", content),
-            altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **guarded},
-            extension=".rds",
-        )
+    parsed = parse_data(
+        re.sub(rb"\ARD[XAB][23]\r?\n", b"", content),
+        altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **guarded},
+        extension=".rds",
+    )
     return parsed.object, parsed.extra.encoding
+
+
+def _as_stated(encoding: str, word: bytes) -> str:
+    try:
+        return word.decode(encoding)
+    except (UnicodeError, LookupError):
+        return word.decode("cp1252", "replace")
+
+
+def _as_chosen(encoding: str, word: bytes) -> str:
+    try:
+        return word.decode(encoding)
+    except UnicodeError as error:
+        raise InputError(f"The file's text is not in {encoding}; set another.") from error
 
 
 class _Node:
     """One R object, with its attributes by name."""
 
-    def __init__(self, parsed: RObject, encoding: str) -> None:
-        self._parsed, self._encoding = parsed.referenced_object or parsed, encoding
+    def __init__(self, parsed: RObject, decode: Callable[[bytes], str]) -> None:
+        self._parsed, self._decode = parsed.referenced_object or parsed, decode
         self.type = self._parsed.info.type.name
         self.attributes = dict(self._pairs(self._parsed.attributes))
         self.classes = self.words("class")
@@ -61,15 +74,14 @@ class _Node:
             return None
         if word.info.gp & CharFlags.LATIN1:
             return word.value.decode("cp1252", "replace")
-        try:
-            return word.value.decode("utf-8" if word.info.gp & CharFlags.UTF8 else self._encoding)
-        except (UnicodeError, LookupError):
-            return word.value.decode("cp1252", "replace")
+        if word.info.gp & CharFlags.UTF8:
+            return _as_stated("utf-8", word.value)
+        return self._decode(word.value)
 
     def _pairs(self, pair: RObject | None) -> Iterator[tuple[str, "_Node"]]:
         while pair is not None and pair.info.type.name == "LIST":
             name = pair.tag and self._text((pair.tag.referenced_object or pair.tag).value)
-            yield name or "", _Node(pair.value[0], self._encoding)
+            yield name or "", _Node(pair.value[0], self._decode)
             pair = pair.value[1]
 
     def values(self) -> pd.Series:
@@ -94,7 +106,7 @@ class _Node:
         """The members of a list, or the objects of an RData file."""
         if self.type != "VEC":
             return list(self._pairs(self._parsed))
-        members = [_Node(member, self._encoding) for member in self._parsed.value]
+        members = [_Node(member, self._decode) for member in self._parsed.value]
         return list(zip(self.words("names") or [""] * len(members), members, strict=True))
 
     def size(self) -> int:
@@ -183,9 +195,13 @@ def _row_names(table: _Node, notes: list[str]) -> list[Variable]:
 def read_r(
     content: bytes, options: ReadOptions, kinds: Mapping[str, str], notes: list[str]
 ) -> StoredTable:
+    if options.encoding:
+        check_extends_ascii(options.encoding)
     try:
         parsed, stated = _parse(content)
-        tables = dict(_tables("", _Node(parsed, options.encoding or stated or "utf-8")))
+        decode = _as_chosen if options.encoding else _as_stated
+        root = _Node(parsed, partial(decode, options.encoding or stated or "utf-8"))
+        tables = dict(_tables("", root))
         if not tables:
             raise InputError(f"The R file holds no data frame or matrix; {_REMEDY}.")
         names = [name for name in tables if name]  # an rds file's one object has no name

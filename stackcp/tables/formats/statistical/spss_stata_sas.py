@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from stackcp.errors import InputError
 from stackcp.tables import limits
 from stackcp.tables.formats.statistical.value_labels import Variable, code_range, with_labels
 from stackcp.tables.formats.stored import StoredTable, chosen_table
+from stackcp.tables.formats.text.decoding import check_extends_ascii
 from stackcp.tables.options import ReadOptions
 
 _PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
@@ -24,6 +26,9 @@ _FAILURES = (
 )
 _STATA_TIME = re.compile(r"%-?(?:t([cCdwmqh])|(d))")
 _MONTHS_IN = {"m": 1, "q": 3, "h": 6}
+# The library decodes with iconv, which names encodings in its own way, lacks some, and drops a
+# cell's last letter in others. In this one it hands over each byte as it is, for Python to decode.
+_BYTES_AS_THEY_ARE = "ISO-8859-1"
 _MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8)  HEADER RECORD!{7}")
 
 
@@ -64,20 +69,6 @@ def _load(format_name: str, content: bytes, encoding: str | None) -> tuple[pd.Da
     return frame, about, header.missing_ranges
 
 
-def _load_in_some_encoding(
-    format_name: str, content: bytes, encoding: str | None, notes: list[str]
-) -> tuple[pd.DataFrame, Any, Any]:
-    try:
-        return _load(format_name, content, encoding and codecs.lookup(encoding).name)
-    except (UnicodeError, pyreadstat.ReadstatError) as error:
-        if not re.search(r"codec can't|convert string|character set", str(error)):
-            raise
-        if encoding:
-            raise InputError(f"The file's text is not in {encoding}; set another.") from error
-    notes.append("The file's text was read as cp1252. If its letters look wrong, set the encoding.")
-    return _load(format_name, content, "cp1252")
-
-
 def _stata_times(counts: pd.Series, unit: str) -> pd.Series:
     """Stata counts periods from 1960. The library knows only a few of their display formats."""
     periods, days = np.floor(counts.to_numpy(float)), np.zeros(len(counts))
@@ -112,6 +103,52 @@ def _variable(name: str, values: pd.Series, about: Any, ranges: Any) -> Variable
     return Variable(name, values, labels, tuple(missing))
 
 
+def _is_text(variable: Variable) -> bool:
+    return pd.api.types.infer_dtype(variable.values) == "string"
+
+
+def _decoded(variable: Variable, encoding: str) -> Variable:
+    """From text in which each character stands for a byte."""
+    decoder = codecs.getincrementaldecoder(encoding)
+
+    @cache
+    def decode(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
+        # Not as final: a column's width may have cut the last character in two.
+        return decoder().decode(cell.encode(_BYTES_AS_THEY_ARE))
+
+    return Variable(
+        decode(variable.name),
+        variable.values.map(decode, na_action="ignore") if _is_text(variable) else variable.values,
+        {decode(code): decode(label) for code, label in variable.labels.items()},
+        tuple(map(decode, variable.missing)),
+    )
+
+
+def _variables(format_name: str, content: bytes, encoding: str | None) -> list[Variable]:
+    """In the given encoding, or else in the one that the file states."""
+    if encoding and not codecs.lookup(encoding).name.startswith("utf-8"):
+        frame, about, ranges = _load(format_name, content, _BYTES_AS_THEY_ARE)
+        return [_decoded(_variable(*column, about, ranges), encoding) for column in frame.items()]
+    frame, about, ranges = _load(format_name, content, encoding and "UTF-8")
+    return [_variable(*column, about, ranges) for column in frame.items()]
+
+
+def _variables_in_some_encoding(
+    format_name: str, content: bytes, encoding: str | None, notes: list[str]
+) -> list[Variable]:
+    try:
+        return _variables(format_name, content, encoding)
+    except (UnicodeError, pyreadstat.ReadstatError) as error:
+        if not re.search(r"codec can't|convert string|character set", str(error)):
+            raise
+        if encoding:
+            raise InputError(f"The file's text is not in {encoding}; set another.") from error
+    notes.append("The file's text was read as cp1252. If its letters look wrong, set the encoding.")
+    return _variables(format_name, content, "cp1252")
+
+
 def read_statistical(
     format_name: str,
     content: bytes,
@@ -123,15 +160,19 @@ def read_statistical(
     if format_name == "xport" and len(tables := _transport_tables(content)) > 1:
         names, sizes = list(tables), list(map(len, tables.values()))
         content = tables[names[chosen_table(names, sizes, options.sheet, notes)]]
+    if encoding := options.encoding:
+        check_extends_ascii(encoding)
+        if format_name == "por":
+            notes.append(f"A portable SPSS file has its own alphabet, so {encoding} was not used.")
+            encoding = None
     try:
-        frame, about, ranges = _load_in_some_encoding(format_name, content, options.encoding, notes)
+        variables = _variables_in_some_encoding(format_name, content, encoding, notes)
     except InputError:
         raise
     except _FAILURES as error:
         raise InputError(
             f"The {_PROGRAMS[format_name]} file cannot be read ({error}); save it again, or as CSV."
         ) from error
-    if format_name == "por" and frame.isna().any(axis=None):
+    if format_name == "por" and any(not _is_text(v) and v.values.hasnans for v in variables):
         notes.append("Any codes that the file declares as missing were read as missing.")
-    variables = [_variable(name, values, about, ranges) for name, values in frame.items()]
     return replace(with_labels(variables, kinds, notes), sheets=names)

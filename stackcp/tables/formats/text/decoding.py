@@ -87,6 +87,25 @@ def _mended_utf8(content: bytes, notes: list[str]) -> bytes:
     return decoded.translate(letters).encode()
 
 
+def _unknown(encoding: str) -> InputError:
+    return InputError(f"There is no encoding {encoding!r}; try utf-8 or cp1252.")
+
+
+def check_extends_ascii(encoding: str) -> None:
+    """For the text inside a binary file, which is cut and padded as ASCII is."""
+    try:
+        extends_ascii = b"Name_1 ".decode(encoding) == "Name_1 "
+    except LookupError as error:
+        raise _unknown(encoding) from error
+    except UnicodeError:
+        extends_ascii = False
+    if not extends_ascii:
+        raise InputError(
+            f"A file of this format cannot hold {encoding} text; set another encoding, such as "
+            "utf-8 or cp1252."
+        )
+
+
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     known = encoding or marked or _wide_encoding(content)
@@ -97,7 +116,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         decoded = content.decode(encoding)
     except LookupError as error:
-        raise InputError(f"There is no encoding {encoding!r}; try utf-8 or cp1252.") from error
+        raise _unknown(encoding) from error
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
