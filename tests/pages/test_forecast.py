@@ -1,0 +1,30 @@
+import io
+
+import pandas as pd
+import pytest
+
+from stackcp.reporting.story.speech import between, together
+from tests.samples import monthly_sales
+
+
+@pytest.mark.slow
+def test_from_a_sheet_of_monthly_sales_to_next_years_forecast(visitor):
+    frame, sheet = monthly_sales(108), io.BytesIO()
+    frame[:96].to_excel(sheet, index=False)
+    assert "sales.xlsx has 96 rows" in visitor.upload("sales.xlsx", sheet.getvalue()).text
+    assert "'month' puts the rows in time order" in visitor.go("model").text
+    visitor.click("Yes: forecast 12 months ahead").fit()
+    assert "each 12 months ahead" in visitor.text
+    assert len(visitor.charts) == 2
+
+    assert "sales drifted up" in visitor.go("trust").text
+    assert "December 2018: about" in visitor.go("predict").text
+    found = visitor.download("Download CSV").frame
+    assert list(pd.to_datetime(found.month)) == list(frame.month[96:])
+    assert set(found.coverage) == {0.9}
+    assert frame.sales[96:].reset_index(drop=True).between(found.lower, found.upper).sum() >= 9
+
+    saved = visitor.go("share").download("Save the analysis")
+    slides = visitor.go("data").upload(*saved).go("present").slides
+    low, high = found[["lower", "upper"]].iloc[-1]
+    assert f"December 2018: {between(low, high, together([low, high], ''))}" in slides["forecast"]
