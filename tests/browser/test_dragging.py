@@ -120,6 +120,7 @@ def test_a_finger_takes_the_candidate_over_from_bisection_on_a_phone(browser, ur
         handle = page.get_by_role("slider", name="Candidate point", exact=True)
         start = float(handle.get_attribute("aria-valuenow"))
         assert start == pytest.approx(full.bisection()[2].refit.candidate, abs=0.01)
+        expect(page.get_by_text("The upper limit is somewhere from")).to_be_visible()
         (x, y), screen = centre(handle), context.new_cdp_session(page)
         for kind, drop in [("touchStart", 0), ("touchMove", 20), ("touchMove", 80)]:
             touch = {"type": kind, "touchPoints": [{"x": x, "y": y + drop}]}

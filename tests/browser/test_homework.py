@@ -51,10 +51,12 @@ def test_a_download_waits_for_a_slow_link_while_the_class_clicks(browser, page, 
     with page.expect_download() as started:
         page.get_by_role("button", name="Download the worksheet").click()
     with browser.new_context() as classmate:
-        for tab in [classmate.new_page() for _ in range(3)]:
-            driver.visit(tab, f"{url}/glossary")
+        tab = classmate.new_page()
+        driver.visit(tab, f"{url}/glossary")
+        for title in ("For teachers", "Glossary"):  # Streamlit sweeps its files after each run
+            driver.go(tab, title)
     assert page.request.get(started.value.url).body() == started.value.path().read_bytes()
 
-    for title in ("Glossary", "Why it works", "Glossary"):  # it is not kept for ever
+    for title in ("Glossary", "For teachers", "Glossary"):  # it is not kept for ever
         driver.go(page, title)
     assert page.request.get(started.value.url).status == 404

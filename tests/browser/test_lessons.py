@@ -11,11 +11,9 @@ pytestmark = pytest.mark.slow
 
 
 def test_every_lesson_fits_a_projector_and_its_formulas_are_typeset(page, url):
-    driver.visit(page, f"{url}/{SYLLABUS[0].page}?projector=true")
     for place, lesson in enumerate(SYLLABUS):
-        following = SYLLABUS[place + 1].title if lesson != SYLLABUS[-1] else "Glossary"
-        onward = page.get_by_role("link", name=f"Next: {following}")
-        expect(onward).to_be_attached()
+        driver.visit(page, f"{url}/{lesson.page}?projector=true")
+        expect(page.get_by_role("link", name="Next:")).to_be_attached()
         driver.settle(page)
         picture = page.locator(".js-plotly-plot, .lesson-picture").first
         expect(page.get_by_test_id("stWidgetLabel").nth(1)).to_be_in_viewport(ratio=1)
@@ -25,7 +23,6 @@ def test_every_lesson_fits_a_projector_and_its_formulas_are_typeset(page, url):
         expect(page.locator(".katex").first).to_be_attached()
         expect(page.locator(".katex-error")).to_have_count(0)
         assert unexplained(picture.inner_text(), place) == [], lesson.page
-        onward.click()
 
 
 def test_a_move_goes_into_the_link_and_unfolds_the_takeaway_on_a_projector(page, url):

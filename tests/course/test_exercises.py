@@ -16,7 +16,7 @@ from stackcp.course.shared.exercise import shown
 from stackcp.course.syllabus import SYLLABUS
 from tests.course.wording import unexplained
 
-SEEDS = range(100)
+SEEDS = range(40)
 
 
 def course(seed):

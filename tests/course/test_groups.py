@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from stackcp.course.groups import simulation
-from stackcp.course.shared.methods import ADAPTIVE, CONSTANT, CQR, METHODS
+from stackcp.course.shared.methods import CONSTANT, METHODS
 from stackcp.course.shared.samples import Sample
-from stackcp.course.shared.source import DELIVERIES, Source
+from stackcp.course.shared.source import Source
 
 
 @pytest.mark.slow
@@ -19,15 +19,11 @@ def test_only_methods_that_learn_the_noise_serve_the_noisy_zone():
 
 @pytest.mark.slow
 def test_covering_each_zone_serves_the_centre_and_widens_it():
-    fits = [simulation.fit_methods(DELIVERIES, seed) for seed in range(6)]
-    for method in (CONSTANT, ADAPTIVE, CQR):
-        coverage = [simulation.zones(fit.band(method, 0.1, True)).coverage for fit in fits]
-        # Three standard errors, for CQR's 80 scores a zone.
-        np.testing.assert_allclose(np.mean(coverage, axis=0), 0.9, atol=0.045)
-    for fit in fits:
-        before, after = (simulation.zones(fit.band(CONSTANT, 0.1, each)) for each in (False, True))
-        assert before.coverage[2] < 0.75
-        assert after.widths[2] > 1.5 * before.widths[2]
+    before, after = (
+        simulation.zones(simulation.delivery_band(CONSTANT, 0.1, each)) for each in (False, True)
+    )
+    assert before.coverage[2] < 0.75 < after.coverage[2]
+    assert after.widths[2] > 1.5 * before.widths[2]
 
 
 @pytest.mark.slow

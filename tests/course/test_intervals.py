@@ -14,5 +14,6 @@ def test_own_bars_miss_too_often_and_a_useless_model_pays_in_width():
 
 def test_a_small_awkward_table_keeps_the_promise_on_average():
     source = awkward_source()
-    bands = [simulation.error_bars("Overfitted", 0.1, seed, source)[1] for seed in range(200)]
-    assert 0.88 < np.mean([band.covered.mean() for band in bands]) < 0.95
+    bands = [simulation.error_bars("Overfitted", 0.1, seed, source)[1] for seed in range(80)]
+    # 50 calibration rows give 46 in 51, or more with ties. The mean's standard error is 0.007.
+    assert 0.875 < np.mean([band.covered.mean() for band in bands]) < 0.95

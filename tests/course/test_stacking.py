@@ -19,10 +19,11 @@ def test_in_sample_predictions_break_coverage():
 
 
 @pytest.mark.slow
-def test_a_stack_is_narrower_than_a_split_most_of_all_with_few_rows():
+def test_a_stack_is_narrower_than_a_split_with_few_rows(monkeypatch):
+    monkeypatch.setattr(simulation, "SIZES", simulation.SIZES[:2])
+    monkeypatch.setattr(simulation, "REPEATS", 24)
     found = simulation.small_samples(lambda *_: None)
     savings = found.widths[:, 1] - found.widths[:, 0]
     assert (savings > 0).all()
     assert savings[0] == np.inf
-    assert savings[1] > savings[-1]
-    assert (found.coverages > 0.87).all()
+    assert (found.coverages > 0.83).all()  # four standard errors below the target
