@@ -326,16 +326,23 @@ def test_time_zones_are_converted_as_in_text(read, method):
     assert table.notes == ["Times in 'at' were converted to UTC."]
 
 
-@pytest.mark.parametrize("folder", ["", "book/"])
-def test_a_workbook_with_no_xl_folder(read, folder):
-    archive = zipfile.ZipFile(io.BytesIO(xlsx(data={**TABLE, (900_000, 700): "stray"})))
+@pytest.mark.parametrize("is_relative", [False, True])
+@pytest.mark.parametrize("folder", ["", "book/", "XL/", "my/book/"])
+def test_a_workbook_with_no_xl_folder(read, folder, is_relative):
+    cells = TABLE | {(3, 1): "#DIV/0!", (900_000, 700): "stray"}
+    archive = zipfile.ZipFile(io.BytesIO(xlsx(data=cells)))
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    if is_relative:
+        links = "xl/_rels/workbook.xml.rels"
+        parts[links] = parts[links].replace(b'"/xl/', b'"')
     moved = {
-        name.replace("xl/", folder): archive.read(name).replace(b"xl/", folder.encode())
-        for name in archive.namelist()
+        name.replace("xl/", folder): part.replace(b"xl/", folder.encode())
+        for name, part in parts.items()
     }
     table = read(zipped(moved))
     assert table.frame.shape == (30, 2)
     assert "1 stray cell" in table.notes[0]
+    assert table.notes[1].endswith("read as missing: B4.")
 
 
 @pytest.mark.parametrize("write", [xlsx, ods])

@@ -1,4 +1,8 @@
-"""Where a sheet's cells lie. The workbook library would allocate the rectangle round them all."""
+"""Where a sheet's cells lie, found before the workbook library opens it.
+
+The library allocates the rectangle round all cells, up to 100 million of them at 32 bytes each,
+and refuses a larger one. So one stray cell in a small file costs gigabytes, or the whole table.
+"""
 
 from array import array
 from collections.abc import Callable, Iterable

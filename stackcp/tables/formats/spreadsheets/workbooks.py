@@ -69,8 +69,6 @@ def read_workbook(
     content: bytes, wanted: str | None, notes: list[str]
 ) -> tuple[CellGrid, list[str]]:
     """The cells of one sheet, and the names of all."""
-    if is_zipped := content.startswith(b"PK"):
-        content = xlsx.in_usual_folder(content)
     content, found = _trimmed(content)
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -99,7 +97,7 @@ def read_workbook(
     if extents[chosen].strays:
         notes.append(extents[chosen].note())
     limits.check_shape(sheet.height, sheet.width, limits.SPARE_ROWS)
-    if is_zipped and (errors := xlsx.error_cells(content, sheet.name)):
+    if content.startswith(b"PK") and (errors := xlsx.error_cells(content, sheet.name)):
         notes.append(f"Error cells, such as #DIV/0!, were read as missing: {text.listing(errors)}.")
     rows = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
     return build_grid((number, list(map(cell_text, row))) for number, row in rows), names

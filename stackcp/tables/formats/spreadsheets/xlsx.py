@@ -1,6 +1,7 @@
 """What the workbook library does not tell of an xlsx file, read from its XML."""
 
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
@@ -68,28 +69,6 @@ def _blank(element: bytes) -> bytes:
     return element[: element.index(b">")] + b"/>"
 
 
-def in_usual_folder(content: bytes) -> bytes:
-    """The file with its parts under xl/, where the library and the checks here look for them."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    book = workbook_member(archive)
-    if book is None or book == "xl/workbook.xml" or "content.xml" in archive.namelist():
-        return content
-    folder = book[: -len("workbook.xml")]
-    target = rb"""(Target\s*=\s*["'])"""
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
-        for name in dict.fromkeys(archive.namelist()):
-            part, moved = archive.read(name), "xl/" + name.removeprefix(folder)
-            if name == "_rels/.rels":
-                link = target + b"/?" + re.escape(book.encode())
-                copy.writestr(name, re.sub(link, rb"\1xl/workbook.xml", part))
-            elif moved.lower() in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
-                from_root = target + b"/" + re.escape(folder.encode())
-                copy.writestr(moved.lower(), re.sub(from_root, rb"\1", part))
-            elif name.startswith(folder):
-                copy.writestr(moved, part)
-    return buffer.getvalue()
-
-
 def trimmed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str | int, Extent]]:
     """The file without its stray cells, if it has any, and the extents of unusual sheets."""
     try:
@@ -99,7 +78,7 @@ def trimmed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str | int, Ext
     found: dict[str | int, Extent] = {}
     changed = {}
     for member in archive.namelist():
-        is_sheet = member.lower() in names or re.fullmatch(r"xl/worksheets/[^/]*\.xml", member)
+        is_sheet = member.lower() in names or re.fullmatch(r"(?i).*worksheets/[^/]*\.xml", member)
         if is_sheet and not _is_plain(archive, member):
             extent = found[names.get(member.lower(), member)] = _extent(xml := archive.read(member))
             if extent.strays:  # a sheet with a fault can stay: the library loads them one by one
@@ -108,13 +87,16 @@ def trimmed(archive: zipfile.ZipFile) -> tuple[bytes | None, dict[str | int, Ext
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
+    listing = workbook_member(archive) or ""
+    folder = posixpath.dirname(listing)
+    members = {member.lower(): member for member in archive.namelist()}
     book, links = (
-        ElementTree.fromstring(archive.read(member))
-        for member in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+        ElementTree.fromstring(archive.read(members[member.lower()]))
+        for member in (listing, posixpath.join(folder, "_rels/workbook.xml.rels"))
     )
     targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
     return {
-        sheet.attrib["name"]: "xl/" + targets[link].removeprefix("/xl/")
+        sheet.attrib["name"]: posixpath.join(folder, targets[link]).removeprefix("/")
         for sheet in book.iterfind(".//{*}sheet")
         for attribute, link in sheet.items()
         if attribute.endswith("}id")
