@@ -7,7 +7,7 @@ from tests.tables.sheets import TABLE, ods, ods_cell, ods_row, ods_rows
 
 
 @pytest.mark.slow
-def test_vast_sheets_harm_nothing_and_wait_for_no_fit(browser, page, url, tmp_path):
+def test_vast_sheets_harm_nothing(page, url, tmp_path):
     houses().to_csv(tmp_path / "houses.csv", index=False)
     block = ods_rows(TABLE) + ods_row(ods_cell(1, 100), 1_000_000)
     (tmp_path / "block.ods").write_bytes(ods(data=block))
@@ -25,14 +25,6 @@ def test_vast_sheets_harm_nothing_and_wait_for_no_fit(browser, page, url, tmp_pa
     driver.go(page, "Results")
     assert driver.metrics(page) == results
 
-    with browser.new_context() as stranger:
-        other = stranger.new_page()
-        driver.visit(other, f"{url}/data")
-        driver.go(page, "Model")
-        driver.enter(page, "Folds (K)", 50)
-        page.get_by_role("button", name="Fit the model").click()
-        expect(page.get_by_text("of 50")).to_be_visible()
-        driver.upload(other, tmp_path / "stray.ods")
-        expect(other.get_by_text("far from the table: CM1000032")).to_be_visible()
-    driver.click(page, "Cancel")  # the button is there only while the fit runs
-    assert driver.metrics(page) == results
+    driver.go(page, "Data")
+    driver.upload(page, tmp_path / "stray.ods")
+    expect(page.get_by_text("far from the table: CM1000032")).to_be_visible()

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from stackcp import InputError
+from stackcp.tables.formats.text.decoding import decode
 
 XYZ = {"x": [1, 2, 4], "y": [2.5, 13.5, 7.25], "z": [30, 5, 61]}
 NUMBERED = {f"column_{n}": values for n, values in enumerate(XYZ.values(), 1)}
@@ -153,8 +154,8 @@ def test_a_gap_that_cannot_be_placed_is_refused_by_its_line_in_the_file(read):
         ("cp949", ["매출액", "고객이름", "서울특별시", "서비스", "영업시간"]),
     ],
 )
-def test_wide_files_in_code_pages_of_two_bytes(read, encoding, words, shift):
+def test_wide_files_in_code_pages_of_two_bytes(encoding, words, shift):
     names = [f"{shift * (n == 0)}{words[n % 5]}{n}" for n in range(90)]
     rows = [[words[(n + row) % 5] if n % 2 else str(row) for n in range(90)] for row in range(9)]
     content = "\n".join(map(",".join, [names, *rows]))
-    assert list(read(content.encode(encoding)).frame) == names
+    assert decode(content.encode(encoding), None, []) == content

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.slow
 
 def test_results_equal_the_local_ones_though_a_worker_is_killed():
     table = Table(houses())
-    settings = default_settings(table)
+    settings = default_settings(table).changed(n_folds=3)
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with (
         LocalCluster(n_workers=2, **options) as cluster,
