@@ -128,11 +128,13 @@ def _decoded(variable: Variable, encoding: str) -> Variable:
 
 def _variables(format_name: str, content: bytes, encoding: str | None) -> list[Variable]:
     """In the given encoding, or else in the one that the file states."""
-    if encoding and not codecs.lookup(encoding).name.startswith("utf-8"):
-        frame, about, ranges = _load(format_name, content, _BYTES_AS_THEY_ARE)
-        return [_decoded(_variable(*column, about, ranges), encoding) for column in frame.items()]
-    frame, about, ranges = _load(format_name, content, encoding and "UTF-8")
-    return [_variable(*column, about, ranges) for column in frame.items()]
+    is_utf8 = encoding is not None and codecs.lookup(encoding).name.startswith("utf-8")
+    for_library = encoding and ("UTF-8" if is_utf8 else _BYTES_AS_THEY_ARE)
+    frame, about, ranges = _load(format_name, content, for_library)
+    variables = [_variable(name, values, about, ranges) for name, values in frame.items()]
+    if encoding and not is_utf8:
+        return [_decoded(variable, encoding) for variable in variables]
+    return variables
 
 
 def _variables_in_some_encoding(
