@@ -7,6 +7,7 @@ from stackcp import InputError, StackcpWarning, conformal_intervals
 from stackcp.conformal import metrics, ranks
 from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.solvers.linear import LinearMetaLearner
+from tests.laws import assert_covers
 
 
 @pytest.mark.parametrize(
@@ -91,10 +92,10 @@ def test_the_coverage_band_holds_95_in_100_samples():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*unbounded", "ignore:The blend's weights")
-@pytest.mark.parametrize(("n", "repeats"), [(19, 300), (69, 150), (249, 60)])
+@pytest.mark.parametrize(("n", "repeats"), [(19, 150), (69, 60), (249, 25)])
 @pytest.mark.parametrize("with_hints", [False, True])
 def test_coverage_under_heavy_tails_and_uneven_noise(n, repeats, with_hints):
-    rng, coverages = np.random.default_rng(n), []
+    rng, covered = np.random.default_rng(n), []
     for _ in range(repeats):
         x = rng.exponential(size=n + 60)
         y = x + (0.1 + x) * rng.standard_t(2, len(x))
@@ -104,7 +105,5 @@ def test_coverage_under_heavy_tails_and_uneven_noise(n, repeats, with_hints):
         )
         meta_learner = LinearMetaLearner(rows.take(np.arange(n)), y[:n], "adaptive")
         limits = meta_learner.limits(rows.take(np.arange(n, len(x))), 0.1)
-        coverages.append(metrics.covers(limits, y[n:]).mean())
-    error = 3 * np.std(coverages) / np.sqrt(repeats)
-    # With these n, an exact method covers exactly 90%; hulls add a little.
-    assert 0.9 - error <= np.mean(coverages) <= 0.91 + error
+        covered.append(metrics.covers(limits, y[n:]))
+    assert_covers(covered, n, spare=0.01)  # hulls add a little

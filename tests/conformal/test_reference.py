@@ -1,5 +1,7 @@
 """The paper's own stacks, limits and Table 1."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,9 +18,12 @@ def limits_and_test_rows(reference, name, alpha, **options):
     return conformal_intervals(train[LEARNERS], train.y, test[LEARNERS], alpha, **options), test
 
 
+solved_once = functools.cache(limits_and_test_rows)
+
+
 @pytest.mark.parametrize("name", ["california", "ames"])
 def test_every_limit_matches_the_authors(reference, name):
-    limits, test = limits_and_test_rows(reference, name, 0.1, conformity="paper")
+    limits, test = solved_once(reference, name, 0.1, conformity="paper")
     assert np.abs(limits - test[["lower_90", "upper_90"]].to_numpy()).max() <= 0.02
 
 
@@ -34,7 +39,7 @@ def test_every_limit_matches_the_authors(reference, name):
     ],
 )
 def test_table_1(reference, name, alpha, coverage, quartiles):
-    limits, test = limits_and_test_rows(reference, name, alpha, conformity="paper")
+    limits, test = solved_once(reference, name, alpha, conformity="paper")
     found = quality(limits, test.y.to_numpy(), alpha)
     assert round(100 * found.coverage, 1) == coverage
     assert [round(found.width_q1), round(found.width_median), round(found.width_q3)] == quartiles
@@ -49,7 +54,7 @@ def test_the_paper_score_names_its_faults_on_ames(reference):
 
 
 def test_a_bound_lifts_the_six_ames_intervals_that_start_below_zero(reference):
-    free, _ = limits_and_test_rows(reference, "ames", 0.1, conformity="paper")
+    free, _ = solved_once(reference, "ames", 0.1, conformity="paper")
     bounded, _ = limits_and_test_rows(reference, "ames", 0.1, conformity="paper", bounds=(0, None))
     assert (free[:, 0] < 0).sum() == 6
     np.testing.assert_array_equal(bounded, np.maximum(free, 0))

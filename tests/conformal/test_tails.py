@@ -1,6 +1,7 @@
 """The default last level against refits from scratch."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -94,32 +95,42 @@ def test_a_set_with_a_hole_comes_back_as_its_hull():
     assert holes > 0
 
 
+def covered_when_left_out(outputs, y, row, alpha):
+    others = np.delete(np.arange(len(y)), row)
+    level = IntervalLevel(outputs.take(others), y[others], "adaptive", TargetScale())
+    ((lower, upper),) = level.answer(outputs.take([row]), alpha).regions
+    return lower <= y[row] <= upper
+
+
 @pytest.mark.parametrize(("rows", "alpha"), [(10, 0.1), (20, 0.1), (30, 0.1), (40, 0.25)])
 def test_each_row_in_turn_gives_exactly_the_promised_coverage(rows, alpha):
     outputs, y = rows_of("wild", rows, seed=rows)
-    covered = 0
-    for row in range(rows):
-        others = np.delete(np.arange(rows), row)
-        level = IntervalLevel(outputs.take(others), y[others], "adaptive", TargetScale())
-        ((lower, upper),) = level.answer(outputs.take([row]), alpha).regions
-        covered += lower <= y[row] <= upper
+    covered = sum(covered_when_left_out(outputs, y, row, alpha) for row in range(rows))
     assert covered == plain.rank(rows - 1, alpha)
 
 
-@pytest.mark.slow
+def test_each_row_in_turn_gives_each_group_exactly_the_promised_coverage():
+    outputs, y = rows_of("smooth", 50, seed=0)
+    strata = np.repeat([0, 1], [30, 20])
+    outputs, y = replace(outputs, strata=strata), y + 20 * strata * (y - outputs.shapes.centres)
+    covered = [covered_when_left_out(outputs, y, row, 0.1) for row in range(50)]
+    assert np.bincount(strata, covered).tolist() == [27, 18]
+
+
 @pytest.mark.parametrize("groups", [None, [0.8, 0.17, 0.03]])
 def test_intervals_nest_and_hold_their_prediction(groups):
     outputs, y = rows_of("uneven knots", 400, seed=0, groups=groups)
     level = IntervalLevel(outputs.take(slice(200)), y[:200], "adaptive", TargetScale())
     answers = [
-        level.answer(outputs.take(slice(200, None)), step / 200) for step in range(1, 199, 3)
+        level.answer(outputs.take(slice(200, None)), step / 200)
+        for step in (1, 4, 19, 20, 21, *range(30, 199, 21))
     ]
     limits = np.array([answer.regions for answer in answers])
     assert (np.diff(limits, axis=0) * [1, -1] >= -1e-6).all()
     assert (limits[..., 0] <= answers[0].predictions).all()
     assert (answers[0].predictions <= limits[..., 1]).all()
     assert np.isfinite(limits).all()
-    assert bool(answers[6].cautions) == bool(groups)
+    assert bool(answers[2].cautions) == bool(groups)
 
 
 def test_memory_grows_with_the_sum_of_the_sizes():

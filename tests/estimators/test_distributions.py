@@ -14,11 +14,14 @@ from stackcp import (
     InputError,
     StackedConformalClassifier,
     StackedConformalRegressor,
+    split_table,
     text,
 )
 from stackcp.cli import main
 from stackcp.conformal.metrics import covers
 from stackcp.diagnostics.chances import reliability
+from stackcp.estimators.cqr import calibration_rows
+from tests.laws import Z, assert_covers, coverage_bounds
 from tests.samples import houses, houses_xy
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*beyond the training range")
@@ -38,11 +41,12 @@ def model():
 def test_each_tail_takes_its_share_of_the_misses(model):
     new, truth = skewed(10_000, 1)
     lower, upper = model.predict_interval(new).T
-    assert [np.mean(truth < lower), np.mean(truth > upper)] == pytest.approx([0.05] * 2, abs=0.012)
+    assert_covers(truth >= lower, 4000, alpha=0.05, spare=0.005)
+    assert_covers(truth <= upper, 4000, alpha=0.05, spare=0.005)
     for side, end in (("upper", 0), ("lower", 1)):
         limits = model.predict_interval(new, side=side)
         assert np.isinf(limits[:, end]).all()
-        assert covers(limits, truth).mean() == pytest.approx(0.9, abs=0.015)
+        assert_covers(covers(limits, truth), 4000, spare=0.005)
 
 
 def test_each_row_gets_the_skew_of_its_own_errors():
@@ -54,6 +58,7 @@ def test_each_row_gets_the_skew_of_its_own_errors():
     assert lean[1] > 2 > 0.5 > lean[-1]
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("kind", [StackedConformalRegressor, CQRRegressor])
 def test_several_levels_come_last_and_the_open_end_is_the_bound(kind):
     X, y = skewed(300, 0)
@@ -100,11 +105,13 @@ def tied(kind, rows, seed):
 @pytest.mark.filterwarnings("ignore::stackcp.errors.StackcpWarning")
 @pytest.mark.slow
 def test_chances_respect_point_masses(kind, conformity):
-    (X, y, _), (new, truth, true_cdf) = tied(kind, 1500, 0), tied(kind, 2000, 1)
-    model = StackedConformalRegressor(["extra_trees", "ridge"], conformity=conformity).fit(X, y)
+    (X, y, own_cdf), (new, truth, true_cdf) = tied(kind, 1500, 0), tied(kind, 2000, 1)
+    model = StackedConformalRegressor(["extra_trees", "ridge"], 2, conformity).fit(X, y)
     values = [-1, 0, 0.5, 1, 1.999, 2, 4, 8]
     stated, true = model.predict_cdf(new, values), np.column_stack([*map(true_cdf, values)])
-    biases = np.abs((stated - true).mean(axis=0))
+    # A sound model follows the luck of its training rows, so that is taken off.
+    luck = [np.mean((y <= value) - own_cdf(value)) for value in values]
+    biases = np.abs((stated - true).mean(axis=0) - luck)
     assert biases[np.isin(values, y)].max() < 0.025
     assert biases.max() < 0.05
     assert np.abs(stated - true).mean(axis=0).max() < 0.07
@@ -113,8 +120,9 @@ def test_chances_respect_point_masses(kind, conformity):
     levels = np.linspace(0.02, 0.98, 25)
     quantiles = model.predict_quantiles(new, levels)
     assert (np.diff(quantiles) >= 0).all()
-    assert ((truth[:, None] <= quantiles).mean(axis=0) > levels - 0.05).all()
-    assert ((truth[:, None] < quantiles).mean(axis=0) < levels + 0.05).all()
+    error = 0.01 + Z * np.sqrt(levels * (1 - levels) * (1 / len(y) + 1 / len(truth)))
+    assert ((truth[:, None] <= quantiles).mean(axis=0) > levels - error).all()
+    assert ((truth[:, None] < quantiles).mean(axis=0) < levels + error).all()
     if kind == "counts":
         assert (quantiles % 1 == 0).all()
         np.testing.assert_array_equal(stated[:, 1], stated[:, 2])
@@ -190,8 +198,10 @@ def test_the_command_line_gives_sides_quantiles_and_chances(tmp_path, capsys, mo
     evaluate = "evaluate h.csv --learners ridge --save a.stackcp --target"
     assert main(f"{evaluate} price --side upper --json".split()) == 0
     said = json.loads(capsys.readouterr().out)
+    train, test = split_table(houses(900), "price")
+    low, high = coverage_bounds(calibration_rows(len(train)), len(test))  # CQR ranks the fewest
     for row in (*said["results"], *said["baseline"]):
-        assert 0.83 < row["coverage"] < 0.96
+        assert low <= row["coverage"] <= high
         assert row["width_median"] is None
     assert said["results"][0]["interval_score"] < said["baseline"][0]["interval_score"]
     assert main(f"{evaluate} price --side upper".split()) == 0

@@ -26,6 +26,7 @@ from stackcp.estimators.learners.catalogue import EFFORTS, LEARNERS
 from stackcp.estimators.learners.fitting import fit_learner
 from stackcp.estimators.preprocessing.features import Schema
 from stackcp.estimators.stack import StackPlan
+from tests.laws import assert_covers
 from tests.samples import houses_xy
 
 X, y = houses_xy(300)
@@ -47,6 +48,7 @@ def sklearn_checks(*estimators):
                 yield pytest.param(instance, check, id=f"{kind}-{name}{readonly}")
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("estimator", "check"),
@@ -77,6 +79,7 @@ def test_a_named_learner_learns_and_ignores_the_order_of_rows(name, tmp_path, mo
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_a_seed_fixes_the_run_whatever_the_order_and_the_cores():
     def limits(rows=slice(None), **options):
         model = StackedConformalRegressor([RandomForestRegressor(5), "ridge"], 3, **options)
@@ -111,6 +114,7 @@ def test_learners_share_folds_and_never_see_the_fold_that_they_predict():
         assert set(imputed) == {X.age[np.isin(y, seen)].median()}
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_changing_alpha_refits_nothing(monkeypatch):
     stacked, cqr = (
         StackedConformalRegressor([Witness(), "ridge"]).fit(X, y),
@@ -124,6 +128,7 @@ def test_changing_alpha_refits_nothing(monkeypatch):
     assert not Witness.fits
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.slow
 @pytest.mark.parametrize(("factor", "shift"), [(1e-9, 0), (-1e6, 1e9)])
 def test_the_whole_model_follows_the_unit(factor, shift):
@@ -132,6 +137,7 @@ def test_the_whole_model_follows_the_unit(factor, shift):
     np.testing.assert_allclose(np.sort((found - shift) / factor), expected, rtol=1e-5)
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_estimators_that_pick_their_own_columns_get_the_raw_table():
     pipeline = make_pipeline(make_column_transformer(("passthrough", ["area"])), LinearRegression())
     boosting = CatBoostRegressor(
@@ -141,7 +147,7 @@ def test_estimators_that_pick_their_own_columns_get_the_raw_table():
     assert model.score(X_NEW, Y_NEW) > 0.85
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("model", [StackedConformalRegressor(["ridge"]), CQRRegressor()])
 def test_bounds_and_the_log_scale(model):
     skewed = np.exp(y / 40_000)
@@ -152,11 +158,13 @@ def test_bounds_and_the_log_scale(model):
     np.testing.assert_array_equal(bounded, free.clip(1, skewed.max()))
     logged = model.set_params(bounds=None, log_target=True).fit(X, skewed).predict_interval(X_NEW)
     assert (logged > 0).all()
-    assert 0.82 < covers(logged, np.exp(Y_NEW / 40_000)).mean() < 0.97
+    ranked = calibration_rows(len(y)) if isinstance(model, CQRRegressor) else len(y)
+    assert_covers(covers(logged, np.exp(Y_NEW / 40_000)), ranked, spare=0.02)
     with pytest.raises(InputError, match="log scale needs a target above zero"):
         model.fit(X, y - y.mean())
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.filterwarnings("ignore:The errors vary")
 def test_intervals_stop_where_the_target_piles_up_unless_a_bound_says_otherwise():
     def highest(**options):
@@ -168,6 +176,7 @@ def test_intervals_stop_where_the_target_piles_up_unless_a_bound_says_otherwise(
     assert highest(conformity="paper") > 190_000
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("model", [StackedConformalRegressor(n_folds=2), CQRRegressor()])
 def test_too_few_rows_give_infinite_limits_and_a_warning(model):
     restored = pickle.loads(pickle.dumps(model.fit(X[:8], y[:8])))
@@ -197,14 +206,14 @@ def test_cqr_calibrates_on_about_as_many_rows_as_the_paper():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*unbounded")
 @pytest.mark.parametrize(
-    "model", [StackedConformalRegressor(["random_forest", "ridge"], 3), CQRRegressor()]
+    ("model", "ranked"),
+    [
+        (StackedConformalRegressor(["random_forest", "ridge"], 3), 4000),
+        (CQRRegressor(), calibration_rows(4000)),
+    ],
 )
-def test_coverage_over_repeated_samples(model):
-    coverages = []
-    for seed in range(8):
-        X, y = houses_xy(1400, seed)
-        limits = model.fit(X[:800], y[:800]).predict_interval(X[800:])
-        coverages.append(covers(limits, y[800:]).mean())
-    assert 0.88 < np.mean(coverages) < 0.93
+def test_coverage_is_neither_short_nor_wasteful(model, ranked):
+    new, truth = houses_xy(8000, seed=1)
+    limits = model.fit(*houses_xy(4000)).predict_interval(new)
+    assert_covers(covers(limits, truth), ranked, spare=0.01)

@@ -1,6 +1,7 @@
 import random
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from quantile_forest import RandomForestQuantileRegressor
 
@@ -12,12 +13,14 @@ X = rng.normal(size=(200, 3))
 y = X[:, 0] + rng.uniform(-1, 1, size=200)
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_cqr_leaves_the_global_generator_alone():
     before = random.getstate()
     CQRRegressor().fit(X, y)
     assert random.getstate() == before
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_cqr_is_the_same_while_another_thread_draws_random_numbers(monkeypatch):
     alone = CQRRegressor().fit(X, y).predict_interval(X)
     shuffle = random.shuffle

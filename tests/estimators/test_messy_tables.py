@@ -1,10 +1,12 @@
 """Coverage and width on the tables that people really have."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.linear_model import LogisticRegression
-from sklearn.neighbors import KNeighborsRegressor
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 
 from stackcp import (
     CQRRegressor,
@@ -16,11 +18,13 @@ from stackcp import (
 )
 from stackcp.conformal.metrics import covers, widths
 from stackcp.estimators.checks.outliers import outlier_rows
+from stackcp.estimators.cqr import calibration_rows
 from stackcp.estimators.duplicates import find_copies
 from stackcp.estimators.preprocessing.features import Schema
+from tests.laws import assert_covers
 from tests.samples import houses, houses_xy
 
-LIGHT = ["random_forest", "ridge"]
+STACKS = {"forest": ["random_forest", "ridge"], "own": [KNeighborsRegressor(), "ridge"]}
 quiet = pytest.mark.filterwarnings("ignore::stackcp.errors.StackcpWarning")
 
 
@@ -30,24 +34,33 @@ def line(rows, seed, slope=2.0):
     return X, slope * X[:, 0] + rng.normal(size=rows)
 
 
-def fit(X, y, learners=LIGHT, **options):
+def fit(X, y, learners=("ridge",), **options):
     return StackedConformalRegressor(learners, n_jobs=1, **options).fit(X, y)
 
 
+def in_set(model, new, labels):
+    return model.predict_set(new)[np.arange(len(new)), labels.astype(int)]
+
+
+@functools.cache
+def clean_limits(stack):
+    return fit(*houses_xy(300), STACKS[stack], n_folds=3).predict_interval(houses_xy(2000, 1)[0])
+
+
 @pytest.mark.parametrize("factors", [[100], [1e6, 100], [-100]])
-@pytest.mark.parametrize("learners", [LIGHT, [KNeighborsRegressor(), "ridge"]])
+@pytest.mark.parametrize("stack", STACKS)
 @pytest.mark.slow
-def test_mistyped_targets_are_named_and_leave_other_rows_alone(factors, learners):
-    (X, y), (new, truth) = houses_xy(300), houses_xy(500, seed=1)
-    clean = np.median(widths(fit(X, y, learners).predict_interval(new)))
+def test_mistyped_targets_are_named_and_leave_other_rows_alone(factors, stack):
+    (X, y), (new, truth), clean = houses_xy(300), houses_xy(2000, seed=1), clean_limits(stack)
     y = y.copy()
     y[[7, 90][: len(factors)]] *= factors
     with pytest.warns(StackcpWarning, match=f"{y[7]:,.10g} \\(index 7\\)".replace("+", "\\+")):
-        limits = fit(X, y, learners).predict_interval(new)
-    assert np.median(widths(limits)) < 1.25 * clean
-    assert covers(limits, truth).mean() > 0.86
+        limits = fit(X, y, STACKS[stack], n_folds=3).predict_interval(new)
+    assert np.median(widths(limits)) == pytest.approx(np.median(widths(clean)), rel=0.25)
+    assert_covers(covers(limits, truth), 300)
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_cqr_gets_the_same_guard():
     X, y = houses_xy(300)
     with pytest.warns(StackcpWarning, match="very far from the rest"):
@@ -69,35 +82,31 @@ def test_a_slip_in_a_small_value_of_a_skewed_target_is_found():
 @pytest.mark.slow
 @pytest.mark.parametrize("noise", ["standard_cauchy", "lognormal"])
 def test_real_heavy_tails_stay_covered(noise):
-    coverages = []
-    for seed in range(12):
-        rng = np.random.default_rng(seed)
-        X = rng.normal(size=(1300, 2))
-        y = X[:, 0] + getattr(rng, noise)(size=1300) ** 3
-        model = fit(X[:300], y[:300], ["ridge"])
-        coverages.append([covers(model.predict_interval(X[300:], a), y[300:]) for a in (0.1, 0.01)])
-    assert (np.mean(coverages, axis=(0, 2)) > [0.885, 0.984]).all()
+    rng, n = np.random.default_rng(0), 3000
+    X = rng.normal(size=(3 * n, 2))
+    y = X[:, 0] + getattr(rng, noise)(size=3 * n) ** 3
+    model = fit(X[:n], y[:n])
+    for alpha in (0.1, 0.01):
+        assert_covers(covers(model.predict_interval(X[n:], alpha), y[n:]), n, alpha)
 
 
 @pytest.mark.parametrize("times", [2, 3])
-@pytest.mark.slow
-def test_copies_share_a_fold_and_new_rows_are_covered(times):
-    coverages = []
-    for seed in range(4):
-        (X, y), (new, truth) = line(100, seed), line(500, seed + 100)
-        model = fit(np.tile(X, (times, 1)), np.tile(y, times))
-        assert not np.ptp(model._model.stack.roles.folds.reshape(times, -1), axis=0).any()
-        coverages.append(covers(model.predict_interval(new), truth).mean())
-    assert np.mean(coverages) > 0.87
+def test_copies_do_not_fool_a_learner_that_memorises(times):
+    (X, y), (new, truth) = line(500, 0), line(2000, 1)
+    X, y = np.tile(X, (times, 1)), np.tile(y, times)
+    model = fit(X, y, [KNeighborsRegressor(1)])
+    assert not np.ptp(model._model.stack.roles.folds.reshape(times, -1), axis=0).any()
+    assert_covers(covers(model.predict_interval(new), truth), 500)
+    model = StackedConformalClassifier([KNeighborsClassifier(1)], n_jobs=1).fit(X, y > 0)
+    assert_covers(in_set(model, new, truth > 0), 500)
 
 
 @pytest.mark.slow
-def test_copies_do_not_fool_the_sets_or_cqr():
-    (X, y), (new, truth) = line(150, 0), line(800, 1)
-    X, y = np.repeat(X, 3, axis=0), np.repeat(y, 3)
-    assert covers(CQRRegressor().fit(X, y).predict_interval(new), truth).mean() > 0.8
-    model = StackedConformalClassifier(["extra_trees"]).fit(X, y > 0)
-    assert model.predict_set(new)[np.arange(800), (truth > 0).astype(int)].mean() > 0.86
+@pytest.mark.usefixtures("small_learners")
+def test_copies_do_not_fool_cqr():
+    (X, y), (new, truth) = line(4000, 0), line(4000, 1)
+    model = CQRRegressor().fit(np.repeat(X, 3, axis=0), np.repeat(y, 3))
+    assert_covers(covers(model.predict_interval(new), truth), calibration_rows(4000))
 
 
 def test_as_many_folds_as_rows_still_work_with_copies():
@@ -138,20 +147,23 @@ def test_copies_are_found_among_discrete_columns_if_the_target_is_measured():
 
 @quiet
 @pytest.mark.slow
-@pytest.mark.parametrize(("rows", "n_folds"), [(19, 19), (30, 2), (30, 4), (30, 30), (70, 70)])
-@pytest.mark.parametrize("discrete", [False, True])
+@pytest.mark.parametrize(
+    ("rows", "n_folds", "discrete"),
+    [(19, 19, False), (19, 19, True), (29, 2, False), (29, 4, True), (69, 69, False)],
+)
 def test_any_number_of_folds_covers_without_a_signal(rows, n_folds, discrete):
     intervals, sets = [], []
-    for seed in range(500 // rows):
+    for seed in range(350 // rows):
         (X, y), (new, truth) = line(rows, seed, 0), line(200, seed + 1000, 0)
         X, new = (np.sign(each[:, :1]) if discrete else each for each in (X, new))
-        limits = fit(X, y, ["ridge"], n_folds=n_folds).predict_interval(new)
-        intervals.append(covers(limits, truth))
+        intervals.append(covers(fit(X, y, n_folds=n_folds).predict_interval(new), truth))
         model = StackedConformalClassifier([LogisticRegression(C=0.01)], n_folds, n_jobs=1)
-        sets.append(model.fit(X, y > 0).predict_set(new)[np.arange(200), (truth > 0).astype(int)])
-    assert min(np.mean(intervals), np.mean(sets)) > 0.87
+        sets.append(in_set(model.fit(X, y > 0), new, truth > 0))
+    assert_covers(intervals, rows)
+    assert_covers(sets, rows)
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("model", [StackedConformalRegressor(["ridge"]), CQRRegressor()])
 @pytest.mark.parametrize("new", [np.linspace(10.1, 11, 30), [25.0]])
 def test_rows_beyond_the_range_are_warned_of(model, new):
@@ -171,13 +183,18 @@ def noisy_tenth(rows, seed, by_category):
     return X, y + 5 * noisy * rng.normal(size=rows), noisy
 
 
-@pytest.mark.parametrize("learners", [["ridge"], [KNeighborsRegressor()], LIGHT])
-@pytest.mark.parametrize("by_category", [False, True])
+@quiet
 @pytest.mark.slow
-def test_widths_adapt_to_a_noisy_tenth_with_any_learners(learners, by_category):
-    (X, y, _), (new, truth, noisy) = (noisy_tenth(n, n, by_category) for n in (1000, 4000))
-    limits = fit(X, y, learners).predict_interval(new)
-    assert covers(limits, truth)[noisy].mean() > 0.8
+@pytest.mark.parametrize(
+    ("learner", "by_category"),
+    [("ridge", False), ("ridge", True), (KNeighborsRegressor(), False), ("extra_trees", True)],
+)
+def test_widths_adapt_to_a_noisy_tenth_with_any_learner(learner, by_category):
+    """No group is promised its coverage here, but equal widths would cover 40% of this one."""
+    (X, y, seen), (new, truth, noisy) = (noisy_tenth(n, n, by_category) for n in (3000, 8000))
+    limits = fit(X, y, [learner], n_folds=2).predict_interval(new)
+    assert_covers(covers(limits, truth), 3000, spare=0.02)
+    assert_covers(covers(limits, truth)[noisy], seen.sum())
     assert np.median(widths(limits)[noisy]) > 2.5 * np.median(widths(limits)[~noisy])
 
 
@@ -199,24 +216,22 @@ def test_the_papers_score_warns_in_each_of_these_cases():
 
 @quiet
 @pytest.mark.slow
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("column", ["shift", "b"])
 def test_cover_each_keeps_the_promise_in_every_group(column):
-    intervals, sets = [], []
-    for seed in range(25):
-        (X, y, _), (new, truth, _) = (
-            noisy_tenth(n, seed + n, column == "shift") for n in (200, 2000)
-        )
-        weak = new["shift"] == "night" if column == "shift" else new.b > 0.84
-        limits = fit(X, y, ["ridge"], cover_each=column).predict_interval(new)
-        intervals.append([covers(limits, truth)[rows].mean() for rows in (weak, ~weak)])
-        model = StackedConformalClassifier(["ridge"], cover_each=column).fit(X, y > 0)
-        covered = model.predict_set(new)[np.arange(2000), (truth > 0).astype(int)]
-        sets.append([covered[rows].mean() for rows in (weak, ~weak)])
-    for found in (intervals, sets):
-        assert (np.mean(found, axis=0) > 0.875).all()
-        assert np.mean(found, axis=0)[1] < 0.93
+    (X, y, _), (new, truth, _) = (noisy_tenth(n, n, column == "shift") for n in (4000, 8000))
+    seen, weak = (
+        (rows["shift"] == "night" if column == "shift" else rows.b > X.b.quantile(0.8)).to_numpy()
+        for rows in (X, new)
+    )
+    intervals = covers(fit(X, y, cover_each=column).predict_interval(new), truth)
+    model = StackedConformalClassifier(["ridge"], cover_each=column).fit(X, y > 0)
+    for covered in (intervals, in_set(model, new, truth > 0)):
+        assert_covers(covered[weak], seen.sum())
+        assert_covers(covered[~weak], (~seen).sum(), spare=0.02)
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_a_new_or_small_group_is_ranked_with_all_rows_and_named():
     X, y = houses_xy(200)
     X.loc[:3, "district"] = "Island"

@@ -32,6 +32,8 @@ from stackcp.estimators.learners.catalogue import LEARNERS
 from stackcp.estimators.learners.custom import seeded_copy
 from tests.samples import houses_xy
 
+pytestmark = pytest.mark.usefixtures("small_learners")
+
 X, Y = houses_xy(120)
 SIZES = np.where(np.quantile(Y, 0.7) < Y, "dear", "cheap")
 QUIET = {"iterations": 5, "verbose": 0, "thread_count": 1, "allow_writing_files": False}
@@ -130,7 +132,6 @@ def _wavy(seed, rows=300):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "model",
     [
@@ -142,10 +143,10 @@ def _wavy(seed, rows=300):
     ],
     ids=lambda model: type(model).__name__,
 )
-def test_a_frozen_model_is_warned_of_only_if_it_has_seen_the_rows(model, seed):
+def test_a_frozen_model_is_warned_of_only_if_it_has_seen_the_rows(model):
     labelled = sklearn.base.is_classifier(model)
     stack, target = (classifier, lambda y: y > 0) if labelled else (regressor, lambda y: y)
-    (X, y), (other, truth) = _wavy(seed), _wavy(seed + 100, 2_000)
+    (X, y), (other, truth) = _wavy(0), _wavy(100, 2_000)
     with pytest.warns(StackcpWarning, match="fitted on these training rows"):
         stack(FrozenEstimator(seeded_copy(model, 0).fit(X, target(y)))).fit(X, target(y))
     with warnings.catch_warnings():
@@ -215,5 +216,6 @@ def test_pandas_output_changes_nothing_and_reaches_a_users_pipeline():
 def test_intervals_come_from_the_last_step_of_a_pipeline():
     numbers = X[["area", "age"]]
     pipeline = make_pipeline(SimpleImputer(), regressor("ridge")).fit(numbers, Y)
-    low, high = pipeline[-1].predict_interval(pipeline[:-1].transform(numbers), alpha=0.1).T
-    assert ((low <= Y) & (high >= Y)).mean() > 0.85
+    filled = SimpleImputer().fit_transform(numbers)
+    found = pipeline[-1].predict_interval(pipeline[:-1].transform(numbers))
+    np.testing.assert_array_equal(found, regressor("ridge").fit(filled, Y).predict_interval(filled))

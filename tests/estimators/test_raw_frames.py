@@ -37,6 +37,7 @@ def awkward(rows):
     return frame.mask(np.random.default_rng(0).uniform(size=frame.shape) < 0.1)
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("model", [StackedConformalRegressor(list(LEARNERS), 2), CQRRegressor()])
 def test_every_column_type_with_missing_cells(model):
     frame = awkward(80)
@@ -55,6 +56,7 @@ def test_dates_are_useful(as_text):
     assert model.score(frame[300:], sales[300:]) > 0.85
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_thousands_of_categories():
     rng = np.random.default_rng(0)
     shop = rng.integers(0, 2_000, 12_000)
@@ -64,6 +66,7 @@ def test_thousands_of_categories():
     assert model.score(frame[10_000:], sales[10_000:]) > 0.85
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_more_columns_than_rows():
     wide = np.random.default_rng(0).normal(size=(50, 200))
     model = StackedConformalRegressor(["extra_trees", "ridge"], 2).fit(wide[:40], wide[:40, 0])

@@ -25,6 +25,7 @@ from stackcp.evaluation.split import split_rows
 from stackcp.storage import saving
 from stackcp.tables.table import Table
 from tests import plain
+from tests.laws import Z, assert_covers
 from tests.samples import houses
 
 
@@ -84,6 +85,7 @@ def test_p_values_equal_a_refit_from_scratch_in_any_order(
     np.testing.assert_allclose(found.p_values, expected, rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "kinds"), [(19, None), (19, 5), (199, None)])
 @pytest.mark.parametrize("by_class", [False, True])
 def test_coverage_on_exchangeable_rows(n, kinds, by_class):
@@ -98,9 +100,10 @@ def test_coverage_on_exchangeable_rows(n, kinds, by_class):
         hits.append(label_sets(p_values, 0.1)[np.arange(80), labels[n:]])
         truths.append(labels[n:])
     hits, truths = np.array(hits), np.array(truths)
-    assert hits.mean() >= 0.9 - 3 * hits.mean(axis=1).std() / 250**0.5
-    rarest = hits[truths == 2].mean()
-    assert rarest > 0.885 if by_class else rarest < 0.885
+    assert_covers(hits, n)
+    surplus = ((hits - 0.9) * (truths == 2)).sum(axis=1)  # of the rarest class, in each fit
+    error = Z * surplus.std() / len(surplus) ** 0.5
+    assert surplus.mean() > -error if by_class else surplus.mean() < 0
 
 
 @pytest.mark.slow
@@ -132,6 +135,7 @@ def test_every_learner_takes_50_50_and_1_rows():
     assert model.predict_set(X_new[:0]).shape == (0, 3)
 
 
+@pytest.mark.usefixtures("small_learners")
 def test_covering_a_class_of_one_keeps_it_in_every_set_and_says_so():
     X, y = blobs([50, 1])
     model = StackedConformalClassifier(["ridge"], by_class=True).fit(X, y)
@@ -143,6 +147,7 @@ def test_covering_a_class_of_one_keeps_it_in_every_set_and_says_so():
         assert model.predict_set(X, 0.01).all()
 
 
+@pytest.mark.usefixtures("small_learners")
 @pytest.mark.parametrize("classes", [["no", "yes"], [False, True], [-3, 10], [0.5, 1.5]])
 def test_labels_come_back_as_they_went_in(classes):
     X, y = blobs([30, 30])
