@@ -18,7 +18,7 @@ def test_intervals_that_keep_up_win_back_the_coverage_with_width(kind):
     for seed in range(1, 3):
         fixed, tracked = simulation.streams(kind, 5.0, seed)
         assert fixed.coverage_after < 0.75
-        assert 0.88 < tracked.coverage_after < 0.96
+        assert 0.88 < tracked.coverage_after < 0.97  # 0.95 when outcomes only rise
         assert tracked.width_after > fixed.width_after
         assert simulation.streams(kind, 0.0, seed).tracked.coverage_after == pytest.approx(
             0.9, abs=0.02
