@@ -18,11 +18,12 @@ def test_both_subcommands_work_from_a_wheel(page, tmp_path):
     def call(*words, **options):
         return subprocess.run(words, check=True, capture_output=True, **options).stdout
 
-    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, driver.ROOT)
+    call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, driver.ROOT)
     wheel, site = next(tmp_path.glob("*.whl")), tmp_path / "site"
     tops = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
     assert {top for top in tops if not top.endswith(".dist-info")} == {"stackcp"}
-    call(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
+    install = ["install", "--no-deps", "--no-index", "--no-compile", "--target", site, wheel]
+    call(sys.executable, "-m", "pip", *install)
 
     script, outside = (
         site / "bin" / "stackcp",

@@ -71,7 +71,9 @@ def say_what_is_kept(visitor: Visitor) -> None:
             + " Its file is untouched, and new work is not saved until it has been read.",
             icon=":material/warning:",
         )
-        st.button("Try to restore it again", on_click=visitor.workspace)
+        if st.button("Try to restore it again"):
+            workspace_of(visitor)
+            st.rerun()
     if visitor.save_failure:
         st.warning(
             plain(f"Autosave failed ({visitor.save_failure}).")
