@@ -126,6 +126,17 @@ def check_writable(path: Path) -> None:
         raise InputError(
             f"Cannot write {path}; name a file in a folder that exists and is writable."
         )
+    if path.is_file():
+        try:
+            path.open("r+b").close()  # Windows refuses this while Excel has the file open
+        except OSError as error:
+            raise _cannot_write(path, error) from error
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    locked = isinstance(error, PermissionError) and path.is_file()
+    remedy = "close it if it is open in another program, or " * locked + "choose another place"
+    return InputError(f"Cannot write {path} ({error.strerror}); {remedy}.")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -144,8 +155,6 @@ def write_atomically(path: Path, content: bytes) -> None:
             shutil.copymode(path, partial)
         os.replace(partial, path)
     except OSError as error:
-        raise InputError(
-            f"Cannot write {path} ({error.strerror}); choose another place."
-        ) from error
+        raise _cannot_write(path, error) from error
     finally:
         partial.unlink(missing_ok=True)
