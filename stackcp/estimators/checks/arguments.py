@@ -1,5 +1,6 @@
-"""Slips in a call to `fit` that would otherwise pass without a word."""
+"""Mistakes in a call to `fit` that would otherwise pass without a word."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from stackcp.estimators.stack import Stack
 _MOSTLY, _FEWEST_NUMBERS = 0.9, 10
 _NUDGES, _NUDGE, _MOST_ROWS = 3, 0.5, 1_000  # the nudge is a share of the way
 _WORSE, _SURE = 1.15, 4
+_MOST_WEIGHTS = 10  # distinct values
+_WEIGHT_NAMES = re.compile(r"weight|wgt|(^|_)(w|wt|freq|frequency|count|exposure)$", re.I)
+_GROUP_NAMES = re.compile(r"group|cluster|site|fold|(^|_|\b)id$", re.I)
 
 
 def stray_word_cautions(frame: pd.DataFrame) -> list[str]:
@@ -41,14 +45,28 @@ def stray_word_cautions(frame: pd.DataFrame) -> list[str]:
     return found
 
 
-def weight_cautions(groups: Any) -> list[str]:
+def _look_like_weights(groups: Any) -> bool:
+    """Fractions, a column named so, or whole numbers that are few or mostly 1."""
     values = np.asarray(groups)
-    if values.dtype.kind != "f" or not (values[np.isfinite(values)] % 1).any():
-        return []
+    if values.dtype.kind not in "fiu" or not (values := values[np.isfinite(values)]).size:
+        return False
+    if (values % 1).any() or _WEIGHT_NAMES.search(str(getattr(groups, "name", ""))):
+        return True
+    if values.min() <= 0 or _GROUP_NAMES.search(str(getattr(groups, "name", ""))):
+        return False
+    # The rows of a real group mostly stand together. Few scattered values are more often counts.
+    distinct, sizes = np.unique(values, return_counts=True)
+    runs = 1 + (np.diff(values) != 0).sum()
+    is_few = len(distinct) <= _MOST_WEIGHTS and sizes.mean() >= _MOST_WEIGHTS / 2
+    is_skewed = distinct[sizes.argmax()] == 1 and sizes.max() > len(values) / 4
+    return bool(runs > 2 * len(distinct) and (is_few or is_skewed)) or len(distinct) == 1
+
+
+def weight_cautions(groups: Any) -> list[str]:
     return [
         "The third argument of fit is groups, and these look like sample weights, which stackcp "
         "does not take. Leave them out; if they do name groups, pass them as text."
-    ]
+    ] * _look_like_weights(groups)
 
 
 def _nudged(schema: Schema, frame: pd.DataFrame, steps: Floats) -> Features:
