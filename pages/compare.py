@@ -6,10 +6,10 @@ from stackcp.app.components.escaping import plain
 from stackcp.app.state.visitors import open_page
 from stackcp.diagnostics import sentences
 from stackcp.diagnostics.verdict import method_cautions
-from stackcp.diagnostics.wording import comparison_note, words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.reporting import tables
-from stackcp.reporting.charts.by_task import SIZE_CAPTIONS, size_chart
 from stackcp.reporting.charts.comparison import coverage_chart, trade_off_chart
+from stackcp.reporting.charts.task_charts import charts_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Compare")
@@ -46,14 +46,14 @@ with size:
 
 st.subheader(f"How does the {words.size} vary between rows?", anchor=False)
 widgets.chart(
-    size_chart(analysis, alpha),
+    charts_for(analysis).sizes(alpha),
     f"The distribution of each method's {words.size}s at {text.level(alpha)}",
     y_unit=workspace.unit,
 )
-st.caption(SIZE_CAPTIONS[analysis.settings.task])
+st.caption(words.sizes_caption)
 
 st.subheader("The figures (the paper's Table 1)", anchor=False)
 with st.spinner("Working out the figures"):
     figures = tables.comparison(analysis, sorted({*tables.PAPER_ALPHAS, alpha}, reverse=True))
 widgets.text_table(figures)
-st.caption(plain(comparison_note(analysis, workspace.unit)))
+st.caption(plain(words.comparison_note(workspace.unit)))

@@ -4,17 +4,17 @@ from stackcp import text
 from stackcp.app.components import steps, widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.sections import columns, over_time
-from stackcp.app.sections.target_options import target_options
 from stackcp.app.state.visitors import open_page
+from stackcp.app.views import views_of
 from stackcp.course.glossary import GLOSSARY
 from stackcp.diagnostics.questions import questions
-from stackcp.diagnostics.suggestions import suggestions
 from stackcp.diagnostics.table_checks import group_cautions
 from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import EFFORTS, LEARNERS, label_of
 from stackcp.evaluation.cache import still_to_fit
 from stackcp.evaluation.duration import run_seconds
 from stackcp.evaluation.run import prepare
+from stackcp.tasks import task_of
 
 workspace = open_page()
 table = steps.need_table(workspace, "Model")
@@ -22,10 +22,8 @@ settings = workspace.settings
 adjust, change = workspace.guarded(workspace.adjust), workspace.guarded(workspace.change)
 
 st.title("Model")
-sources = text.count(len(settings.predictors), "column") + " and its own past" * bool(
-    settings.horizon
-)
-st.write(plain(f"Predict {settings.target} from {sources}."))
+views = views_of(settings)
+st.write(plain(f"Predict {settings.target} from {views.sources(settings)}."))
 
 st.pills(
     "Base learners",
@@ -58,7 +56,7 @@ for question in questions(table, settings):
         st.button(yes, on_click=adjust, kwargs=question.remedy.changes)
         st.button("No", key=f"no {yes}", on_click=change, kwargs={"dismissed": dismissed})
 
-for suggestion in suggestions(table, settings):
+for suggestion in task_of(settings).suggestions(table, settings):
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(plain(suggestion.reason), icon=":material/lightbulb:")
         st.button(suggestion.action, on_click=change, kwargs=suggestion.changes)
@@ -73,16 +71,7 @@ except InputError as error:
 else:
     if st.button("Fit the model", type="primary", icon=":material/play_arrow:"):
         steps.fit_and_show(workspace)
-    split = turns[0].split
-    test = f"is tested on {len(split.test):,} others"
-    if settings.every_row:
-        test = f"does so {len(turns)} times, so that every row is tested once"
-    elif settings.horizon:
-        test = f"walks forward through the latest {len(split.test):,}, learning as it goes"
-    elif settings.time:
-        test = f"is tested on the latest {len(split.test):,} by {settings.time}"
-    elif settings.group:
-        test += f", with other values of {settings.group}"
+    split, test = turns[0].split, views.test_plan(settings, turns)
     learners, rivals = still_to_fit(workspace.fit_caches, table, settings)
     wait = f"Expect roughly {text.duration(run_seconds(turns, learners, rivals))}"
     if known := workspace.run_of(settings):
@@ -129,7 +118,7 @@ with st.expander("Advanced"):
     )
     left.number_input("Random seed", 0, 2**32 - 1, **workspace.bind("seed"))
     with right:
-        target_options(workspace)
+        views.target_options(workspace)
 
 with st.expander("Rows that belong together, or come in time order"):
     columns.dependence_pickers(workspace, table)

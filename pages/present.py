@@ -7,6 +7,7 @@ import streamlit as st
 from stackcp.app.components import steps
 from stackcp.app.sections.present import editor, findings, handouts, viewer
 from stackcp.app.state.visitors import open_page
+from stackcp.app.views import views_of
 from stackcp.reporting.story.slides import Slide
 from stackcp.reporting.story.tell import can_leave_out, draft, edited
 
@@ -15,7 +16,7 @@ workspace = open_page()
 with st.container():
     analysis = steps.need_analysis(workspace, "Present")
     st.title("Present")
-    outstanding = findings.gather(workspace, analysis)
+    outstanding = views_of(analysis.settings).gather_findings(workspace, analysis)
 alpha, presentation = workspace.settings.alpha, workspace.presentation
 
 
@@ -32,7 +33,7 @@ def write() -> tuple[list[Slide], list[dict[str, Any]]]:
 stage, controls = st.columns([3, 2], gap="medium")
 with stage:
     with st.container(), st.spinner("Writing the slides"):
-        key = alpha, presentation, dict(analysis.findings), date.today()
+        key = alpha, presentation, analysis.findings, date.today()
         slides, pages = workspace.remembered("slides", key, write)
     changed = workspace.settings.fit_differences(analysis.settings)
     if changed or (workspace.table and workspace.table.digest != analysis.table.digest):

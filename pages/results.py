@@ -4,24 +4,24 @@ from stackcp.app.components import downloads, steps
 from stackcp.app.components.escaping import plain
 from stackcp.app.sections import summary
 from stackcp.app.state.visitors import open_page
-from stackcp.diagnostics import sentences, wording
+from stackcp.app.views import views_of
+from stackcp.diagnostics import sentences
 from stackcp.diagnostics.cautions import Caution
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.reporting import exports, tables
-from stackcp.reporting.story.teller import Teller
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.reporting.story.teller import teller_for
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Results", with_notes=False)
 alpha, words = workspace.settings.alpha, words_for(analysis)
-teller = Teller(analysis, alpha, workspace.presentation)
+teller, views = teller_for(analysis, alpha, workspace.presentation), views_of(analysis.settings)
 
 with st.spinner("Checking the test rows"):
     verdict = teller.verdict
 notes = workspace.run.notes if workspace.run else []
 shown = [*verdict.cautions, *map(Caution, notes)]
-summary.show(workspace, teller, [caution.sentence for caution in shown])
-summary.under_the_chart(analysis, alpha)
+summary.show(workspace, teller, [caution.sentence for caution in shown], views.result_chart)
+views.under_the_chart(analysis, alpha)
 if len(workspace.runs) == 1:
     steps.ways_back(workspace, 1)
 
@@ -30,18 +30,15 @@ if shown:
     steps.cautions(workspace, shown)
 
 gain = "" if Caution(verdict.gain) in shown else verdict.gain
-unseen = "rows, each unseen in its turn," if analysis.settings.every_row else "unseen rows"
-if isinstance(analysis, BacktestAnalysis):
-    unseen = f"rows, each {sentences.how_far(analysis)},"
 st.write(
     plain(
-        f"Predicting {analysis.settings.target} for {len(analysis.y_test):,} {unseen} of "
-        f"{analysis.table.name}. {gain} {words.rival} is the usual rival."
+        f"Predicting {analysis.settings.target} for {len(analysis.y_test):,} {words.tested_rows} "
+        f"of {analysis.table.name}. {gain} {words.rival} is the usual rival."
     )
 )
 if analysis.settings.cover_each:
     st.write(plain(sentences.cover_each_sentence(analysis, alpha)))
-for note in wording.notes(analysis, alpha):
+for note in words.notes(alpha):
     st.write(plain(note))
 downloads.button(
     f"Download all test rows with their {words.region}s",

@@ -39,7 +39,7 @@ st.caption(
 )
 
 runs.manage(workspace, shown)
-st.dataframe(runs.overview(kept, shown, alpha), hide_index=True)
+runs.overview(kept, shown, alpha)
 st.caption(
     "In brackets: a 95% interval from resampling the shared test rows in pairs. It makes no "
     "allowance for the number of runs compared. “Time to fit” counts reused fits at the time that "

@@ -5,6 +5,7 @@ from stackcp.app.components import downloads, steps
 from stackcp.app.navigation import script
 from stackcp.app.sections.present import editor, findings, handouts
 from stackcp.app.state.visitors import open_page
+from stackcp.app.views import views_of
 from stackcp.reporting.snippet import snippet
 from stackcp.storage import saving
 
@@ -14,7 +15,9 @@ alpha, presentation = workspace.settings.alpha, workspace.presentation
 st.title("Share and save")
 
 editor.title_and_unit(workspace, analysis)
-findings.announce(workspace, analysis, findings.gather(workspace, analysis))
+findings.announce(
+    workspace, analysis, views_of(analysis.settings).gather_findings(workspace, analysis)
+)
 
 present, report, save = st.columns(3, border=True)
 with present:

@@ -5,14 +5,13 @@ import streamlit as st
 from stackcp import text
 from stackcp.app.components import steps, widgets
 from stackcp.app.components.escaping import plain
-from stackcp.app.sections import chances, over_time
 from stackcp.app.state.visitors import open_page
+from stackcp.app.views import views_of
 from stackcp.diagnostics import groups, sentences
 from stackcp.diagnostics.verdict import judge
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.repeats import repeated_splits
 from stackcp.reporting.charts import trust
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Can I trust it?")
@@ -21,8 +20,7 @@ alpha, settings = workspace.settings.alpha, analysis.settings
 with st.spinner("Checking each group"):
     verdict = judge(analysis, alpha)
 search = verdict.search
-if isinstance(analysis, BacktestAnalysis):
-    over_time.drift_check(workspace, analysis)
+views_of(settings).first_check(workspace, analysis)
 widgets.answer(search.sentence)
 steps.cautions(workspace, [*verdict.of_groups, *(each for each in verdict.of_test if each.remedy)])
 
@@ -64,10 +62,10 @@ st.subheader(
     f"Is the difference from {analysis.methods[analysis.rival]} more than noise?", anchor=False
 )
 widgets.bullets(sentences.noise_sentences(analysis, alpha, verdict.against_rival))
-if "repeats" in analysis.findings:
-    st.write(plain(sentences.repeats_sentence(analysis)))
+if repeats := analysis.findings.repeats:
+    st.write(plain(sentences.repeats_sentence(analysis, repeats)))
     widgets.chart(
-        trust.repeats_chart(analysis),
+        trust.repeats_chart(analysis, repeats),
         "Coverage and size over repeated splits",
         y_unit=workspace.unit,
     )
@@ -80,8 +78,7 @@ else:
     work = partial(repeated_splits, analysis, alpha, splits)
     steps.job_button(workspace, "repeats", "Repeat on other splits", work)
 
-if not isinstance(analysis, BacktestAnalysis):
-    chances.check(analysis)
+views_of(settings).last_check(analysis)
 
 st.subheader("What is promised?", anchor=False)
-widgets.bullets(sentences.guarantee(analysis, alpha))
+widgets.bullets(words_for(analysis).guarantee(alpha))

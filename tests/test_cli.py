@@ -4,9 +4,11 @@ import pytest
 from pptx import Presentation
 
 from stackcp.cli import main
+from stackcp.estimators import stack
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.tell import tell
 from stackcp.storage import saving
+from tests.pages.saved import saved_analysis
 from tests.samples import houses
 
 
@@ -90,7 +92,8 @@ def test_slides_tell_the_whole_story_and_leave_the_json_alone(evaluate, tmp_path
     assert saved.presentation == PresentationOptions(
         unit="$", noun="house", threshold=150_000, estimate="listed"
     )
-    assert {"drivers", "new cases"} <= saved.analysis.findings.keys()
+    assert saved.analysis.findings.drivers
+    assert saved.analysis.findings.new_cases
     headings = [page.shapes.title.text for page in Presentation(deck).slides]
     story = tell(saved.analysis, 0.1, saved.presentation)
     assert [each for each in headings[1:] if not each.endswith(", continued")] == [
@@ -128,3 +131,13 @@ def test_california_is_covered_and_narrower_than_cqr(reference, capsys):
     stacked, cqr, *_ = json.loads(capsys.readouterr().out)["results"]
     assert 0.885 <= stacked["coverage"] <= 0.915
     assert stacked["width_median"] < cqr["width_median"]
+
+
+def test_predict_fits_each_learner_once(tmp_path, monkeypatch):
+    saved, new, rows = tmp_path / "a.stackcp", tmp_path / "new.csv", []
+    saved.write_bytes(saved_analysis("numbers"))
+    houses(5).to_csv(new, index=False)
+    fit = stack.fit_learner
+    monkeypatch.setattr(stack, "fit_learner", lambda *call: rows.append(len(call[4])) or fit(*call))
+    assert main(["predict", str(saved), str(new), "--output", str(tmp_path / "out.csv")]) == 0
+    assert sorted(rows) == [150, 150, 300]  # two folds, and all rows

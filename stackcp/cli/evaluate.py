@@ -12,21 +12,23 @@ from stackcp.cli.shared import (
     settings_from,
     source,
 )
-from stackcp.cli.telling import add_findings, estimate_notes, labels_from
-from stackcp.diagnostics import one_sided, sentences, table_checks, wording
+from stackcp.cli.telling import add_findings, estimate_notes, presentation_from
+from stackcp.diagnostics import one_sided, sentences, table_checks
 from stackcp.diagnostics.questions import questions
 from stackcp.diagnostics.verdict import judge, method_cautions
+from stackcp.diagnostics.words import words_for
+from stackcp.estimators.answers import Request
 from stackcp.estimators.cluster import on_cluster
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.run import prepare, run
 from stackcp.evaluation.settings import check_side_of, left_out_notes
-from stackcp.prediction import forecasts
 from stackcp.reporting import exports, tables
 from stackcp.reporting.html.report import render_report
 from stackcp.reporting.story.tell import tell
 from stackcp.storage import saving
 from stackcp.tables.reader import read_bytes
 from stackcp.tables.table import kind_of
+from stackcp.tasks.forecasting import forecasts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 from stackcp.tasks.forecasting.drift import drift
 
@@ -44,7 +46,7 @@ def _print_results(analysis: Analysis, alphas: list[float]) -> None:
     if analysis.settings.cover_each and side == "both":
         print(sentences.cover_each_sentence(analysis, alpha))
     print(f"\n{tables.comparison(analysis, alphas, side).to_string(index=False)}\n")
-    print(*sentences.guarantee(analysis, alpha), sep="\n")
+    print(*words_for(analysis).guarantee(alpha), sep="\n")
 
 
 def evaluate(options: Namespace) -> None:
@@ -53,7 +55,7 @@ def evaluate(options: Namespace) -> None:
     alpha, told = alphas[0], options.report or options.slides
     settings = settings_from(table, options).changed(alpha=alpha)
     check_side_of(settings)
-    presentation = labels_from(table, settings, options)
+    presentation = presentation_from(table, settings, options)
     for each in alphas:
         prepare(table, settings.changed(alpha=each))
     is_numeric = kind_of(table.frame[settings.target]) == "number"
@@ -80,7 +82,7 @@ def evaluate(options: Namespace) -> None:
             found = method_cautions(analysis, analysis.methods, each, settings.side)
         level = f"At {text.level(each)}: " * (len(alphas) > 1)
         cautions |= {level + one.with_flag: None for one in found if one.with_flag not in early}
-    say(*wording.notes(analysis, alpha), *(each for each in cautions if each not in early))
+    say(*words_for(analysis).notes(alpha), *(each for each in cautions if each not in early))
     if options.json:
         document = {
             "results": tables.records(analysis, alphas, side=settings.side),
@@ -93,10 +95,8 @@ def evaluate(options: Namespace) -> None:
     if isinstance(analysis, BacktestAnalysis):
         say(*drift(analysis).sentences)
         if (options.save or told) and not analysis.needs:
-            rows = forecast_rows(table, settings, None, options.scheduler)
-            analysis.findings["forecast"] = forecasts.as_finding(
-                rows, settings, alpha, settings.side
-            )
+            coming = forecast_rows(table, settings, None, options.scheduler)
+            analysis.keep(forecasts.as_finding(*coming, settings, Request(alpha, settings.side)))
     elif told:
         add_findings(analysis, alpha, options.scheduler)
     say(*estimate_notes(analysis, presentation))

@@ -11,11 +11,12 @@ from stackcp.diagnostics import table_checks
 from stackcp.evaluation.settings import Settings, left_out_notes, require_column
 from stackcp.evaluation.split import split_columns
 from stackcp.forecasting.problem import varying
-from stackcp.prediction import forecasts
 from stackcp.prediction.new_rows import read_new_rows
 from stackcp.tables.options import ReadOptions
 from stackcp.tables.reader import file_content, read_bytes
 from stackcp.tables.table import Table
+from stackcp.tasks.forecasting import forecasts
+from stackcp.tasks.forecasting.analysis import problem_of
 
 
 def _with_future(
@@ -28,7 +29,7 @@ def _with_future(
         say(*(f"{new.name}: {note}" for note in new.notes))
         return settings, new.frame
     known = table.frame[table.frame[settings.target].notna()]
-    needs = varying(known, settings.question().layout(known))
+    needs = varying(known, problem_of(settings).layout(known))
     future = forecasts.later_rows(table, settings)
     unknown = [name for name in needs if future is None or future[name].isna().all()]
     if unknown:
@@ -49,10 +50,10 @@ def forecast(options: Namespace) -> None:
     say(
         *table.notes,
         *left_out_notes(table, settings),
-        *table_checks.outlier_targets(table, settings),
+        *table_checks.target_cautions(table, settings),
     )
 
     settings, future = _with_future(table, settings, options)
-    rows = forecast_rows(table, settings, future, options.scheduler)
+    rows, _ = forecast_rows(table, settings, future, options.scheduler)
     write_rows(rows, options.output, options.alpha, settings.side)
     say("That holds in the long run, not for any one period. `evaluate --horizon` tests it.")

@@ -13,6 +13,7 @@ from tqdm import tqdm
 from stackcp import text
 from stackcp.conformal.ranks import exact_alpha
 from stackcp.errors import InputError
+from stackcp.estimators.answers import Answers, Request
 from stackcp.estimators.cluster import on_cluster
 from stackcp.estimators.parallel import Progress
 from stackcp.evaluation.settings import (
@@ -21,11 +22,13 @@ from stackcp.evaluation.settings import (
     default_settings,
     require_column,
 )
-from stackcp.prediction import forecasts
+from stackcp.forecasting.model import ForecastModel
+from stackcp.prediction.predictor import Predictor, fit_predictor
 from stackcp.reporting import exports
 from stackcp.tables.options import ReadOptions
 from stackcp.tables.reader import file_content
 from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 
 
 def say(*lines: str) -> None:
@@ -59,18 +62,9 @@ def settings_from(table: Table, options: Namespace) -> Settings:
     for name in (*options.use, *options.drop, *filter(None, [options.cover_each])):
         require_column(table, name)
     task = options.task or preset.task
-    numeric = (
-        options.log_target
-        or options.whole_numbers
-        or options.side != "both"
-        or options.conformity != "adaptive"
-        or (options.lower_bound, options.upper_bound) != (None, None)
-    )
-    if numeric if task == "classification" else options.by_class or options.no_empty_sets:
-        raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
     used = {*preset.predictors} - {options.group} | {*options.use, options.cover_each}
     used -= {*options.drop, preset.target}
-    return preset.changed(
+    settings = preset.changed(
         predictors=tuple(name for name in table.frame.columns if name in used),
         learners=tuple(options.learners or preset.learners),
         n_folds=preset.n_folds if options.folds is None else options.folds,
@@ -92,6 +86,9 @@ def settings_from(table: Table, options: Namespace) -> Settings:
         series=options.series,
         allow_empty=not options.no_empty_sets,
     )
+    if task_of(settings).foreign_settings(settings.changed(whole_numbers=options.whole_numbers)):
+        raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
+    return settings
 
 
 def check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:
@@ -114,12 +111,17 @@ def write_rows(rows: pd.DataFrame, path: Path, alpha: float, side: str) -> None:
     say(f"Wrote {text.count(len(rows), 'row')} to {path}, at {text.level(alpha)} coverage{sides}.")
 
 
+def fitted(table: Table, settings: Settings, scheduler: str | None) -> Predictor:
+    with on_cluster(scheduler), progress_bar() as progress:
+        return fit_predictor(table, settings, progress)
+
+
 def forecast_rows(
     table: Table, settings: Settings, future: pd.DataFrame | None, scheduler: str | None
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, Answers]:
     exact_alpha(settings.alpha)
-    with on_cluster(scheduler), progress_bar() as progress:
-        outlook = forecasts.fit_outlook(table, settings, progress)
-    rows, cautions = forecasts.forecast_rows(outlook, future, settings.alpha, settings.side)
-    say(*cautions)
-    return rows
+    model = fitted(table, settings, scheduler).model
+    assert isinstance(model, ForecastModel)
+    rows, answers = model.forecast(future, Request(settings.alpha, settings.side))
+    say(*answers.cautions)
+    return rows, answers

@@ -5,16 +5,18 @@ from argparse import Namespace
 
 from stackcp.cli.shared import progress_bar, say
 from stackcp.errors import InputError
+from stackcp.estimators.answers import Request
 from stackcp.estimators.cluster import on_cluster
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain.drivers import drivers
 from stackcp.evaluation.settings import Settings, require_column
 from stackcp.prediction import new_cases
-from stackcp.prediction.new_rows import Request, fit_predictor, unlabelled_rows
-from stackcp.reporting.story.gain import could_be_estimate
+from stackcp.prediction.new_rows import unlabelled_rows
+from stackcp.prediction.predictor import fit_predictor
 from stackcp.reporting.story.presentation import PresentationOptions
-from stackcp.tables.table import Table, kind_of
-from stackcp.text import label_text
+from stackcp.reporting.story.teller import teller_for
+from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 
 
 def _check_estimate(table: Table, settings: Settings, name: str) -> None:
@@ -22,19 +24,12 @@ def _check_estimate(table: Table, settings: Settings, name: str) -> None:
     column, target = table.frame[name], table.frame[settings.target]
     if name in (settings.target, settings.time):
         raise InputError(f"--estimate needs a column of today's estimates, not {name!r} itself.")
-    if settings.task == "regression":
-        if kind_of(column) != "number":
-            raise InputError(f"--estimate needs a column of numbers, and {name!r} is not one.")
-    elif {*map(label_text, target.dropna().unique())}.isdisjoint(map(label_text, column.unique())):
-        raise InputError(
-            f"--estimate needs a column with the labels of {settings.target!r}, and {name!r} has "
-            "none of them."
-        )
+    task_of(settings).check_estimate(target, column)
 
 
-def labels_from(table: Table, settings: Settings, options: Namespace) -> PresentationOptions:
+def presentation_from(table: Table, settings: Settings, options: Namespace) -> PresentationOptions:
     if options.threshold is not None:
-        if settings.task != "regression":
+        if not task_of(settings).has_amounts:
             raise InputError("--threshold is for a target of numbers; drop it, or set --task.")
         if not math.isfinite(options.threshold):
             raise InputError("--threshold must be a finite number.")
@@ -51,7 +46,8 @@ def labels_from(table: Table, settings: Settings, options: Namespace) -> Present
 
 def estimate_notes(analysis: Analysis, presentation: PresentationOptions) -> list[str]:
     name = presentation.estimate
-    if name is None or could_be_estimate(analysis, analysis.test_rows[name]):
+    teller = teller_for(analysis, analysis.settings.alpha, presentation)
+    if name is None or teller.estimated(analysis.test_rows[name]).any():
         return []
     return [f"The test rows have no estimate in {name!r}, so the gain is over having no model."]
 
@@ -62,13 +58,13 @@ def add_findings(analysis: Analysis, alpha: float, scheduler: str | None) -> Non
     request = Request(alpha, allow_empty=analysis.settings.allow_empty)
     with on_cluster(scheduler), progress_bar() as progress:
         try:
-            analysis.findings["drivers"] = drivers(analysis, alpha, progress)
+            analysis.keep(drivers(analysis, alpha, progress))
         except InputError as error:
             notes.append(f"Left out what drives the prediction. {error}")
         try:
             if len(new.frame):
-                model = fit_predictor(analysis, False, progress)
-                analysis.findings["new cases"] = new_cases.predicted(analysis, model, new, request)
+                model = fit_predictor(analysis.table, analysis.settings, progress)
+                analysis.keep(new_cases.predicted(model, new, request))
         except InputError as error:
             notes.append(f"Left out the rows without a target. {error}")
     say(*notes)

@@ -9,7 +9,6 @@ from stackcp.conformal.ranks import (
     allowed_misses,
     conformal_rank,
     conformal_threshold,
-    exact_alpha,
     has_enough_rows,
     on_side,
     unbounded_limits,
@@ -49,28 +48,14 @@ class QuantileCalibration:
 
     quantiles: Floats  # of the calibration rows
     y: Floats
-    depths: Indices | None = None  # only in files of format version 1
 
     def limits(self, new: Floats, alpha: float, side: str = "both") -> Floats:
-        if self.depths is not None and side == "both":
-            return self._version_1_limits(new, alpha, self.depths)
         lower, upper = _halves(self.quantiles, side)
         below, above = _depths(lower, self.y), _depths(upper, -self.y)
         depths = {"both": np.minimum(below, above), "lower": below, "upper": above}[side]
         depth = -conformal_threshold(-depths, alpha)
         limits = np.column_stack([_at_depth(half, depth) for half in _halves(new, side)])
         return on_side(limits * [1, -1], side)
-
-    def _version_1_limits(self, new: Floats, alpha: float, depths: Indices) -> Floats:
-        """A margin round the band that held 1 − α of the training rows. These may not nest."""
-        depth = np.sort(depths)[int(exact_alpha(alpha) * len(depths))]
-        low, high = self.quantiles[:, depth], self.quantiles[:, -1 - depth]
-        margin = conformal_threshold(np.maximum(low - self.y, self.y - high), alpha)
-        low, high = new[:, depth], new[:, -1 - depth]
-        middle = (low + high) / 2
-        return np.column_stack(
-            [np.minimum(low - margin, middle), np.maximum(high + margin, middle)]
-        )
 
 
 def own_quantiles(y: Floats, alpha: float, side: str = "both") -> Floats:

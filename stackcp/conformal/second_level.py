@@ -34,11 +34,9 @@ from stackcp.conformal.venn_abers import LabelCalibration
 from stackcp.errors import InputError
 
 
-class Answer(NamedTuple):
-    """For each new row, a prediction and a region: two limits, or a mask of the classes."""
-
-    predictions: np.ndarray
-    regions: np.ndarray
+class Limits(NamedTuple):
+    predictions: Floats
+    regions: Floats  # (rows, 2)
     cautions: list[str]
 
 
@@ -90,7 +88,7 @@ class IntervalLevel:
     def predict(self, outputs: BaseOutputs) -> Floats:
         return self.scale.backward(self._meta_learner.predict(outputs))
 
-    def answer(self, outputs: BaseOutputs, alpha: float, side: str = "both") -> Answer:
+    def answer(self, outputs: BaseOutputs, alpha: float, side: str = "both") -> Limits:
         check_side(side)
         predictions = self._meta_learner.predict(outputs)
         if too_few := too_few_rows(self.n, alpha):
@@ -105,7 +103,7 @@ class IntervalLevel:
                 # A mean can lie outside a narrow interval of skewed errors; error bars need it in.
                 limits = _hull(limits, np.column_stack([predictions, predictions]))
             cautions = _group_cautions(self._outputs.strata, outputs.strata, alpha)
-        return Answer(self.scale.backward(predictions), self.scale.limits(limits), cautions)
+        return Limits(self.scale.backward(predictions), self.scale.limits(limits), cautions)
 
     def _tail_limits(
         self, learner: TailMetaLearner, outputs: BaseOutputs, alpha: float, side: str
@@ -161,15 +159,13 @@ class SetLevel:
         )
 
     def _views(self, outputs: BaseOutputs) -> LabelViews:
-        return outputs.views or LabelViews.of(outputs.by_learner(len(self.classes)).mean(axis=1))
+        assert outputs.views
+        return outputs.views
 
     @functools.cached_property
     def weights(self) -> Floats:
         """Of each learner in the blend."""
-        probabilities = self._outputs.by_learner(len(self.classes))
-        if self._outputs.views is None:
-            return np.full(probabilities.shape[1], 1 / probabilities.shape[1])
-        return mixture_weights(probabilities, self._codes)
+        return mixture_weights(self._outputs.by_learner(len(self.classes)), self._codes)
 
     @property
     def error_rate(self) -> float:
@@ -187,29 +183,24 @@ class SetLevel:
         """Calibrated probabilities: (rows, classes)."""
         return self._calibration(judgement.support)
 
-    def _likeliest(self, judgement: Judgement) -> Indices:
-        # A file of format version 1 keeps the predictions that it was saved with.
-        return (self.chances(judgement) if self._outputs.views else judgement.support).argmax(
-            axis=1
-        )
+    def likeliest(self, judgement: Judgement, chances: Floats | None = None) -> np.ndarray:
+        """`chances` spares working them out again."""
+        return self.classes[(self.chances(judgement) if chances is None else chances).argmax(1)]
 
-    def likeliest(self, judgement: Judgement) -> np.ndarray:
-        return self.classes[self._likeliest(judgement)]
-
-    def decide(self, judgement: Judgement, alpha: float, allow_empty: bool = True) -> Answer:
+    def sets(
+        self, judgement: Judgement, alpha: float, allow_empty: bool = True
+    ) -> tuple[Mask, list[str]]:
+        """With cautions."""
         cautions = _group_cautions(self._outputs.strata, judgement.strata, alpha)
         if too_few := too_few_rows(self.n, alpha, result="Every set holds every label"):
             cautions = [too_few]
         elif self._by_class:
             cautions += rare_class_cautions(self.classes, self._class_sizes, alpha)
-        sets, likeliest = label_sets(judgement.p_values, alpha), self._likeliest(judgement)
+        sets = label_sets(judgement.p_values, alpha)
         if not allow_empty:
             # The label that stays longest as alpha rises, so that the sets still nest.
             preference = judgement.p_values + 1e-12 * judgement.support
             # A class that is too small to rule out is in every set, and is no answer.
             judged = (self._class_sizes >= rows_needed(alpha)) | (not self._by_class)
             sets |= never_empty(sets & judged, preference * judged)
-        return Answer(self.classes[likeliest], sets, cautions)
-
-    def answer(self, outputs: BaseOutputs, alpha: float, allow_empty: bool = True) -> Answer:
-        return self.decide(self.judge(outputs), alpha, allow_empty)
+        return sets, cautions

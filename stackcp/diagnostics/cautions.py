@@ -1,8 +1,9 @@
 """A doubt, with the change of settings that answers it."""
 
-import shlex
 from dataclasses import dataclass
 from typing import Any
+
+from stackcp import shell
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Remedy:
     @classmethod
     def naming(cls, action: str, setting: str, column: str) -> "Remedy":
         return cls(
-            action, f"--{setting.replace('_', '-')} {shlex.quote(column)}", {setting: column}
+            action, f"--{setting.replace('_', '-')} {shell.quote(column)}", {setting: column}
         )
 
 
@@ -30,3 +31,12 @@ class Caution:
 
 COVER_EACH_CLASS = Remedy("Cover each class", "--by-class", {"by_class": True})
 TEST_EVERY_ROW = Remedy("Test every row", "--every-row", {"every_row": True})
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A change of settings that is offered, never applied unasked."""
+
+    reason: str
+    action: str
+    changes: dict[str, Any]

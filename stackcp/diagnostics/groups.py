@@ -10,13 +10,13 @@ from scipy import stats
 from stackcp import text
 from stackcp.arrays import Floats, Indices
 from stackcp.diagnostics.cautions import COVER_EACH_CLASS, Caution, Remedy
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.estimators.strata import MOST_BANDS, MOST_VALUES
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.settings import Settings
 from stackcp.tables.profile import profiles
 from stackcp.tables.table import kind_of
-from stackcp.tasks.classification.analysis import SetAnalysis
+from stackcp.tasks import task_of
 
 FALSE_ALARMS = 0.05
 _MOST_CATEGORIES = 12
@@ -45,8 +45,7 @@ def groupings(analysis: Analysis) -> list[Grouping]:
     settings = analysis.settings
     columns = [name for name in analysis.table.frame if name != settings.target]
     columns.sort(key=lambda name: name != settings.time)
-    # Classes are worth checking. A numeric target's extremes are missed by any good method.
-    truth = [Grouping(settings.target)] * (settings.task == "classification")
+    truth = map(Grouping, analysis.class_columns)
     return [*truth, Grouping("prediction", False), Grouping("size", False), *map(Grouping, columns)]
 
 
@@ -170,11 +169,8 @@ class Weak(NamedTuple):
 
 def weak_classes(analysis: Analysis, alpha: float) -> list[Weak]:
     """Least covered first. Classes are the user's first concern, so they are tested apart."""
-    if analysis.settings.task != "classification":
-        return []
-    grouping = Grouping(analysis.settings.target)
-    tally = _tally(analysis, grouping, alpha)
-    found = _candidates(grouping, tally)
+    by_class = map(Grouping, analysis.class_columns)
+    found = [w for each in by_class for w in _candidates(each, _tally(analysis, each, alpha))]
     weak = [each for each in found if each.chance < FALSE_ALARMS / len(found)]
     return sorted(weak, key=lambda each: each.coverage)
 
@@ -191,16 +187,16 @@ def remedy(analysis: Analysis, grouping: Grouping) -> Remedy | None:
     if name == settings.target:
         return COVER_EACH_CLASS
     unusable = name not in settings.predictors and profiles(analysis.table)[name].unfit
-    if unusable or settings.horizon or name in (settings.group, settings.time):
+    is_supported = "cover_each" not in task_of(settings).unsupported
+    if unusable or not is_supported or name in (settings.group, settings.time):
         return None
     return Remedy.naming(f"Cover each group of {name}", "cover_each", name)
 
 
 def _is_new_label(analysis: Analysis, weak: Weak) -> bool:
     """No remedy covers a label that was never learned."""
-    if not isinstance(analysis, SetAnalysis) or weak.grouping.name != analysis.settings.target:
-        return False
-    return weak.group not in map(written, analysis.classes)
+    is_class = weak.grouping == Grouping(analysis.settings.target)
+    return is_class and weak.group in map(written, analysis.unlearned_classes)
 
 
 def caution(analysis: Analysis, weak: Weak) -> Caution:

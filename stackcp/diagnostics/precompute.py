@@ -2,7 +2,7 @@
 
 from stackcp.diagnostics.sentences import comparison_sentence
 from stackcp.diagnostics.verdict import judge
-from stackcp.estimators.parallel import one_quiet_core
+from stackcp.estimators.threads import one_quiet_core
 from stackcp.evaluation.analysis import Analysis
 
 PAPER_ALPHAS = (0.2, 0.15, 0.1)

@@ -1,11 +1,9 @@
 """What to ask the user when a random split would flatter the model."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 
-from stackcp import text
+from stackcp import shell, text
 from stackcp.diagnostics import dependence
 from stackcp.diagnostics.cautions import Caution, Remedy
 from stackcp.diagnostics.table_checks import remembered
@@ -16,6 +14,7 @@ from stackcp.forecasting.backtest import longest_horizon
 from stackcp.forecasting.calendar import Calendar
 from stackcp.tables.profile import REPEATING_ID, profiles
 from stackcp.tables.table import Table, kind_of
+from stackcp.tasks import task_of
 
 _SAMPLE = 20_000
 
@@ -81,15 +80,17 @@ def backtest_remedy(table: Table, settings: Settings, time: str) -> Remedy | Non
     series = remembered(
         table, "series", (settings.target, time), lambda: _likely_series(frame, time)
     )
-    flag = f"--time {shlex.quote(time)} --horizon {horizon}"
-    flag += f" --series {shlex.quote(series)}" if series else ""
+    flag = f"--time {shell.quote(time)} --horizon {horizon}"
+    flag += f" --series {shell.quote(series)}" if series else ""
     action = f"Forecast {text.count(horizon, calendar.noun)} ahead"
     return Remedy(action, flag, {"time": time, "horizon": horizon, "series": series})
 
 
 def questions(table: Table, settings: Settings) -> list[Caution]:
-    if settings.horizon is not None:
-        return []
+    return task_of(settings).questions(table, settings)
+
+
+def about_a_holdout(table: Table, settings: Settings) -> list[Caution]:
     if settings.time:
         remedy = (
             None

@@ -9,7 +9,7 @@ from scipy import stats
 
 from stackcp import text
 from stackcp.arrays import Indices
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain.browse import Filter
 from stackcp.evaluation.explain.cases import Along
@@ -52,8 +52,8 @@ def subset_caveat(
     elif settings.by_class:
         whom = "each whole class"
     said = [f"The {target} target is for {whom}; no other subset is promised it."]
-    if settings.task == "regression" and any(each.column == settings.target for each in filters):
-        said.append("Rows picked by their true value can be far from it even with a perfect model.")
+    if any(each.column == settings.target for each in filters):
+        said += words_for(analysis).picked_by_truth
     counted = analysis.outcome("stacked", alpha).covered[rows][analysis.counted[rows]]
     if settings.time or settings.group or len(counted) < len(rows):
         said.append("The share is noisy, the more so as these rows may not be independent.")
@@ -67,28 +67,11 @@ def subset_caveat(
 
 
 def row_sentence(analysis: Analysis, alpha: float, row: int, unit: str = "") -> str:
-    outcome, name = analysis.outcome("stacked", alpha), f"Row {analysis.tested[row] + 1:,}"
-    covered, truth = outcome.covered[row], analysis.y_test[row]
-    start = f"{name} was {'covered' if covered else 'missed'}: {analysis.settings.target} was"
-    if analysis.settings.task == "classification":
-        held = analysis.region_columns(outcome.regions[[row]])["set"][0].replace(" | ", ", ")
-        return (
-            f"{start} {text.label_text(truth)}, and its {text.level(alpha)} set "
-            f"{f'held {held}' if outcome.sizes[row] else 'was empty'}."
-        )
-    low, high = outcome.regions[row]
-    where = "inside" if covered else "below" if truth < low else "above"
-    value, lower, upper = _told_apart([truth, low, high], unit)
-    return f"{start} {value}, {where} its {text.level(alpha)} interval of {lower} to {upper}."
-
-
-def _told_apart(values: Sequence[float], unit: str) -> list[str]:
-    """A near miss must not read as "41.2, above 41.2"."""
-    for digits in range(3, 16):
-        written = [text.number(value, digits) for value in values]
-        if len(set(written)) == len(set(values)):
-            break
-    return written if digits > 3 else [text.amount(value, unit) for value in values]
+    result = "covered" if analysis.outcome("stacked", alpha).covered[row] else "missed"
+    outcome = words_for(analysis).row_outcome(alpha, row, unit)
+    return (
+        f"Row {analysis.tested[row] + 1:,} was {result}: {analysis.settings.target} was {outcome}."
+    )
 
 
 def reason_sentence(
@@ -105,22 +88,12 @@ def reason_sentence(
     return f"{start} The largest estimated push is {way}, from {columns[top]}."
 
 
-def along_sentence(found: Along, unit: str = "") -> str:
-    start, answers = f"Over the values of {found.values.name} shown,", found.answers
-    if found.classes is not None:
-        label = int(np.ptp(answers.centres, axis=0).argmax())
-        what = f"the chance of {text.label_text(found.classes[label])}"
-        return f"{start} {_span(what, answers.centres[:, label], '{:.0%}'.format)}."
-
-    def write(value: float) -> str:
-        return text.amount(value, unit)
-
-    parts = [_span("the prediction", answers.centres[:, 0], write)]
-    if np.isfinite(answers.sizes).all():
-        parts.append(_span("the width", answers.sizes, write))
-    return f"{start} {', and '.join(parts)}."
+def along_sentence(analysis: Analysis, found: Along, unit: str = "") -> str:
+    return (
+        f"Over the values of {found.values.name} shown, {words_for(analysis).along(found, unit)}."
+    )
 
 
-def _span(what: str, values: np.ndarray, write: Callable[[float], str]) -> str:
+def span_words(what: str, values: np.ndarray, write: Callable[[float], str]) -> str:
     low, high = write(values.min()), write(values.max())
     return f"{what} stays at {low}" if low == high else f"{what} lies between {low} and {high}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from stackcp import text
 from stackcp.diagnostics.contest import FEWEST_TEST_ROWS, Ratio, paired_ratio
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.estimators.learners.catalogue import label_of
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain.contributions import costs
@@ -161,7 +161,7 @@ def since(run: Run, earlier: Run, alpha: float, unit: str = "") -> str:
         (text.percent(each.outcome("stacked", alpha).coverage), each.typical_size("stacked", alpha))
         for each in (before, now)
     )
-    unit = "" if words_for(now).size_unit else unit
+    unit = words_for(now).unit(unit)
     moved = f"stayed at {was[0]}" if was[0] == is_now[0] else f"went from {was[0]} to {is_now[0]}"
     return (
         f"{opening} coverage {moved}, and "

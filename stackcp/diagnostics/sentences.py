@@ -6,9 +6,9 @@ from scipy import stats
 from stackcp import text
 from stackcp.diagnostics.contest import FEWEST_TEST_ROWS, Contest, Ratio, loss_ratio, size_ratio
 from stackcp.diagnostics.groups import Weak
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.evaluation.findings import Repeats
 
 _LEAST_GAIN = 0.03
 
@@ -135,58 +135,6 @@ def comparison_sentence(analysis: Analysis, alpha: float) -> str:
     return f"{opening} {names[best]} has the {measure}{among}."
 
 
-def how_far(analysis: BacktestAnalysis) -> str:
-    return f"{text.count(analysis.backtest.clock.horizon, analysis.calendar.noun)} ahead"
-
-
-def _forward_guarantee(analysis: BacktestAnalysis, level: str) -> list[str]:
-    noun, region = analysis.calendar.noun, words_for(analysis).plain_region
-    found = [
-        f"Each {region} was made {how_far(analysis)}, from the outcomes known by then.",
-        f"After misses the {region}s grow, and after hits they shrink. So in the long run {level} "
-        f"are right however the data drift. Nothing is promised for any one {noun}, and misses "
-        "come in runs, most of all after a sudden change.",
-    ]
-    if analysis.settings.task == "classification":
-        found.append("That holds for labels known when the test began. A new one is always missed.")
-    if analysis.needs:
-        found.append(
-            f"The test was given each {noun}'s true {text.listing(analysis.needs, most=4)}. If you "
-            "must guess those, expect more misses."
-        )
-    return found
-
-
-def guarantee(analysis: Analysis, alpha: float) -> list[str]:
-    """What the coverage target promises, given how the rows were split."""
-    settings, level = analysis.settings, text.level(alpha)
-    if isinstance(analysis, BacktestAnalysis):
-        return _forward_guarantee(analysis, level)
-    each = ["class"] * settings.by_class + [f"group of {settings.cover_each}"] * bool(
-        settings.cover_each
-    )
-    within = f" in each {text.listing(each)}" * bool(each)
-    found = [
-        f"The {level} is an average over many cases{within}: some kinds of case will be missed "
-        "more often."
-    ]
-    if settings.time:
-        found.append(
-            f"The test used the latest rows by {settings.time}. Nothing is guaranteed about the "
-            "future: the result shows how the recent past went, and may not last if things change."
-        )
-    if settings.group:
-        tested = text.count(analysis.test_rows[settings.group].nunique(dropna=False), "value")
-        found.append(
-            f"The test used {tested} of {settings.group} that the model had never seen. Nothing "
-            "is guaranteed for new ones: the result is an estimate, and with few of them luck "
-            "counts for more than the error bands show."
-        )
-    if not (settings.time or settings.group):
-        found.append("It holds, approximately, only for new cases that are like those in the data.")
-    return found
-
-
 def noise_sentences(analysis: Analysis, alpha: float, found: Contest) -> list[str]:
     """Paired comparisons with the rival, on the same test rows."""
     words = words_for(analysis)
@@ -216,29 +164,30 @@ def cover_each_sentence(analysis: Analysis, alpha: float) -> str:
     return f"Each group of {column} is ranked on its own, which takes the mean {words.size} {cost}."
 
 
-def repeats_sentence(analysis: Analysis) -> str:
-    found, words = analysis.findings["repeats"], words_for(analysis)
-    splits, rival = found["splits"], analysis.methods[analysis.rival]
-    coverage = text.percent(float(np.mean([split["stacked"]["coverage"] for split in splits])))
+def repeats_sentence(analysis: Analysis, found: Repeats) -> str:
+    words = words_for(analysis)
+    splits, rival = found.splits, analysis.methods[analysis.rival]
+    coverage = text.percent(float(np.mean([split["stacked"].coverage for split in splits])))
     opening = (
-        f"Over {len(splits)} splits at {text.level(found['alpha'])}, coverage averaged {coverage}."
+        f"Over {len(splits)} splits at {text.level(found.alpha)}, coverage averaged {coverage}."
     )
+    is_matched = all(split["stacked"].matched is not None for split in splits)
     sizes = [
         [
-            split[method].get("matched", split[method]["size"])
+            split[method].matched if is_matched else split[method].size
             for method in ("stacked", analysis.rival)
         ]
         for split in splits
     ]
     if not all(ours and theirs for ours, theirs in sizes):
         return opening
-    logs = np.log([ours / theirs for ours, theirs in sizes])
+    logs = np.log(np.divide(*np.array(sizes, dtype=float).T))
     # Splits share rows, so their spread understates the noise (Nadeau and Bengio's correction).
     overlap = len(analysis.trials[0].y_test) / analysis.n_train
     error = logs.std(ddof=1) * np.sqrt(1 / len(logs) + overlap) * stats.t.ppf(0.975, len(logs) - 1)
     verdict = "more than noise" if abs(logs.mean()) > error else "within noise"
-    theirs = text.percent(float(np.mean([split[analysis.rival]["coverage"] for split in splits])))
-    matched = "At equal coverage, " * all("matched" in split["stacked"] for split in splits)
+    theirs = text.percent(float(np.mean([split[analysis.rival].coverage for split in splits])))
+    matched = "At equal coverage, " * is_matched
     return (
         f"{opening} {rival}'s averaged {theirs}. {matched}Stacked was {words.smaller} in "
         f"{(logs < 0).sum()} of them. "

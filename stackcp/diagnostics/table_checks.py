@@ -8,14 +8,12 @@ import numpy as np
 
 from stackcp import text
 from stackcp.diagnostics import dependence
-from stackcp.errors import InputError
-from stackcp.estimators.checks.outliers import SKIPPED, UNGUARDED, outlier_caution, outlier_rows
 from stackcp.estimators.folds import group_name_cautions
-from stackcp.estimators.preprocessing.features import Schema
 from stackcp.evaluation.settings import Settings
-from stackcp.evaluation.split import labelled_rows, split_columns, table_copies
+from stackcp.evaluation.split import split_columns, table_copies
 from stackcp.tables.profile import data_warnings
-from stackcp.tables.table import Table, kind_of
+from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 
 Value = TypeVar("Value")
 
@@ -31,26 +29,7 @@ def remembered(table: Table, name: str, key: object, compute: Callable[[], Value
     return kept[name][1]
 
 
-def _outlier_targets(table: Table, settings: Settings) -> list[str]:
-    rows, column = labelled_rows(table, settings), table.frame[settings.target]
-    if settings.task != "regression" or kind_of(column) != "number" or not settings.predictors:
-        return []
-    frame, y = table.frame[list(settings.predictors)].iloc[rows], column.to_numpy(float)[rows]
-    if not np.isfinite(y).all():
-        return []
-    copies = table_copies(table, settings)
-    try:
-        features, target = Schema(frame).features(frame), settings.scale.forward(y)
-    except InputError:  # the Model page names this fault
-        return []
-    outliers = outlier_rows(features, target, None if copies is None else copies[rows])
-    places = [f"row {row + 1:,}" for row in rows[outliers]]
-    effect = UNGUARDED if settings.conformity == "paper" else SKIPPED
-    effect = "Each throws off the forecasts that follow it." if settings.horizon else effect
-    return [outlier_caution(repr(settings.target), y[outliers], places, effect)] if places else []
-
-
-def outlier_targets(table: Table, settings: Settings) -> list[str]:
+def target_cautions(table: Table, settings: Settings) -> list[str]:
     key = (
         split_columns(settings),
         settings.task,
@@ -58,7 +37,9 @@ def outlier_targets(table: Table, settings: Settings) -> list[str]:
         settings.conformity,
         settings.horizon,
     )
-    return remembered(table, "wild", key, lambda: _outlier_targets(table, settings))
+    return remembered(
+        table, "outliers", key, lambda: task_of(settings).target_cautions(table, settings)
+    )
 
 
 def copy_notes(table: Table, settings: Settings) -> list[str]:
@@ -67,11 +48,8 @@ def copy_notes(table: Table, settings: Settings) -> list[str]:
         return []
     repeats = int((copies != np.arange(len(copies))).sum())
     opening = f"{text.count(repeats, 'row repeats', 'rows repeat')} an earlier row, beyond chance."
-    if settings.conformity == "paper" and settings.task == "regression":
-        return [
-            f"{opening} The paper's folds part such copies, so intervals can be far too narrow; "
-            "remove them, or use the adaptive score."
-        ]
+    if harm := task_of(settings).copy_caution(settings):
+        return [f"{opening} {harm}"]
     return [
         f"{opening} All are kept. Copies share a fold and a side of the test, and count once "
         "when limits are set."
@@ -89,7 +67,7 @@ def data_cautions(table: Table, settings: Settings) -> list[str]:
         return data_warnings(table, settings.target, tuple(others))
 
     found = remembered(table, "data", (settings.target, settings.predictors), giveaways)
-    return [*found, *outlier_targets(table, settings)]
+    return [*found, *target_cautions(table, settings)]
 
 
 def group_cautions(table: Table, settings: Settings) -> list[str]:

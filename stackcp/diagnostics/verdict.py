@@ -8,9 +8,9 @@ from stackcp.diagnostics import groups, sentences, table_checks
 from stackcp.diagnostics.cautions import TEST_EVERY_ROW, Caution
 from stackcp.diagnostics.contest import FEWEST_TEST_ROWS, Contest, contest
 from stackcp.diagnostics.questions import questions
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.settings import FEW_ROWS
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 _MOST_GROUPS = 3
 
@@ -56,10 +56,7 @@ def _small_test(analysis: Analysis, alpha: float) -> list[Caution]:
     if rows >= FEWEST_TEST_ROWS and not can_grow:
         return []
     low, high = analysis.outcome("stacked", alpha).band
-    size = text.count(rows, "test row" if analysis.counted.all() else "distinct test row")
-    if isinstance(analysis, BacktestAnalysis):
-        size = text.count(analysis.n_steps, f"tested {analysis.calendar.noun}")
-        size += " whose errors overlap" * (analysis.settings.horizon != 1)
+    size = words_for(analysis).test_size
     return [
         Caution(
             f"With {size}, the test is too small to tell much: a sound "
@@ -108,3 +105,12 @@ def _judge(analysis: Analysis, alpha: float) -> Verdict:
 
 def judge(analysis: Analysis, alpha: float) -> Verdict:
     return analysis.remembered("verdict", alpha, lambda: _judge(analysis, alpha))
+
+
+def shortfall(analysis: Analysis, alpha: float) -> list[str]:
+    """What the test says against trusting new predictions."""
+    outcome = analysis.outcome("stacked", alpha)
+    return [
+        f"In the test, only {text.percent(outcome.coverage)} of the {text.level(alpha)} "
+        f"{words_for(analysis).region}s were right. These may well miss as often."
+    ] * outcome.falls_short

@@ -11,8 +11,8 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from stackcp.arrays import Floats
-from stackcp.conformal.second_level import Answer
 from stackcp.errors import InputError, StackcpWarning
+from stackcp.estimators.answers import Request
 from stackcp.estimators.checks.arguments import stray_word_cautions, weight_cautions
 from stackcp.estimators.folds import group_name_cautions
 from stackcp.estimators.preprocessing.features import as_frame
@@ -39,6 +39,8 @@ def at_levels(regions: Callable[[float], np.ndarray], alpha: Any) -> np.ndarray:
 
 
 class TableEstimator(BaseEstimator):
+    _model: Any
+
     def _training_frame(self, X: Any, groups: Any) -> pd.DataFrame:
         frame = as_frame(X)
         self._columns, self.n_features_in_ = frame.columns, frame.shape[1]
@@ -64,20 +66,15 @@ class TableEstimator(BaseEstimator):
             frame = frame.set_axis(self._columns, axis=1)
         return frame
 
-    def _regions(
-        self, answer: Callable[[float], Answer], alpha: Any, cautions: list[str]
-    ) -> np.ndarray:
-        """The regions at each alpha. Warns once of these cautions and of the answers' own."""
-        cautions = list(cautions)
-
-        def regions(each: float) -> np.ndarray:
-            found = answer(each)
-            cautions.extend(found.cautions)
-            return found.regions
-
-        stacked = at_levels(regions, alpha)
-        self._warn(cautions, depth=2)
-        return stacked
+    def _regions(self, X: Any, alpha: Any, **asked: Any) -> np.ndarray:
+        """The regions at one alpha; or at several, along a last axis."""
+        frame = self._new_frame(X)
+        alphas = number_list(alpha, "alpha").tolist() if np.ndim(alpha) else [alpha]
+        found = self._model.answer_each(frame, [Request(each, **asked) for each in alphas])
+        cautions = [caution for each in found for caution in each.cautions]
+        self._warn([*found[0].range_cautions, *cautions], depth=2)
+        regions = np.stack([each.regions for each in found], axis=-1)
+        return regions if np.ndim(alpha) else regions[..., 0]
 
     @staticmethod
     def _warn(cautions: Iterable[str], depth: int = 1) -> None:

@@ -107,10 +107,4 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         Several alphas give (m, classes, alphas). Unless `allow_empty`, a set that would be empty
         keeps its best label, and coverage can then exceed the target.
         """
-        frame = self._new_frame(X)
-        outputs, cautions = self._model.outputs_and_range_cautions(frame)
-        level = self._model.level
-        judgement = level.judge(outputs)
-        return self._regions(
-            lambda each: level.decide(judgement, each, allow_empty), alpha, cautions
-        )
+        return self._regions(X, alpha, allow_empty=allow_empty)

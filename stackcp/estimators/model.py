@@ -1,18 +1,28 @@
-"""A stack with its second level: raw rows in, answers out."""
+"""The fitted models for rows in no order: a stack with its second level."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeGuard, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from stackcp import text
+from stackcp.arrays import Floats
 from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.scale import TargetScale
 from stackcp.conformal.second_level import IntervalLevel, SetLevel
 from stackcp.conformal.solvers.linear import check_conformity
 from stackcp.errors import InputError
+from stackcp.estimators.answers import (
+    Answers,
+    Intervals,
+    Model,
+    Request,
+    Sets,
+    chance_name,
+    quantile_name,
+)
 from stackcp.estimators.checks.arguments import frozen_cautions
 from stackcp.estimators.checks.rows import Ranges, outlier_cautions, paper_cautions
 from stackcp.estimators.parallel import Progress
@@ -25,30 +35,63 @@ Level = TypeVar("Level", IntervalLevel, SetLevel)
 
 
 @dataclass(frozen=True)
-class Model(Generic[Level]):
+class StackModel(Model, Generic[Level]):
     schema: Schema
     stack: Stack
     level: Level
-    ranges: Ranges
-    cautions: list[str]  # about the training rows
+    ranges: Ranges | None = None
+    cautions: Sequence[str] = ()  # about the training rows
 
     def outputs(self, frame: pd.DataFrame) -> BaseOutputs:
         return self.stack.outputs(self.schema.features(frame))
 
     def outputs_and_range_cautions(self, frame: pd.DataFrame) -> tuple[BaseOutputs, list[str]]:
         features = self.schema.features(frame)
-        return self.stack.outputs(features), self.ranges.cautions(features)
+        return self.stack.outputs(features), self.ranges.cautions(features) if self.ranges else []
 
 
-AnyModel = Model[IntervalLevel] | Model[SetLevel]
+class IntervalModel(StackModel[IntervalLevel]):
+    def answer_each(self, rows: pd.DataFrame, requests: Sequence[Request]) -> list[Answers]:
+        outputs, beyond = self.outputs_and_range_cautions(rows)
+        return [
+            Intervals(
+                *self.level.answer(outputs, request.alpha, request.side),
+                range_cautions=beyond,
+                further=self._further(outputs, request),
+            )
+            for request in requests
+        ]
+
+    def _further(self, outputs: BaseOutputs, request: Request) -> dict[str, Floats]:
+        further: dict[str, Floats] = {}
+        if request.quantiles:
+            found = self.level.quantiles(outputs, np.array(request.quantiles))
+            further.update(zip(map(quantile_name, request.quantiles), found.T, strict=True))
+        if request.thresholds:
+            names = [f"chance_above_{value:.10g}" for value in request.thresholds]
+            below = self.level.cdf(outputs, np.array(request.thresholds))
+            further.update(zip(names, 1 - below.T, strict=True))
+        return further
 
 
-def gives_intervals(model: AnyModel) -> TypeGuard[Model[IntervalLevel]]:
-    return isinstance(model.level, IntervalLevel)
-
-
-def gives_sets(model: AnyModel) -> TypeGuard[Model[SetLevel]]:
-    return isinstance(model.level, SetLevel)
+class SetModel(StackModel[SetLevel]):
+    def answer_each(self, rows: pd.DataFrame, requests: Sequence[Request]) -> list[Answers]:
+        outputs, beyond = self.outputs_and_range_cautions(rows)
+        judgement, classes = self.level.judge(outputs), self.level.classes
+        chances = self.level.chances(judgement)
+        likeliest = self.level.likeliest(judgement, chances)
+        named = dict(zip(map(chance_name, classes), chances.T, strict=True))
+        return [
+            Sets(
+                likeliest,
+                *self.level.sets(judgement, request.alpha, request.allow_empty),
+                range_cautions=beyond,
+                further=named if request.chances else {},
+                classes=classes,
+                chances=chances,
+            )
+            for request in requests
+        ]
 
 
 def _check_cover_each(column: Any, frame: pd.DataFrame) -> None:
@@ -82,7 +125,7 @@ def fit_intervals(
     scale: TargetScale,
     groups: Any = None,
     progress: Progress | None = None,
-) -> Model[IntervalLevel]:
+) -> IntervalModel:
     plan, schema = interval_plan(plan, conformity, frame), Schema(frame)
     features, y = schema.features(frame), numeric_target(y, len(frame))
     target = scale.forward(y)
@@ -94,7 +137,7 @@ def fit_intervals(
     else:
         cautions = list(paper_cautions(features, y, target, level.worst_tenth()))
     cautions += frozen_cautions(plan.learners, stack, schema, frame, target[:, None])
-    return Model(
+    return IntervalModel(
         schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), cautions
     )
 
@@ -106,7 +149,7 @@ def fit_sets(
     by_class: bool,
     groups: Any = None,
     progress: Progress | None = None,
-) -> Model[SetLevel]:
+) -> SetModel:
     schema = Schema(frame)
     features, (classes, codes) = schema.features(frame), class_codes(y, len(frame))
     plan = replace(set_plan(plan, len(classes), frame), labels=classes)
@@ -115,6 +158,6 @@ def fit_sets(
     level = SetLevel(stack.out_of_fold.take(ranked), codes[ranked], classes, by_class)
     truth = codes[:, None] == np.arange(len(classes))
     cautions = frozen_cautions(plan.learners, stack, schema, frame, truth)
-    return Model(
+    return SetModel(
         schema, stack, level, Ranges(schema, features.take(np.flatnonzero(ranked))), cautions
     )

@@ -1,32 +1,34 @@
 """Independent fits side by side, one core each."""
 
-import functools
 import time
-import warnings
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from joblib import Parallel, delayed, effective_n_jobs
 from sklearn import config_context, get_config
-from sklearn.exceptions import ConvergenceWarning
-from threadpoolctl import ThreadpoolController
 
 from stackcp.errors import InputError
+from stackcp.estimators.threads import one_quiet_core
 
-_thread_pools = functools.cache(ThreadpoolController)
+
+class FitKey(NamedTuple):
+    """On the same rows, fits with the same key give the same result."""
+
+    learner: Any  # one of the stack's, or RIVAL
+    fold: int | str | None = None  # left out of the fit; or a backtest's period, or "pilot"
+    n_folds: int | None = None
+    effort: Hashable = None
+
+
+RIVAL = "cqr"
 
 
 class FitJob(NamedTuple):
-    label: str
+    key: FitKey
+    label: str  # for the progress bar
     work: Callable[[], Any]
     seconds: float = 1.0
-    variant: Hashable = None  # what tells apart tasks with one label
-
-    @property
-    def key(self) -> tuple[str, Hashable]:
-        return self.label, self.variant
 
 
 class Done(NamedTuple):
@@ -36,9 +38,9 @@ class Done(NamedTuple):
 
 @dataclass
 class FitCache:
-    """Tasks already done on the same rows, which need not be done again."""
+    """Fits already done on the same rows, which need not be done again."""
 
-    done: dict[tuple[str, Hashable], Done] = field(default_factory=dict)
+    done: dict[FitKey, Done] = field(default_factory=dict)
     seconds_saved: float = 0.0
 
 
@@ -56,65 +58,54 @@ def part_of(progress: Progress | None, part: int, parts: int, name: str) -> Prog
     return report
 
 
-@contextmanager
-def one_quiet_core() -> Iterator[None]:
-    with _thread_pools().limit(limits=1), warnings.catch_warnings():
-        # A learner that stops at its budget is still a usable member of the stack.
-        warnings.filterwarnings("ignore", category=ConvergenceWarning, module=".*neural_network")
-        warnings.filterwarnings("ignore", "lbfgs failed to converge", ConvergenceWarning)
-        warnings.filterwarnings("ignore", "The number of unique classes")
-        yield
-
-
-def _numbered(number: int, task: FitJob, config: dict[str, Any]) -> tuple[int, Done]:
+def _numbered(number: int, job: FitJob, config: dict[str, Any]) -> tuple[int, Done]:
     started = time.perf_counter()
     try:
-        # Again here: OpenMP's limit belongs to the thread, and a cluster's worker has no other.
-        # scikit-learn's settings do too, and a user's pipeline may rely on them.
-        with _thread_pools().limit(limits=1), config_context(**config):
-            return number, Done(task.work(), time.perf_counter() - started)
+        # scikit-learn's settings belong to the thread, and a user's pipeline may rely on them.
+        with one_quiet_core(), config_context(**config):
+            return number, Done(job.work(), time.perf_counter() - started)
     except InputError:
         raise
     except Exception as error:
         cause = str(error).strip().partition("\n")[0] or type(error).__name__
         raise InputError(
-            f"{task.label}, failed ({cause}); change or leave out that learner."
+            f"{job.label}, failed ({cause}); change or leave out that learner."
         ) from error
 
 
 def run_all(
-    tasks: Sequence[FitJob],
+    jobs: Sequence[FitJob],
     n_jobs: int | None,
     progress: Progress | None = None,
     fit_cache: FitCache | None = None,
 ) -> list[Any]:
     """The results in order. Threads suffice, as the learners release the interpreter's lock."""
     if fit_cache is None:
-        return [each.result for each in _run(tasks, n_jobs, progress)]
-    known = [fit_cache.done[task.key].seconds for task in tasks if task.key in fit_cache.done]
+        return [each.result for each in _run(jobs, n_jobs, progress)]
+    known = [fit_cache.done[job.key].seconds for job in jobs if job.key in fit_cache.done]
     fit_cache.seconds_saved += sum(known) / effective_n_jobs(n_jobs)
-    new = [task for task in tasks if task.key not in fit_cache.done]
-    fit_cache.done.update(zip([task.key for task in new], _run(new, n_jobs, progress), strict=True))
-    return [fit_cache.done[task.key].result for task in tasks]
+    new = [job for job in jobs if job.key not in fit_cache.done]
+    fit_cache.done.update(zip([job.key for job in new], _run(new, n_jobs, progress), strict=True))
+    return [fit_cache.done[job.key].result for job in jobs]
 
 
-def _run(tasks: Sequence[FitJob], n_jobs: int | None, progress: Progress | None) -> list[Done]:
+def _run(jobs: Sequence[FitJob], n_jobs: int | None, progress: Progress | None) -> list[Done]:
     done: dict[int, Done] = {}
     config = get_config()
-    total = sum(task.seconds for task in tasks)
+    total = sum(job.seconds for job in jobs)
 
     def report() -> None:
-        under_way = [task.label for number, task in enumerate(tasks) if number not in done]
+        under_way = [job.label for number, job in enumerate(jobs) if number not in done]
         if progress and under_way:
-            spent = sum(tasks[number].seconds for number in done)
+            spent = sum(jobs[number].seconds for number in done)
             progress(spent, total, under_way[: effective_n_jobs(n_jobs)][-1])
 
     with one_quiet_core():
         report()
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered", batch_size=1)
         for number, result in parallel(
-            delayed(_numbered)(*pair, config) for pair in enumerate(tasks)
+            delayed(_numbered)(*pair, config) for pair in enumerate(jobs)
         ):
             done[number] = result
             report()
-    return [done[number] for number in range(len(tasks))]
+    return [done[number] for number in range(len(jobs))]

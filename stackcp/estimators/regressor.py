@@ -120,9 +120,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         Several alphas give (m, 2, alphas). With `side="upper"` or `"lower"`, that limit takes all
         the misses, and the other end is infinite, or the bound.
         """
-        outputs, cautions = self._outputs(X)
-        level = self._model.level
-        return self._regions(lambda each: level.answer(outputs, each, side), alpha, cautions)
+        return self._regions(X, alpha, side=side)
 
     def predict_quantiles(self, X: Any, levels: float | Sequence[float]) -> Floats:
         """Each row's quantiles (m, levels), such as its median at 0.5. They never cross."""

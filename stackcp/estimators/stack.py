@@ -18,9 +18,10 @@ from stackcp.estimators.label_error_model import LabelErrorModel
 from stackcp.estimators.learners.catalogue import Effort, check_learners, effort_named, label_of
 from stackcp.estimators.learners.costs import fit_seconds
 from stackcp.estimators.learners.fitting import FittedLearner, fit_learner
-from stackcp.estimators.parallel import FitCache, FitJob, Progress, one_quiet_core, run_all
+from stackcp.estimators.parallel import FitCache, FitJob, FitKey, Progress, run_all
 from stackcp.estimators.preprocessing.features import Features
 from stackcp.estimators.strata import Strata
+from stackcp.estimators.threads import one_quiet_core
 
 _FEWEST_FOR_PILOT = 400  # fewer rows cannot tell the learners apart, and are quick anyway
 _HELPS = 0.3  # of the largest weight in the blend
@@ -90,7 +91,7 @@ class StackPlan:
     seed: int
     n_jobs: int | None = -1
     n_classes: int | None = None  # None for a numeric target
-    # The paper's stack has no middle level, and takes copies and wild targets as they come.
+    # The paper's stack has no error model, and takes copies and outliers as they come.
     guarded: bool = False
     cover_each: Hashable | None = None
     labels: np.ndarray | None = None  # the user's own, for the user's estimators
@@ -119,7 +120,7 @@ class StackPlan:
         progress: Progress | None = None,
     ) -> Stack:
         roles = self.roles(features, y, groups)
-        results = run_all(self.tasks(features, y, roles), self.n_jobs, progress)
+        results = run_all(self.jobs(features, y, roles), self.n_jobs, progress)
         return self.assemble(features, y, roles, results)
 
     def refit(
@@ -131,16 +132,9 @@ class StackPlan:
         progress: Progress | None = None,
     ) -> Stack:
         """The stack of an earlier fit, without repeating its folds."""
-        plan = self.like(out_of_fold)
-        roles = plan.roles(features, y, groups)
-        refits = run_all(
-            plan.tasks(features, y, roles)[:: roles.n_folds + 1], plan.n_jobs, progress
-        )
-        return plan.top(features, y, roles, out_of_fold, refits)
-
-    def like(self, outputs: BaseOutputs) -> "StackPlan":
-        """A file of format version 1 has no middle level, and its last level expects none."""
-        return replace(self, guarded=outputs.shapes is not None or outputs.views is not None)
+        roles = self.roles(features, y, groups)
+        refits = run_all(self.jobs(features, y, roles)[:: roles.n_folds + 1], self.n_jobs, progress)
+        return self.top(features, y, roles, out_of_fold, refits)
 
     def roles(self, features: Features, y: np.ndarray, groups: Any = None) -> Roles:
         check_folds(self.n_folds, len(y))
@@ -156,7 +150,7 @@ class StackPlan:
         folds = assign_folds(features, y, n_folds, self.seed, bundles)
         return Roles(folds, bundles, ~outliers, first_copies(copies, len(y)))
 
-    def tasks(
+    def jobs(
         self,
         features: Features,
         y: Floats,
@@ -172,10 +166,10 @@ class StackPlan:
         labels = {fold: f"fold {fold + 1} of {roles.n_folds}" for fold in range(roles.n_folds)}
         return [
             FitJob(
+                FitKey(learner, fold, None if fold is None else roles.n_folds, effort),
                 f"{label_of(learner)}, {label}",
                 partial(self._fit_one, learner, effort, fold, roles, features, y, watched),
                 fit_seconds(learner, effort, *shape, self.n_classes),
-                effort,
             )
             for learner, effort in zip(
                 self.learners, self._efforts(features, y, roles, fit_cache), strict=True
@@ -192,15 +186,15 @@ class StackPlan:
             return [self.effort] * len(self.learners)
         held = roles.folds < max(1, roles.n_folds // 4)
         halves = replace(roles, folds=held.astype(np.intp))
-        tasks = [
+        jobs = [
             FitJob(
+                FitKey(learner, "pilot", roles.n_folds, light),
                 f"{label_of(learner)}, pilot",
                 partial(self._fit_one, learner, light, 1, halves, features, y, None),
-                variant=(light, roles.n_folds),
             )
             for learner in self.learners
         ]
-        fits = run_all(tasks, self.n_jobs, fit_cache=fit_cache)
+        fits = run_all(jobs, self.n_jobs, fit_cache=fit_cache)
         outputs = side_by_side([fit.held_out for fit in fits])
         if self.n_classes:
             weights = mixture_weights(outputs.by_learner(self.n_classes), y[held])
@@ -211,13 +205,13 @@ class StackPlan:
     def assemble(
         self, features: Features, y: np.ndarray, roles: Roles, results: list[Any]
     ) -> Stack:
-        """The stack, from the results of its tasks."""
+        """The stack, from the results of its jobs."""
         return self._assemble(features, y, roles, results, results[:: roles.n_folds + 1])
 
     def assemble_watched(
         self, features: Features, y: np.ndarray, roles: Roles, results: list[Any], watched: Features
     ) -> tuple[Stack, BaseOutputs]:
-        """A stack with no models, and its outputs for the rows that its tasks watched."""
+        """A stack with no models, and its outputs for the rows that its jobs watched."""
         stack = self._assemble(features, y, roles, results, [])
         return stack, stack.complete(watched, side_by_side(results[:: roles.n_folds + 1]))
 

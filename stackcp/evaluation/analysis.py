@@ -1,6 +1,6 @@
 """A finished run. It answers for any alpha without refitting a learner.
 
-Whatever differs between intervals and label sets is an abstract member of `Analysis` or `Trial`.
+Each task has its own subclasses of `Analysis` and `Trial`, in `stackcp.tasks`.
 """
 
 import itertools
@@ -14,11 +14,9 @@ import pandas as pd
 
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.metrics import coverage_band
+from stackcp.estimators.answers import Answers
 from stackcp.estimators.duplicates import first_copies
-from stackcp.estimators.model import AnyModel
-from stackcp.estimators.parallel import FitJob, Progress
-from stackcp.estimators.preprocessing.features import Features
-from stackcp.estimators.stack import Roles, StackPlan
+from stackcp.evaluation.findings import Finding, Findings
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split, shortage, table_copies
 from stackcp.evaluation.trial import ALL, Rows, StackTrial, Trial
@@ -103,7 +101,7 @@ class Analysis(ABC):
         self.n_train = min(len(trial.y_train) for trial in self.trials)
         self.counted = self._counted()
         self.n_labelled = len(self.trials[0].y_train) + len(self.trials[0].y_test)
-        self.findings: dict[str, Any] = {}  # from optional further fits; they are saved too
+        self.findings = Findings()
         self._curves: dict[str, Curve] = {}
         self._outcomes: dict[tuple[str, float], Outcome] = {}
         self._remembered: dict[Hashable, dict[Hashable, Any]] = {}
@@ -132,13 +130,15 @@ class Analysis(ABC):
     def private_copy(self) -> Self:
         """The same results, with findings of its own."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), findings=dict(self.findings))
+        vars(twin).update(vars(self))
         return twin
+
+    def keep(self, finding: Finding) -> None:
+        self.findings = self.findings.including(finding)
 
     def __getstate__(self) -> dict[str, Any]:
         """A page may add to what is remembered while another thread sends it to a worker."""
         return vars(self) | {
-            "findings": self.findings.copy(),
             "_curves": self._curves.copy(),
             "_outcomes": self._outcomes.copy(),
             "_remembered": {name: kept.copy() for name, kept in self._remembered.copy().items()},
@@ -221,26 +221,6 @@ class Analysis(ABC):
     def _join(self, regions: list[np.ndarray]) -> np.ndarray:
         return np.concatenate(regions)
 
-    @classmethod
-    @abstractmethod
-    def training_target(
-        cls, table: Table, settings: Settings, split: Split
-    ) -> tuple[np.ndarray, int | None]:
-        """The training rows' checked target, as learners take it, and its number of classes."""
-
-    @staticmethod
-    @abstractmethod
-    def rival_tasks(
-        train: Features, y: np.ndarray, test: Features, seed: int, roles: Roles
-    ) -> list[FitJob]:
-        """The fit that the rival needs beyond the stack, if any."""
-
-    @abstractmethod
-    def fit_model(
-        self, rows: Indices, plan: StackPlan, groups: Any, progress: Progress | None
-    ) -> AnyModel:
-        """The model of these settings, on these rows of the table."""
-
     @staticmethod
     @abstractmethod
     def typical(sizes: Floats) -> Any:
@@ -253,7 +233,34 @@ class Analysis(ABC):
     def _figures(self, regions: np.ndarray, marks: Marks, alpha: float) -> dict[str, float]: ...
 
     @abstractmethod
-    def region_columns(
-        self, regions: np.ndarray, model: AnyModel | None = None
-    ) -> Mapping[str, Any]:
-        """Regions as columns of a download. They are this run's, or those of `model`."""
+    def region_columns(self, regions: np.ndarray) -> Mapping[str, Any]:
+        """This run's regions, as columns of a download."""
+
+    @abstractmethod
+    def miss_sizes(self, outcome: Outcome) -> Floats:
+        """How badly each test row was missed; 0 if it was covered."""
+
+    @abstractmethod
+    def point_errors(self, guesses: np.ndarray) -> Floats:
+        """Of a single guess for each test row."""
+
+    @abstractmethod
+    def plain_guesses(self) -> np.ndarray:
+        """The best guesses that need no model."""
+
+    @abstractmethod
+    def is_as_tested(self, row: int, alpha: float, again: Answers) -> bool:
+        """Whether these answers, of one test row, are those that the test gave it."""
+
+    @property
+    def class_columns(self) -> list[str]:
+        """The target, if coverage within each of its values is worth checking.
+
+        It is not for a number, whose extremes are missed by any good method.
+        """
+        return []
+
+    @property
+    def unlearned_classes(self) -> list[Any]:
+        """Values of the target in the test that no region can hold."""
+        return []

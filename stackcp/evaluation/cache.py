@@ -4,24 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stackcp.estimators.learners.catalogue import label_of
 from stackcp.estimators.parallel import FitCache
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.evidence import QuantileEvidence
 from stackcp.evaluation.settings import Settings
 from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 
 _USUAL = Settings("", ())
 _NO_FIT_DEPENDS_ON = ("learners", "alpha", "side", "dismissed", "allow_empty")
-# These are in a task's own key, or matter only above the learners. A walk's fits depend on them.
-_ONLY_A_WALK_DEPENDS_ON = (
-    *("n_folds", "effort", "by_class", "cover_each"),
-    *("lower_bound", "upper_bound", "whole_numbers"),
-)
 
 
 class CacheKey(NamedTuple):
-    """Tasks with the same key and footing give the same result."""
+    """What all the fits in one `FitCache` share."""
 
     digest: str
     settings: Settings
@@ -31,7 +26,7 @@ FitCaches = dict[tuple[CacheKey, int], FitCache]  # one for each turn
 
 
 def cache_key(table: Table, settings: Settings) -> CacheKey:
-    names = _NO_FIT_DEPENDS_ON + (() if settings.horizon else _ONLY_A_WALK_DEPENDS_ON)
+    names = _NO_FIT_DEPENDS_ON + task_of(settings).settings_above_the_cache
     return CacheKey(table.digest, settings.changed(**{n: getattr(_USUAL, n) for n in names}))
 
 
@@ -58,14 +53,9 @@ def still_to_fit(fit_caches: FitCaches, table: Table, settings: Settings) -> tup
     """For the estimate of a run's time: the learners that need fits, and whether the rival does."""
     done = fit_caches.get((cache_key(table, settings), 0), FitCache()).done
     effort = settings.plan().effort
-    part = "period 1 of" if settings.horizon else f"fold 1 of {settings.n_folds}"
-    labels = [label for label, variant in done if variant in (None, effort, effort.pilot)]
-    ends = str.startswith if settings.horizon else str.__eq__
-    return [
-        learner
-        for learner in settings.learners
-        if not any(ends(label, f"{label_of(learner)}, {part}") for label in labels)
-    ], not done
+    first_folds = [key for key in done if (key.fold, key.n_folds) == (0, settings.n_folds)]
+    fitted = {key.learner for key in first_folds if key.effort in (effort, effort.pilot)}
+    return [learner for learner in settings.learners if learner not in fitted], not done
 
 
 def share_memory(analysis: Analysis, table: Table, fit_caches: FitCaches) -> None:

@@ -13,13 +13,12 @@ from stackcp.estimators.learners.costs import (
 from stackcp.estimators.stack import StackPlan
 from stackcp.evaluation.pace import pace
 from stackcp.evaluation.run import Prepared
-from stackcp.tasks.forecasting.analysis import REFITS
+from stackcp.tasks import task_of
 
-_PAST_COLUMNS = 12
 _FEWEST_FOR_PILOT = 400
 
 
-def _shared_out(seconds: float) -> float:
+def shared_out(seconds: float) -> float:
     """Threads take turns at the interpreter's lock, so twice the cores is not twice as fast."""
     return seconds / cpu_count() ** 0.8
 
@@ -34,25 +33,16 @@ def _fit(plan: StackPlan, learner: Any, rows: float, columns: int) -> float:
     ) / 2
 
 
-def _walk(prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
-    """The series' own past adds columns; the folds are smaller, and both methods are refitted."""
-    plan, rows = prepared.plan, len(prepared.target)
-    shape = rows, 2 * len(prepared.settings.predictors) + _PAST_COLUMNS
-    stack = sum(fit_seconds(each, plan.effort, *shape, plan.n_classes) for each in learners)
-    rival = quantile_forest_seconds(*shape) * rivals
-    return _shared_out(stack * (plan.n_folds / 2 + REFITS) + rival * (1 + REFITS))
-
-
-def _turn(prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
+def stack_seconds(prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
     plan, rows, columns = prepared.plan, len(prepared.target), len(prepared.settings.predictors)
     refits = [_fit(plan, each, rows, columns) for each in learners]
     folds = sum(_fit(plan, each, rows * (1 - 1 / plan.n_folds), columns) for each in learners)
     rival = quantile_forest_seconds(rows, columns) * rivals
-    fits = max(_shared_out(sum(refits) + plan.n_folds * folds + rival), rival, *refits)
+    fits = max(shared_out(sum(refits) + plan.n_folds * folds + rival), rival, *refits)
     if plan.n_classes:
         return fits + 1.4e-4 * rows
     middle = middle_forest_seconds(plan.effort, rows, columns) * plan.guarded
-    return fits + _shared_out(middle) + 3e-5 * rows
+    return fits + shared_out(middle) + 3e-5 * rows
 
 
 def _verdicts(turns: list[Prepared]) -> float:
@@ -67,6 +57,7 @@ def run_seconds(
     """`learners` are those still to be fitted, by default all. Without `rivals`, CQR is reused."""
     first = turns[0]
     learners = first.plan.learners if learners is None else learners
-    one = _turn if first.settings.horizon is None else _walk
-    fits = len(turns) * one(first, learners, rivals and not first.plan.n_classes)
+    fits = len(turns) * task_of(first.settings).seconds(
+        first, learners, rivals and not first.plan.n_classes
+    )
     return pace() * (fits + _verdicts(turns))

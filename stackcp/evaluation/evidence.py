@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.baselines import QuantileCalibration
 from stackcp.conformal.outputs import BaseOutputs
+from stackcp.conformal.second_level import SetLevel
+from stackcp.estimators.stack import StackPlan
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,7 @@ class QuantileEvidence:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`handover.arrays` gives each array its name in a saved file."""
+    """`storage.arrays` gives each array its name in a saved file."""
 
     folds: Indices
     ranked: Indices  # the training rows that set the limits: copies count once
@@ -25,3 +29,11 @@ class Evidence:
     test: BaseOutputs
     fold_predictions: Floats  # of the test rows, by each fold's learners: (folds, rows, outputs)
     cqr: QuantileEvidence | None = None
+
+    def plan(self, plan: StackPlan) -> StackPlan:
+        """The plan that gave this evidence, from the one that its settings give."""
+        return plan
+
+    def set_level(self, codes: Indices, classes: np.ndarray, by_class: bool) -> SetLevel:
+        """`codes` are those of all training rows."""
+        return SetLevel(self.out_of_fold.take(self.ranked), codes[self.ranked], classes, by_class)

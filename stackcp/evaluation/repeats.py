@@ -1,16 +1,15 @@
-"""The same run on other splits. It returns plain data, kept in `Analysis.findings`."""
-
-from typing import Any
+"""The same run on other splits."""
 
 from stackcp.arrays import finite
 from stackcp.estimators.parallel import Progress, part_of
 from stackcp.evaluation.analysis import Analysis
+from stackcp.evaluation.findings import Repeats, SplitResult
 from stackcp.evaluation.run import run
 
 
 def repeated_splits(
     analysis: Analysis, alpha: float, splits: int, progress: Progress | None = None
-) -> dict[str, Any]:
+) -> Repeats:
     """This run, and the same again with the following seeds."""
     rows, settings = [], analysis.settings
     for repeat in range(splits):
@@ -20,12 +19,12 @@ def repeated_splits(
             again = run(analysis.table, settings.changed(seed=seed, alpha=alpha), report)
         rows.append(
             {
-                method: {
-                    "coverage": again.outcome(method, alpha).coverage,
-                    "size": finite(again.typical_size(method, alpha)),
-                    "matched": again.curve(method).size_at(1 - alpha),
-                }
+                method: SplitResult(
+                    again.outcome(method, alpha).coverage,
+                    finite(again.typical_size(method, alpha)),
+                    again.curve(method).size_at(1 - alpha),
+                )
                 for method in ("stacked", analysis.rival)
             }
         )
-    return {"alpha": alpha, "splits": rows}
+    return Repeats(alpha, tuple(rows))

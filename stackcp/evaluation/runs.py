@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from stackcp import text
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.versions import versions
 
 TRIED_FOLDS = (2, 5, 10, 20)
 
@@ -17,10 +19,23 @@ class Run:
     waited: float | None = None
     reopened: bool = False
     notes: list[str] = field(default_factory=list)  # from reopening
+    fitted_with: dict[str, str] = field(default_factory=versions)
 
     @property
     def title(self) -> str:
         return f"{self.number}. {self.name}"
+
+    def version_cautions(self) -> list[str]:
+        """For whoever fits the model for new rows, which a file does not hold."""
+        changed = [
+            f"{name} {old} (now {versions()[name]})"
+            for name, old in self.fitted_with.items()
+            if versions().get(name, old) != old
+        ]
+        return [
+            f"This run was tested with {text.listing(changed)}, so the model for new rows can "
+            "differ a little from the one that was tested. Its coverage target is the same."
+        ] * bool(changed)
 
     def answers(self, digest: str, settings: Settings) -> bool:
         """Whether a fit of these settings to that table would only repeat this one."""

@@ -15,7 +15,6 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import EFFORTS, effort_named
 from stackcp.estimators.stack import StackPlan
-from stackcp.forecasting.problem import ForecastProblem
 from stackcp.tables.profile import profiles
 from stackcp.tables.table import Table, kind_of
 
@@ -74,13 +73,6 @@ class Settings:
     def plan(self) -> StackPlan:
         return StackPlan.of(
             self.learners, self.effort, self.n_folds, self.seed, cover_each=self.cover_each
-        )
-
-    def question(self) -> ForecastProblem:
-        assert self.horizon is not None
-        scale = self.scale if self.task == "regression" else None
-        return ForecastProblem(
-            self.target, self.time, self.series, self.predictors, self.horizon, scale, self.by_class
         )
 
     def changed(self, **changes: Any) -> "Settings":

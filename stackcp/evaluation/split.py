@@ -15,9 +15,7 @@ from stackcp.estimators.duplicates import bundle, find_copies
 from stackcp.estimators.folds import check_seed, group_codes, nearest_cut
 from stackcp.estimators.leaf_means import deal
 from stackcp.evaluation.settings import Settings
-from stackcp.forecasting.backtest import FEWEST_TEST_STEPS, check_history, steps_needed
-from stackcp.forecasting.calendar import Calendar, check_times
-from stackcp.forecasting.problem import in_time_order
+from stackcp.forecasting.calendar import check_times
 from stackcp.tables.table import Table
 
 TURNS = 5  # of a test in which every row takes one
@@ -72,14 +70,14 @@ def _lateness(frame: pd.DataFrame, time: str) -> pd.Series:
     return frame[time].rank(method="dense")
 
 
-def _check_share(share: float) -> None:
+def check_share(share: float) -> None:
     if not 0 < share < 1:
         raise InputError(f"The test share must be between 0 and 1, not {share:g}.")
 
 
 def _splits(frame: pd.DataFrame, settings: Settings, copies: Indices | None) -> list[Split]:
     share, group, time = settings.test_share, settings.group, settings.time
-    _check_share(share)
+    check_share(share)
     rng = np.random.default_rng(check_seed(settings.seed))
     rows = rng.permutation(np.flatnonzero(frame[settings.target].notna()))
     cut = max(1, round(share * len(rows)))
@@ -115,23 +113,8 @@ def _splits(frame: pd.DataFrame, settings: Settings, copies: Indices | None) -> 
     return splits
 
 
-def _forward_split(table: Table, settings: Settings, horizon: int) -> Split:
-    """Both sides are in time order. The test starts late enough to have errors to go by."""
-    _check_share(settings.test_share)
-    rows = labelled_rows(table, settings)
-    rows = rows[in_time_order(table.frame.iloc[rows], settings.time, settings.series)]
-    times = table.frame[settings.time].iloc[rows]
-    steps, n_steps = pd.factorize(times)[0], times.nunique()
-    check_history(n_steps, horizon, Calendar.of(times).noun, tested=True)
-    tested = max(round(settings.test_share * n_steps), FEWEST_TEST_STEPS)
-    first = max(n_steps - tested, steps_needed(horizon, tested=True) - FEWEST_TEST_STEPS)
-    return Split(rows[steps < first], rows[steps >= first])
-
-
 def split_rows(table: Table, settings: Settings) -> list[Split]:
     """One split, or one for each turn. Copies of a row are always on the same side."""
-    if settings.horizon is not None:
-        return [_forward_split(table, settings, settings.horizon)]
     return _splits(table.frame, settings, table_copies(table, settings))
 
 

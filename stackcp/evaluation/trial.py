@@ -7,6 +7,9 @@ import numpy as np
 
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.outputs import BaseOutputs
+from stackcp.estimators.answers import Model
+from stackcp.estimators.preprocessing.features import Schema
+from stackcp.estimators.stack import Stack
 from stackcp.evaluation.evidence import Evidence
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split
@@ -65,3 +68,7 @@ class StackTrial(Trial[Evidence]):
     @abstractmethod
     def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
         """The stack's numeric answer (rows, any) and its regions' sizes, for other base outputs."""
+
+    @abstractmethod
+    def model(self, schema: Schema, stack: Stack) -> Model:
+        """The model that was tested, given its stack fitted again."""

@@ -18,7 +18,7 @@ from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import label_of
 from stackcp.estimators.learners.costs import fit_seconds
 from stackcp.estimators.learners.fitting import fit_learner
-from stackcp.estimators.parallel import FitJob
+from stackcp.estimators.parallel import FitJob, FitKey
 from stackcp.estimators.preprocessing.features import Features, Schema
 from stackcp.estimators.stack import StackPlan, side_by_side
 
@@ -81,7 +81,7 @@ class Backtest:
         schema = Schema(self.features)  # column types alone, and the names of categories
         return schema, schema.features(self.features.iloc[rows]), self.target[rows]
 
-    def tasks(self, keep_last: bool = False) -> list[FitJob]:
+    def jobs(self, keep_last: bool = False) -> list[FitJob]:
         """For each block, each learner's outputs. The last block's may be the learners instead."""
         plan, effort, found = self.plan, self.plan.effort, []
         for block, start in enumerate(self.starts.tolist()):
@@ -89,6 +89,7 @@ class Backtest:
             keep = keep_last and block == len(self.starts) - 1
             found += [
                 FitJob(
+                    FitKey(learner, block, plan.n_folds, effort),
                     f"{label_of(learner)}, period {block + 1} of {len(self.starts)}",
                     partial(self._fit_one, learner, block, keep),
                     fit_seconds(learner, effort, *shape, plan.n_classes),

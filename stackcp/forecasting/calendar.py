@@ -171,6 +171,13 @@ class Calendar:
             return f"{dates[0]:%Y}" if self.stride == 12 else f"{dates[0]:%B %Y}"
         return f"{dates[0]:%Y-%m-%d}" + f" {dates[0]:%H:%M}" * (self.stride < _DAY)
 
+    @property
+    def display(self) -> str:
+        """What `write` gives for a date, as a format of Moment.js."""
+        if self.measure == "months":
+            return "YYYY" if self.stride == 12 else "MMMM YYYY"
+        return "YYYY-MM-DD" + " HH:mm" * (self.stride < _DAY)
+
     def usual_horizon(self) -> int:
         """A season, where that is a span that people plan for."""
         return {"week": 4}.get(self.noun) or min(self.seasons, default=1)

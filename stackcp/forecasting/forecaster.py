@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from stackcp.conformal.bounds import Bounds
 from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError, StackcpWarning
+from stackcp.estimators.answers import Request
 from stackcp.estimators.preprocessing.features import as_frame
 from stackcp.estimators.stack import StackPlan
 from stackcp.forecasting.model import ForecastModel
@@ -86,7 +87,7 @@ class StackedConformalForecaster(BaseEstimator):
         # Days and months follow the clock on the wall. Hours must not skip or repeat with it.
         is_hourly = self._zone and (frame[self.time].dt.normalize() != frame[self.time]).any()
         self._clock_zone = "UTC" if is_hourly else self._zone
-        self._outlook = ForecastModel(self._plain(frame), question, plan)
+        self._model = ForecastModel(self._plain(frame), question, plan)
         return self
 
     def _plain(self, frame: Any) -> pd.DataFrame:
@@ -100,12 +101,12 @@ class StackedConformalForecaster(BaseEstimator):
         return frame
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_outlook")
+        return hasattr(self, "_model")
 
     def update(self, frame: pd.DataFrame) -> Self:
         """Take in later rows with their outcomes. No learner is fitted again."""
         check_is_fitted(self)
-        self._outlook.update(self._plain(frame))
+        self._model.update(self._plain(frame))
         return self
 
     def forecast(
@@ -116,15 +117,12 @@ class StackedConformalForecaster(BaseEstimator):
         If a predictor changes over time, `future` must give the rows to forecast, with its values.
         """
         check_is_fitted(self)
-        keys, answer = self._outlook.answer(
-            None if future is None else self._plain(future), alpha, side
+        rows, answers = self._model.forecast(
+            None if future is None else self._plain(future), Request(alpha, side)
         )
-        for caution in answer.cautions:
+        for caution in answers.cautions:
             warnings.warn(caution, StackcpWarning, stacklevel=2)
         if self._zone:
-            times = keys[self.time].dt.tz_localize(self._clock_zone, True, "shift_forward")
-            keys[self.time] = times.dt.tz_convert(self._zone)
-        lower, upper = answer.regions.T
-        ours = pd.DataFrame({"prediction": answer.predictions, "lower": lower, "upper": upper})
-        clashes = bool(set(keys) & set(ours))
-        return pd.concat([keys, ours.add_prefix("stackcp_" * clashes)], axis=1)
+            times = rows[self.time].dt.tz_localize(self._clock_zone, True, "shift_forward")
+            rows[self.time] = times.dt.tz_convert(self._zone)
+        return rows

@@ -11,10 +11,10 @@ from stackcp import text
 from stackcp.arrays import Floats, Indices
 from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.ranks import check_side, on_side
-from stackcp.conformal.second_level import Answer
 from stackcp.conformal.solvers.neighbours import never_empty
 from stackcp.conformal.tracking import tracked_sets
 from stackcp.errors import InputError
+from stackcp.estimators.answers import Answers, Intervals, Model, Request, Sets, with_columns
 from stackcp.estimators.learners.fitting import FittedLearner
 from stackcp.estimators.parallel import Progress, part_of, run_all
 from stackcp.estimators.preprocessing.classes import class_codes
@@ -63,7 +63,7 @@ class _Reach(NamedTuple):
         return BaseOutputs.join([self.outputs, BaseOutputs(predictions, hints)])
 
 
-class ForecastModel:
+class ForecastModel(Model):
     """Stacks are fitted for a few horizons. One between takes its width from both neighbours."""
 
     def __init__(
@@ -93,7 +93,7 @@ class ForecastModel:
             stream, backtest = lay_out(layout, plan, frame, self._targets(frame), each, starts)
             report = part_of(progress, place, len(horizons), f"{each} ahead")
             results, count = (
-                run_all(backtest.tasks(keep_last=True), plan.n_jobs, report),
+                run_all(backtest.jobs(keep_last=True), plan.n_jobs, report),
                 len(plan.learners),
             )
             training = backtest.training(n_steps)
@@ -225,10 +225,19 @@ class ForecastModel:
             )
         return ahead
 
-    def answer(
-        self, future: pd.DataFrame | None, alpha: float, side: str = "both"
-    ) -> tuple[pd.DataFrame, Answer]:
-        """The future rows' times and series, and their answers, in the order given."""
+    def answer_each(self, rows: pd.DataFrame, requests: Sequence[Request]) -> list[Answers]:
+        return [self._answer(rows, request.alpha, request.side) for request in requests]
+
+    def forecast(
+        self, future: pd.DataFrame | None, request: Request
+    ) -> tuple[pd.DataFrame, Answers]:
+        """Each period's time and series, then its answers. By default, of all coming periods."""
+        future = self._completed(future)
+        keys = [name for name in (self.question.time, self.question.series) if name is not None]
+        found = self.answer(future, request)
+        return with_columns(future[keys], found.columns()), found
+
+    def _answer(self, future: pd.DataFrame, alpha: float, side: str) -> Answers:
         check_side(side)
         question, future = self.question, self._completed(future)
         ahead, order = (
@@ -251,7 +260,8 @@ class ForecastModel:
                     stream.clock, chances, stream.y, alpha, question.by_class, self._settled
                 )
                 likeliest = self.classes[chances[new].argmax(axis=1)]
-                return keys, Answer(likeliest, never_empty(sets[new], chances[new]), [])
+                sets = never_empty(sets[new], chances[new])
+                return Sets(likeliest, sets, [], classes=self.classes, chances=chances[new])
             tracked = stream.intervals(outputs, self._settled)
             centres = tracked.centres[new]
             reaches = np.nan_to_num(
@@ -268,7 +278,7 @@ class ForecastModel:
         cautions = [*tracked.cautions(alpha, last), *self._ended()]
         scale = question.scale.with_floor(self._history[question.target].to_numpy(float))
         limits = scale.limits(on_side(centres[:, None] + reaches, side))
-        return keys, Answer(scale.backward(centres), limits, cautions)
+        return Intervals(scale.backward(centres), limits, cautions)
 
     def _ended(self) -> list[str]:
         if (series := self.question.series) is None:

@@ -1,6 +1,6 @@
 """Results as tables."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ import pandas as pd
 from stackcp import text
 from stackcp.arrays import finite
 from stackcp.diagnostics import precompute
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
+from stackcp.estimators.answers import with_columns
 from stackcp.evaluation.analysis import Analysis
 
 PAPER_ALPHAS = precompute.PAPER_ALPHAS
@@ -50,15 +51,6 @@ def comparison(analysis: Analysis, alphas: Iterable[float], side: str = "both") 
         for alpha in alphas
         for method in (*analysis.methods, "baseline")
     )
-
-
-def with_columns(frame: pd.DataFrame, added: Mapping[str, Any]) -> pd.DataFrame:
-    """The user's columns, then ours. Theirs keep their names; ours give way with a prefix."""
-    prefix = ""
-    while any(prefix + name in frame.columns for name in added):
-        prefix += "stackcp_"
-    ours = pd.DataFrame({prefix + name: values for name, values in added.items()}, frame.index)
-    return pd.concat([frame, ours], axis=1)
 
 
 def with_level(rows: pd.DataFrame, alpha: float) -> pd.DataFrame:

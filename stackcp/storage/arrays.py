@@ -11,6 +11,7 @@ from stackcp.conformal.tracking import Clock
 from stackcp.evaluation.evidence import Evidence, QuantileEvidence
 from stackcp.evaluation.split import Split
 from stackcp.forecasting.stream import Stream
+from stackcp.storage import legacy
 from stackcp.tasks.forecasting.analysis import BacktestEvidence
 
 
@@ -102,10 +103,9 @@ def _named_stack(evidence: Evidence) -> dict[str, np.ndarray | None]:
         named |= {
             "cqr_quantiles": cqr.calibration.quantiles,
             "cqr_y": cqr.calibration.y,
-            "cqr_depths": cqr.calibration.depths,
             "cqr_test": cqr.test,
         }
-    return named
+    return {**named, **legacy.further_arrays(evidence)}
 
 
 def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence | BacktestEvidence]:
@@ -114,9 +114,7 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence | Bac
         return split, _walk(arrays)
     cqr = None
     if "cqr_test" in arrays:
-        calibration = QuantileCalibration(
-            arrays["cqr_quantiles"], arrays["cqr_y"], arrays.get("cqr_depths")
-        )
+        calibration = QuantileCalibration(arrays["cqr_quantiles"], arrays["cqr_y"])
         cqr = QuantileEvidence(calibration, arrays["cqr_test"])
     evidence = Evidence(
         folds=arrays["folds"],
@@ -126,4 +124,4 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence | Bac
         fold_predictions=arrays["fold_predictions"],
         cqr=cqr,
     )
-    return split, evidence
+    return split, legacy.as_saved(evidence, arrays)

@@ -6,18 +6,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import msgspec
+
 from stackcp.diagnostics.runs import first_name
 from stackcp.errors import InputError
 from stackcp.evaluation.analysis import Analysis
-from stackcp.evaluation.run import analysis_type, prepare
+from stackcp.evaluation.findings import Findings
+from stackcp.evaluation.run import prepare
 from stackcp.evaluation.runs import Run
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import TURNS
-from stackcp.reporting.snippet import versions
+from stackcp.evaluation.versions import versions
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.tables import records
+from stackcp.storage import legacy
 from stackcp.storage.archive import ArchiveReader, ArchiveWriter, refusing_damage
 from stackcp.storage.arrays import from_arrays, to_arrays
+from stackcp.tasks import task_of
 
 VERSION = 3
 CONTAINS_DATA = "The file contains your whole table: share it only with those who may see the data."
@@ -64,6 +69,19 @@ def settings_from(plain: dict[str, Any]) -> Settings:
     return Settings(**{**plain, **lists, **bounds})
 
 
+def _plain_findings(findings: Findings) -> dict[str, Any]:
+    """What is absent or empty is left out."""
+    return {
+        kind.replace("_", " "): {name: value for name, value in found.items() if value != ()}
+        for kind, found in dataclasses.asdict(findings).items()
+        if found
+    }
+
+
+def _findings_from(plain: dict[str, Any]) -> Findings:
+    return msgspec.convert({kind.replace(" ", "_"): each for kind, each in plain.items()}, Findings)
+
+
 def write_run(writer: ArchiveWriter, folder: str, run: Run, shown: Settings) -> dict[str, Any]:
     """Returns what the manifest says of it."""
     analysis = run.analysis
@@ -72,7 +90,8 @@ def write_run(writer: ArchiveWriter, folder: str, run: Run, shown: Settings) -> 
         "settings": plain_settings(shown),
         "run": {name: getattr(run, name) for name in ("number", "name", "seconds", "waited")},
         "results": records(analysis, [shown.alpha]),
-        "findings": dict(analysis.findings),
+        "findings": _plain_findings(analysis.findings),
+        "fitted_with": run.fitted_with,
     }
     for turn, trial in enumerate(analysis.trials):
         for name, array in to_arrays(trial.split, trial.evidence).items():
@@ -126,14 +145,24 @@ def read_run(reader: ArchiveReader, folder: str, about: dict[str, Any]) -> Run:
         prepare(table, settings, [split for split, _ in fits])
     except InputError as error:
         raise ValueError("its settings do not fit its table") from error
-    analysis = analysis_type(settings)(table, settings, fits)
-    analysis.findings = dict(about["findings"])
+    analysis = task_of(settings).analysis(table, settings, fits)
+    analysis.findings = _findings_from(about["findings"])
     same = _same(about["results"], records(analysis, [settings.alpha]))
     differs = "This version of stackcp works out slightly different figures from those saved."
-    given = about.get("run", {"number": 1, "name": first_name(settings)})
-    seconds, waited = (given.get(name) and float(given[name]) for name in ("seconds", "waited"))
+    about = legacy.upgraded_run(about, settings, reader.manifest)
+    given, fitted_with = about["run"], msgspec.convert(about["fitted_with"], dict[str, str])
+    seconds, waited = (given[name] and float(given[name]) for name in ("seconds", "waited"))
     notes = [] if same else [differs]
-    return Run(analysis, int(given["number"]), str(given["name"]), seconds, waited, True, notes)
+    return Run(
+        analysis,
+        int(given["number"]),
+        str(given["name"]),
+        seconds,
+        waited,
+        True,
+        notes,
+        fitted_with,
+    )
 
 
 def unpack(content: bytes, every_run: bool = True) -> Saved:
@@ -147,7 +176,7 @@ def unpack(content: bytes, every_run: bool = True) -> Saved:
                 f"This file has format version {manifest['version']}, from a newer stackcp; "
                 "upgrade stackcp to open it."
             )
-        others = enumerate(manifest.get("other_runs", ()) if every_run else (), 1)
+        others = enumerate(manifest["other_runs"] if every_run else (), 1)
         runs = [
             read_run(reader, "", manifest),
             *(read_run(reader, f"run-{place}/", about) for place, about in others),

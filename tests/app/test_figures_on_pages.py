@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stackcp.app.sections.new_rows import rounded
+from stackcp.estimators.preprocessing.target import rounded
 from stackcp.reporting.charts.style import literal, new_figure, with_units
 
 

@@ -4,9 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from stackcp.app.sections.present import findings
 from stackcp.app.sections.present.editor import matching_cases
 from stackcp.app.state.workspace import Upload, Workspace
+from stackcp.app.views import views_of
+from stackcp.evaluation.findings import Findings
 from stackcp.storage import saving
 from stackcp.tables.reader import read_bytes
 from tests.reporting.tales import tale
@@ -31,7 +32,7 @@ def opened(monkeypatch):
     def reopen(kind):
         analysis, labels = tale(kind)
         bare, workspace = analysis.private_copy(), Workspace()
-        bare.findings.clear()
+        bare.findings = Findings()
         workspace.read(Upload(saving.pack(bare, 0.1, labels), "a.stackcp"))
         workspace.work_ahead()
         return workspace
@@ -39,28 +40,32 @@ def opened(monkeypatch):
     return reopen
 
 
+def gather(workspace):
+    return views_of(workspace.analysis.settings).gather_findings(workspace, workspace.analysis)
+
+
 def settled(workspace):
-    while (left := findings.gather(workspace, workspace.analysis)).jobs:
+    while (left := gather(workspace)).jobs:
         workspace.collect()
     return left.obstacles
 
 
 def test_new_cases_follow_the_level_and_the_upload(opened):
     workspace = opened("price")
-    found = workspace.analysis.findings
-    waiting = findings.gather(workspace, workspace.analysis).sentence
+    analysis = workspace.analysis
+    waiting = gather(workspace).sentence
     assert waiting == "Still working out what drives the prediction and the new cases."
     assert settled(workspace) == {}
-    assert (set(found), found["new cases"]["count"]) == ({"drivers", "new cases"}, 8)
+    assert (bool(analysis.findings.drivers), analysis.findings.new_cases.count) == (True, 8)
 
     workspace.change(alpha=0.2)
     workspace.new_rows = Upload(houses(30).to_csv(index=False).encode(), "new.csv")
     assert settled(workspace) == {}
-    assert (found["new cases"]["alpha"], found["new cases"]["count"]) == (0.2, 30)
+    assert (analysis.findings.new_cases.alpha, analysis.findings.new_cases.count) == (0.2, 30)
 
     workspace.new_rows = Upload(b"", "empty.csv")
     assert list(settled(workspace)) == ["new cases"]
-    assert "new cases" not in found
+    assert analysis.findings.new_cases is None
 
 
 def test_the_forecast_follows_the_level(opened):
@@ -68,7 +73,7 @@ def test_the_forecast_follows_the_level(opened):
     for alpha in (0.1, 0.2):
         workspace.change(alpha=alpha)
         assert settled(workspace) == {}
-        assert workspace.analysis.findings["forecast"]["alpha"] == alpha
+        assert workspace.analysis.findings.forecast.alpha == alpha
 
 
 def test_a_case_is_found_by_its_row_or_by_a_value():

@@ -10,6 +10,7 @@ from stackcp.app.state import snapshot
 from stackcp.app.state.workspace import MOST_EARLIER, TESTED, Upload, Workspace
 from stackcp.errors import InputError
 from stackcp.evaluation.explain import cases
+from stackcp.evaluation.findings import Findings
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.storage import saving
 from stackcp.tables.examples import EXAMPLES
@@ -151,8 +152,9 @@ def test_a_tested_model_goes_with_its_run_and_its_refit_leaves_the_queue(workspa
     workspace.start(name, *specs.tested_model(second.analysis, 0))
     workspace.collect()
     model = cases.as_tested(second.analysis, 0, workspace.tested[name], 0.1)
-    assert cases.repeats_the_test(second.analysis, 0, model)
-    assert name not in second.analysis.findings  # those are saved, and a model cannot be
+    again = model(cases.cases(second.analysis, second.analysis.tested[:1]))
+    assert second.analysis.is_as_tested(0, 0.1, again)
+    assert second.analysis.findings == Findings()  # those are saved, and a model cannot be
 
     workspace.restore(first)
     assert workspace.tested == {}

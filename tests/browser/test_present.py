@@ -3,6 +3,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from stackcp.evaluation.findings import Findings
 from stackcp.reporting.story.tell import MOST_NOTE
 from stackcp.storage import saving
 from tests.browser import driver
@@ -31,7 +32,7 @@ def turn_to(page, key):
 def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
     analysis, labels = tale("price")
     bare = analysis.private_copy()
-    bare.findings.clear()
+    bare.findings = Findings()
     (tmp_path / "a.stackcp").write_bytes(saving.pack(bare, 0.1, labels))
     driver.visit(page, url)
     driver.upload(page, tmp_path / "a.stackcp")

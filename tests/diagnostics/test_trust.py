@@ -6,12 +6,12 @@ from stackcp import InputError, StackcpWarning, StackedConformalRegressor
 from stackcp.diagnostics import groups, sentences
 from stackcp.diagnostics.contest import paired_ratio
 from stackcp.diagnostics.table_checks import group_cautions
-from stackcp.diagnostics.verdict import judge
+from stackcp.diagnostics.verdict import judge, shortfall
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.explain.drivers import drivers
 from stackcp.evaluation.repeats import repeated_splits
 from stackcp.evaluation.run import prepare, run
 from stackcp.evaluation.settings import adjusted, default_settings, left_out_notes
-from stackcp.prediction.new_rows import doubts
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.tell import tell
 from stackcp.tables.table import Table
@@ -58,18 +58,18 @@ def test_the_paired_interval_holds_the_true_ratio():
 
 
 def test_drivers_tell_signal_from_junk(analysis):
-    found = {row["column"]: row for row in drivers(analysis, 0.1)["columns"]}
-    assert found["area"]["prediction"] > 10 * found["junk"]["prediction"]
-    assert found["area"]["size"] > 5 * found["junk"]["size"]
+    found = {row.column: row for row in drivers(analysis, 0.1).columns}
+    assert found["area"].prediction > 10 * found["junk"].prediction
+    assert found["area"].size > 5 * found["junk"].size
 
 
 @pytest.mark.slow
 def test_repeated_splits_start_with_this_one(analysis):
-    analysis.findings["repeats"] = found = repeated_splits(analysis, 0.2, 3)
-    sizes = [split["stacked"]["size"] for split in found["splits"]]
+    found = repeated_splits(analysis, 0.2, 3)
+    sizes = [split["stacked"].size for split in found.splits]
     assert sizes[0] == analysis.typical_size("stacked", 0.2)
     assert len(set(sizes)) == 3
-    assert "Over 3 splits at 80%" in sentences.repeats_sentence(analysis)
+    assert "Over 3 splits at 80%" in sentences.repeats_sentence(analysis, found)
 
 
 def test_a_group_stays_in_one_fold_and_on_one_side():
@@ -87,7 +87,7 @@ def test_a_group_stays_in_one_fold_and_on_one_side():
     )  # it moved to a group's edge
     assert (
         "12 values of street that the model had never seen. Nothing is guaranteed"
-        in sentences.guarantee(analysis, 0.1)[1]
+        in words_for(analysis).guarantee(0.1)[1]
     )
 
 
@@ -120,8 +120,8 @@ def test_a_missed_target_wins_no_praise_for_width(analysis):
     )
     slides = {slide.key: slide for slide in tell(drifted, 0.1, PresentationOptions()).slides}
     assert "falls short" in slides["promise"].warnings[0]
-    assert "These may well miss as often" in doubts(drifted, 0.1)[0]
-    assert not doubts(analysis, 0.1)
+    assert "These may well miss as often" in shortfall(drifted, 0.1)[0]
+    assert not shortfall(analysis, 0.1)
 
 
 def test_a_time_column_tests_on_the_latest_rows_and_shows_drift():

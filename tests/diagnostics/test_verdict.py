@@ -237,7 +237,7 @@ def test_numbered_units_in_any_order_are_told_from_an_age():
 def test_the_examples_raise_no_false_alarm(key):
     table = EXAMPLES[key].load()
     assert questions(table, default_settings(table)) == []
-    assert table_checks.outlier_targets(table, default_settings(table)) == []
+    assert table_checks.target_cautions(table, default_settings(table)) == []
 
 
 @pytest.mark.parametrize("row", [0, 1, 2, 3])

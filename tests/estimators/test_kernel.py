@@ -96,6 +96,6 @@ def test_a_learner_that_adds_nothing_is_told_from_one_that_does():
     frame["price"] += 60_000 * np.sin(frame.area / 8)
     table = Table(frame)
     settings = default_settings(table).changed(learners=("ridge", "extra_trees"), n_folds=3)
-    ridge, trees = contributions(run(table, settings), 0.1)["learners"]
-    assert abs(ridge["change"]) < trees["change"] / 5
-    assert trees["change"] > 0.1 + 2 * trees["error"]
+    ridge, trees = contributions(run(table, settings), 0.1).learners
+    assert abs(ridge.change) < trees.change / 5
+    assert trees.change > 0.1 + 2 * trees.error

@@ -17,7 +17,8 @@ from stackcp import InputError, StackcpWarning, StackedConformalClassifier
 from stackcp.cli import main
 from stackcp.conformal.outputs import LabelViews
 from stackcp.conformal.solvers.neighbours import NeighbourMetaLearner, label_sets
-from stackcp.diagnostics import groups, wording
+from stackcp.diagnostics import groups
+from stackcp.diagnostics.words import words_for
 from stackcp.estimators.learners.catalogue import LEARNERS
 from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import default_settings, likely_task
@@ -183,7 +184,7 @@ def test_an_unseen_label_and_empty_sets_are_counted_and_explained():
     analysis = run(Table(frame), chosen)
     outcome = analysis.outcome("stacked", 0.3)
     assert not outcome.covered[0]
-    sizes, empty, unseen = wording.notes(analysis, 0.3)
+    sizes, empty, unseen = words_for(analysis).notes(0.3)
     assert sizes.startswith("It gives one answer for")
     assert empty.startswith(f"{(outcome.sizes == 0).sum()} sets are empty")
     assert "labelled 'c', so 1 test row" in unseen

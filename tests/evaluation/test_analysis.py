@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from stackcp import CQRRegressor, InputError, StackedConformalRegressor, text
-from stackcp.diagnostics.suggestions import suggestions
 from stackcp.diagnostics.verdict import judge, method_cautions
 from stackcp.evaluation.run import prepare, run
 from stackcp.evaluation.settings import default_settings
 from stackcp.reporting import exports, tables
-from stackcp.reporting.charts.by_task import sample_chart
+from stackcp.reporting.charts.task_charts import charts_for
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 from tests.samples import houses
 
 TABLE = Table(houses(500))
@@ -70,7 +70,7 @@ def test_the_remedies_for_too_few_rows_work(analysis):
 
 
 def test_the_chart_marks_each_miss(analysis):
-    figure = sample_chart(analysis, 0.5)
+    figure = charts_for(analysis).sample(0.5, "Prediction", 0, 360)
     truth, misses = figure.data[-2:]
     bars = [trace for trace in figure.data if trace.type == "bar"]
     outside = sum(((truth.y < bar.base) | (truth.y > bar.base + bar.y)).sum() for bar in bars)
@@ -81,7 +81,8 @@ def test_the_chart_marks_each_miss(analysis):
 def test_suggestions_fit_the_target():
     def offered(y):
         table = Table(pd.DataFrame({"x": 1, "y": y}))
-        return [each.changes for each in suggestions(table, default_settings(table))]
+        settings = default_settings(table)
+        return [each.changes for each in task_of(settings).suggestions(table, settings)]
 
     rng = np.random.default_rng(0)
     assert offered(rng.lognormal(size=500)) == [{"log_target": True}, {"lower_bound": 0}]

@@ -5,14 +5,16 @@ import pandas as pd
 import pytest
 
 from stackcp.diagnostics import rows as remarks
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.explain import browse, cases
 from stackcp.evaluation.explain.browse import Filter
 from stackcp.evaluation.explain.shapley import Shares, shapley
 from stackcp.evaluation.run import refit_trial, run
 from stackcp.evaluation.settings import default_settings
-from stackcp.reporting.charts.one_row import along_chart, shares_chart
+from stackcp.reporting.charts.one_row import shares_chart
+from stackcp.reporting.charts.task_charts import charts_for
 from stackcp.tables.table import Table
-from stackcp.tasks.regression.charts import interval_chart
+from stackcp.tasks.regression.words import _told_apart
 from tests.samples import houses, shops
 
 QUICK = {"learners": ("ridge", "knn"), "n_folds": 3}
@@ -30,7 +32,7 @@ def fitted(target="price", **changes):
 def model_of(analysis, row):
     turn = browse.turn_of(analysis, row)
     trial = analysis.trials[turn]
-    source = analysis.table, analysis.settings, trial.split, trial.evidence.out_of_fold
+    source = analysis.table, analysis.settings, trial.split, trial.evidence
     model = cases.as_tested(analysis, turn, refit_trial(*source), 0.1)
     case = cases.cases(analysis, analysis.tested[[row]])
     return model, case, cases.cases(analysis, trial.split.train)
@@ -93,14 +95,14 @@ def test_the_explained_interval_is_the_tested_one_in_any_turn(analysis, row):
         analysis.predictions[row]
     )
     assert found.size.start + found.size.effects.sum() == pytest.approx(outcome.sizes[row])
-    assert cases.repeats_the_test(analysis, row, model)
-    assert not cases.repeats_the_test(analysis, (row + 100) % 200, model)
+    assert analysis.is_as_tested(row, 0.1, found.answers)
+    assert not analysis.is_as_tested((row + 100) % 200, 0.1, found.answers)
     assert analysis.tested[row] not in browse.similar_rows(analysis, row, 200)
     for name in case:
         curve = cases.along(model, case, training[name])
         if case[name].notna().all():
             np.testing.assert_allclose(curve.answers.regions[curve.own], outcome.regions[row])
-        counts = along_chart(curve, "price", "90% interval").data[-1].y
+        counts = charts_for(analysis).along(curve, model.request).data[-1].y
         assert 0.97 * training[name].count() <= sum(counts) <= training[name].count()
 
 
@@ -108,11 +110,11 @@ def test_a_set_is_explained_by_its_likeliest_label():
     analysis = fitted("district")
     model, case, training = model_of(analysis, 3)
     found = cases.reasons(model, case, training)
-    assert found.label == analysis.predictions[3]
+    assert words_for(analysis).centre(found.answers, "").what.endswith(analysis.predictions[3])
     assert found.centre.end == pytest.approx(analysis.chances[3].max())
     assert found.size.end == analysis.outcome("stacked", 0.1).sizes[3]
     curve = cases.along(model, case, training.price)
-    assert "the chance of Old town lies between" in remarks.along_sentence(curve)
+    assert "the chance of Old town lies between" in remarks.along_sentence(analysis, curve)
 
 
 def test_filters_combine_and_include_their_ends(analysis):
@@ -136,7 +138,7 @@ def test_a_subset_is_counted_and_promised_nothing(analysis):
     caveat = remarks.subset_caveat(analysis, 0.1, rows, filters)
     assert "no other subset is promised" in caveat
     assert "picked by their true value" in caveat
-    drawn = interval_chart(analysis, 0.1, "Prediction", 0, 300, rows).data[0].customdata
+    drawn = charts_for(analysis).sample(0.1, "Prediction", 0, 300, rows).data[0].customdata
     assert set(drawn) == set(analysis.tested[rows])
 
 
@@ -150,8 +152,8 @@ def test_the_furthest_misses_come_first(analysis):
 
 
 def test_a_near_miss_is_written_with_enough_digits():
-    assert remarks._told_apart([41, 30, 41.001], "kg") == ["41.000", "30.000", "41.001"]
-    assert remarks._told_apart([41, 30, 45.5], "kg") == ["41 kg", "30 kg", "45.5 kg"]
+    assert _told_apart([41, 30, 41.001], "kg") == ["41.000", "30.000", "41.001"]
+    assert _told_apart([41, 30, 45.5], "kg") == ["41 kg", "30 kg", "45.5 kg"]
 
 
 def test_similar_rows_share_the_district_more_often_than_chance(analysis):

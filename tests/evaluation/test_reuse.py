@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from stackcp.app.jobs.fits import fit_runs
+from stackcp.estimators.parallel import RIVAL
 from stackcp.evaluation import cache
 from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import Settings, default_settings
@@ -22,7 +23,7 @@ def fitted_anew(table, settings, fit_caches):
         assert ours.keys() == plain.keys()
         assert all(np.array_equal(ours[name], plain[name]) for name in ours)
     now = {(place, key) for place, fit_cache in fit_caches.items() for key in fit_cache.done}
-    return {label for _, (label, _) in now - known}
+    return {key for _, key in now - known}
 
 
 @pytest.fixture(scope="module")
@@ -42,15 +43,17 @@ def test_an_added_learner_is_fitted_alone(fit_caches):
     assert cache.still_to_fit(fit_caches, TABLE, more) == (["knn"], False)
     steps = fitted_anew(TABLE, more, fit_caches)
     assert len(steps) == 3
-    assert len({step.partition(",")[0] for step in steps}) == 1
+    assert {step.learner for step in steps} == {"knn"}
 
 
 @pytest.mark.slow
 def test_another_k_repeats_neither_cqr_nor_the_refits(fit_caches):
     other = FIRST.changed(n_folds=3)
     assert cache.still_to_fit(fit_caches, TABLE, other) == (list(FIRST.learners), False)
-    assert {step[-11:] for step in fitted_anew(TABLE, other, fit_caches)} == {
-        f"fold {fold} of 3" for fold in (1, 2, 3)
+    assert {(step.fold, step.n_folds) for step in fitted_anew(TABLE, other, fit_caches)} == {
+        (0, 3),
+        (1, 3),
+        (2, 3),
     }
 
 
@@ -92,9 +95,15 @@ def test_pilots_turns_labels_and_walks_reuse_exactly():
         assert cache.still_to_fit(fit_caches, table, more) == (["knn"], False)
         steps = fitted_anew(table, more, fit_caches)
         assert steps
-        assert not any("CQR" in step for step in steps)
+        assert not any(step.learner == RIVAL for step in steps)
 
 
 def test_a_reused_fit_counts_in_the_time_to_fit(fit_caches):
     (again,) = fit_runs(TABLE, [FIRST.changed(learners=("ridge",))], fit_caches).runs
     assert again.seconds > again.waited
+
+
+def test_the_cache_does_not_go_by_what_the_progress_bar_says(fit_caches, monkeypatch):
+    monkeypatch.setattr("stackcp.estimators.stack.label_of", lambda learner: "The same words")
+    assert cache.still_to_fit(fit_caches, TABLE, FIRST) == ([], False)
+    assert fitted_anew(TABLE, FIRST, fit_caches) == set()

@@ -277,7 +277,7 @@ def test_the_command_line_walks_saves_reports_and_forecasts(tmp_path, capsys, mo
 
     saved = saving.unpack((tmp_path / "a.stackcp").read_bytes())
     assert tables.records(saved.analysis, [0.1]) == said["results"]
-    assert saved.analysis.findings["forecast"]["upper"] == pytest.approx(list(written.upper))
+    assert saved.analysis.findings.forecast.upper == pytest.approx(list(written.upper))
     exec(snippet(saved.analysis, 0.1), names := {})
     np.testing.assert_allclose(names["forecast"], written)
     (tmp_path / "new.csv").write_text("note,month\nlast,201709\n")

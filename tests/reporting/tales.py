@@ -5,13 +5,16 @@ import functools
 import numpy as np
 import pandas as pd
 
+from stackcp.estimators.answers import Request
 from stackcp.evaluation.explain.drivers import drivers
 from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import adjusted, dashboard_settings
-from stackcp.prediction import forecasts, new_cases
-from stackcp.prediction.new_rows import Request, fit_predictor, unlabelled_rows
+from stackcp.prediction import new_cases
+from stackcp.prediction.new_rows import unlabelled_rows
+from stackcp.prediction.predictor import fit_predictor
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.tables.table import Table
+from stackcp.tasks.forecasting import forecasts
 from tests.samples import HOSTILE, hostile_houses, houses, monthly_sales, shops
 
 
@@ -83,12 +86,11 @@ def tale(kind):
     settings = dashboard_settings(table, target).changed(learners=("ridge",), n_folds=2)
     analysis = run(table, settings := adjusted(table, settings, **changes))
     if settings.horizon:
-        rows = forecasts.forecast_rows(forecasts.fit_outlook(table, settings), None, 0.1)[0]
-        analysis.findings["forecast"] = forecasts.as_finding(rows, settings, 0.1, "both")
+        found = fit_predictor(table, settings).model.forecast(None, Request(0.1))
+        analysis.keep(forecasts.as_finding(*found, settings, Request(0.1)))
         return analysis, labels
-    analysis.findings["drivers"] = drivers(analysis, 0.1)
+    analysis.keep(drivers(analysis, 0.1))
     if len((new := unlabelled_rows(analysis)).frame):
         request = Request(0.1, allow_empty=False)
-        found = fit_predictor(analysis, False).predict(analysis, new, request)
-        analysis.findings["new cases"] = new_cases.as_finding(analysis, new, found, request)
+        analysis.keep(new_cases.predicted(fit_predictor(table, settings), new, request))
     return analysis, labels

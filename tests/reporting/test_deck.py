@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 from pptx import Presentation
 
-from stackcp.reporting.pptx import fitting, render_deck
+from stackcp.reporting.pptx import fitting
+from stackcp.reporting.pptx.layout import render_deck
 from stackcp.reporting.story import slides
 from stackcp.reporting.story.slides import Bar, Bars, Code, Listing, Moment, Slide, Story, Timeline
 from stackcp.reporting.story.tell import MOST_HEADING, MOST_NOTE, MOST_TITLE, tell

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stackcp.reporting.story import speech
-from stackcp.reporting.story.case import chosen_case
 from stackcp.reporting.story.dots import dotplot
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.slides import Bars, Dotplot, Spans, Tally, Timeline
 from stackcp.reporting.story.tell import draft, tell
+from stackcp.reporting.story.teller import teller_for
 from stackcp.storage import saving
 from tests.reporting.tales import KINDS, tale
 
@@ -141,8 +141,8 @@ def test_a_far_off_threshold_is_counted_but_does_not_squeeze_the_dots(threshold,
 def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn):
     analysis, labels = tale("series")
     analysis = analysis.private_copy()
-    ranges = {"lower": [950, 990, 1_010], "upper": [990, 1_020, 1_050], "side": side}
-    analysis.findings["forecast"] = tale("series")[0].findings["forecast"] | ranges
+    ranges = {"lower": (950, 990, 1_010), "upper": (990, 1_020, 1_050), "side": side}
+    analysis.keep(replace(analysis.findings.forecast, **ranges))
     told = tell(analysis, 0.1, replace(labels, threshold=threshold)).slides
     slide = next(each for each in told if each.key == "forecast")
     assert " ".join(slide.lines[1].split()).startswith(f"The range {said}")
@@ -151,7 +151,7 @@ def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn
 
 def test_the_default_case_is_a_middling_one():
     analysis, _ = tale("price")
-    chosen = analysis.predictions[chosen_case(analysis, None)]
+    chosen = analysis.predictions[teller_for(analysis, 0.1, PresentationOptions()).chosen_case()]
     assert (analysis.predictions < chosen).mean() == pytest.approx(0.5, abs=0.01)
 
 

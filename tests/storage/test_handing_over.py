@@ -15,10 +15,13 @@ import pytest
 from stackcp import InputError, StackedConformalRegressor
 from stackcp.app.state import snapshot
 from stackcp.cli import main
-from stackcp.prediction.new_rows import Request, fit_predictor, oddities, unlabelled_rows
+from stackcp.estimators.answers import Request
+from stackcp.prediction.new_rows import unlabelled_rows
+from stackcp.prediction.predictor import fit_predictor
 from stackcp.reporting import exports, tables
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.storage import saving
+from stackcp.tasks import task_of
 from tests.samples import HOSTILE, hostile_houses
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -92,7 +95,10 @@ def test_a_gap_is_flagged_only_in_a_column_that_had_none(content):
     new = hostile_houses()[:3].copy()
     new.loc[0, "age"] = new.loc[1, AREA] = np.nan
     new.loc[2, DISTRICT] = "Harbour"
-    assert oddities(saving.unpack(content).analysis, new).tolist() == [
+    analysis = saving.unpack(content).analysis
+    assert task_of(analysis.settings).unusual_rows(
+        analysis.table, analysis.settings, new
+    ).tolist() == [
         "",
         f"{AREA} is missing, which it never was before",
         f"{DISTRICT} is a new category",
@@ -160,16 +166,15 @@ def test_predict_refuses_before_it_fits(folder, capsys, new, output, message):
     assert message in capsys.readouterr().err
 
 
-def test_rows_without_a_target_can_be_predicted_and_a_changed_refit_is_reported(content):
+def test_rows_without_a_target_can_be_predicted_and_changed_figures_are_reported(content):
     analysis = saving.unpack(content).analysis
     moved = npy(analysis.trials[0].evidence.test.predictions * 1.01)
     saved = saving.unpack(
         rewritten(content, lambda members: members.update({"arrays/test.npy": moved}))
     )
     assert "different figures" in saved.notes[0]
-    predictor = fit_predictor(saved.analysis, reopened=True)
-    assert "does not give exactly the saved model" in predictor.notes[1]
-    assert len(predictor.predict(analysis, unlabelled_rows(analysis), Request(0.1)).rows) == 6
+    predictor = fit_predictor(analysis.table, analysis.settings)
+    assert len(predictor.predict(unlabelled_rows(analysis), Request(0.1)).rows) == 6
 
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("version-1-*")), ids=lambda path: path.stem)
@@ -178,7 +183,8 @@ def test_released_files_open_whole(path):
     manifest = json.loads(archive.read("stackcp.json"))
     assert saved.notes == []
     assert saved.presentation == PresentationOptions("Fixture", "$")
-    assert set(saved.analysis.findings) == {"drivers", "repeats"}
+    assert saved.analysis.findings.drivers.columns
+    assert saved.analysis.findings.repeats.splits
     assert "oops" in saved.analysis.table.as_written().age.tolist()
     assert tables.records(saved.analysis, [0.2]) == [
         pytest.approx(row) for row in manifest["results"]
@@ -192,7 +198,7 @@ def test_version_2_files_keep_their_figures(name):
     saved = saving.unpack((FIXTURES / f"version-2-{name}.stackcp").read_bytes())
     assert saved.notes == []
     assert len(saved.analysis.trials) == (5 if name == "turns" else 1)
-    assert ("forecast" in saved.analysis.findings) == (name == "walk")
+    assert bool(saved.analysis.findings.forecast) == (name == "walk")
 
 
 def test_version_3_files_keep_their_runs_and_the_presenters_changes():
@@ -261,3 +267,27 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         exports.write_atomically(tmp_path / "a", b"new")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.stackcp")), ids=lambda path: path.stem)
+def test_findings_and_versions_outlast_saving_again(path):
+    def manifest(content):
+        return json.loads(zipfile.ZipFile(io.BytesIO(content)).read("stackcp.json"))
+
+    saved, old = saving.unpack(path.read_bytes()), manifest(path.read_bytes())
+    content = saving.pack(saved.analysis, 0.1, saved.presentation, runs=saved.runs)
+    again = saving.unpack(content)
+    assert manifest(content)["findings"].keys() == old["findings"].keys()
+    assert again.analysis.findings == saved.analysis.findings
+    assert "stackcp 0.1.0 (now" in again.runs[0].version_cautions()[0]
+
+
+def test_a_finding_of_the_wrong_shape_is_refused_on_opening(content):
+    def spoil(members):
+        manifest = json.loads(members["stackcp.json"])
+        manifest["findings"] = {"drivers": {"alpha": 0.1, "columns": [{"column": "a"}]}}
+        members["stackcp.json"] = json.dumps(manifest).encode()
+
+    assert saving.unpack(content).runs[0].version_cautions() == []
+    with pytest.raises(InputError, match="damaged"):
+        saving.unpack(rewritten(content, spoil))

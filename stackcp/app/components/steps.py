@@ -15,8 +15,7 @@ from stackcp.app.navigation import script
 from stackcp.app.state.workspace import Workspace
 from stackcp.diagnostics.cautions import Caution
 from stackcp.evaluation.analysis import Analysis
-from stackcp.forecasting.model import ForecastModel
-from stackcp.prediction.new_rows import Predictor
+from stackcp.prediction.predictor import Predictor
 from stackcp.tables.examples import Example
 from stackcp.tables.table import Table
 
@@ -70,15 +69,22 @@ def ways_back(workspace: Workspace, most: int | None = None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("Your earlier work is kept.", width="content")
         for place, each in enumerate(workspace.earlier[:most]):
-            name = each.table.name if each.table else ""
             st.button(
-                plain(f"Go back to {name} ({text.count(len(each.runs), 'run')})"),
+                plain(f"Go back to {each.about}"),
                 key=f"back {place} {id(each)}",
                 icon=":material/undo:",
                 type="tertiary",
                 on_click=workspace.go_back,
                 args=(each,),
             )
+    if workspace.notice:
+        st.info(plain(workspace.notice))
+    if most is None and (next_out := workspace.next_to_close()) and next_out.runs:
+        st.warning(
+            plain(f"Opening another table will close {next_out.about}.")
+            + " To keep it, download it from Share and save.",
+            icon=":material/warning:",
+        )
 
 
 def _missing(title: str, message: str, page: str, label: str) -> None:
@@ -121,31 +127,20 @@ def under_way(workspace: Workspace, name: str) -> bool:
 
 
 def job_button(workspace: Workspace, name: str, label: str, work: Work, *terms: Any) -> None:
-    """`terms` are the rest of an `JobSpec`."""
+    """`terms` are the rest of a `JobSpec`."""
     if not under_way(workspace, name) and st.button(label, type="primary"):
         workspace.start(name, work, *terms)
         st.rerun()
 
 
-def _hurry_model(workspace: Workspace) -> None:
-    assert workspace.run is not None
-    name, order = specs.model_for_new_rows(workspace.run)
-    if job := workspace.jobs.get(name):
-        QUEUE.promote(job)
-    job_button(workspace, name, "Fit on all labelled rows", *order)
-
-
 def need_predictor(workspace: Workspace) -> Predictor | None:
     """The model for new rows. Until it is ready, this shows its progress."""
-    if workspace.predictor is None:
-        _hurry_model(workspace)
+    if workspace.run and workspace.predictor is None:
+        if job := workspace.jobs.get("predictor"):
+            QUEUE.promote(job)
+        spec = specs.model_for_new_rows(workspace.run)
+        job_button(workspace, "predictor", "Fit on all labelled rows", *spec)
     return workspace.predictor
-
-
-def need_outlook(workspace: Workspace) -> ForecastModel | None:
-    if workspace.outlook is None:
-        _hurry_model(workspace)
-    return workspace.outlook
 
 
 def changed_since(workspace: Workspace, analysis: Analysis) -> list[str]:

@@ -13,6 +13,7 @@ from stackcp.app.state.workspace import Workspace
 from stackcp.course.glossary import GLOSSARY
 from stackcp.evaluation.analysis import Analysis
 from stackcp.reporting.charts.style import with_units
+from stackcp.tasks import task_of
 
 _ALPHAS = (*(percent / 100 for percent in range(50, 0, -1)), 0.025, 0.005, 0.001)
 
@@ -29,7 +30,7 @@ def coverage_slider(workspace: Workspace) -> float:
 
 
 def side_picker(workspace: Workspace, analysis: Analysis) -> str:
-    if (analysis.settings.task, analysis.settings.conformity) != ("regression", "adaptive"):
+    if not task_of(analysis.settings).has_sides(analysis.settings):
         return "both"
     names = {"both": "A range", "upper": "At most", "lower": "At least"}
     st.radio(

@@ -1,6 +1,7 @@
-"""The jobs that a workspace orders from the server's one queue."""
+"""The jobs that a workspace asks of the server's one queue."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,11 +14,9 @@ from stackcp.evaluation.duration import run_seconds
 from stackcp.evaluation.run import prepare, refit_trial
 from stackcp.evaluation.runs import Run
 from stackcp.evaluation.settings import Settings, adjusted, dashboard_settings
-from stackcp.prediction.forecasts import fit_outlook
-from stackcp.prediction.new_rows import fit_predictor
+from stackcp.prediction.predictor import fit_predictor
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.table import Table
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 QUEUE = JobQueue()
 FIRST_EXAMPLE = EXAMPLES["concrete"]
@@ -62,21 +61,18 @@ def fits(table: Table, each: Sequence[Settings], fit_caches: cache.FitCaches) ->
     )
 
 
-def model_for_new_rows(run: Run) -> tuple[str, JobSpec]:
-    """With the name of its job."""
+def model_for_new_rows(run: Run) -> JobSpec:
     table, settings = run.analysis.table, run.analysis.settings
-    work: Work
-    if isinstance(run.analysis, BacktestAnalysis):
-        name, work = "outlook", partial(fit_outlook, table, settings)
-    else:
-        name, work = "predictor", partial(fit_predictor, run.analysis, run.reopened)
-    shared = name, table.example, settings.changed(alpha=0.1, side="both"), run.reopened
-    return name, JobSpec(work, None, shared if is_public(table) else None)
+    shared = "predictor", table.example, settings.changed(alpha=0.1, side="both")
+    return JobSpec(
+        partial(fit_predictor, table, settings), None, shared if is_public(table) else None
+    )
 
 
 def tested_model(analysis: Analysis, turn: int) -> JobSpec:
     table, settings, trial = analysis.table, analysis.settings, analysis.trials[turn]
-    work = partial(refit_trial, table, settings, trial.split, trial.evidence.out_of_fold)
+    evidence = replace(trial.evidence, cqr=None)  # large, and of no use to the stack
+    work = partial(refit_trial, table, settings, trial.split, evidence)
     shared = "tested model", table.example, settings, turn
     return JobSpec(work, None, shared if is_public(table) else None)
 
@@ -84,5 +80,5 @@ def tested_model(analysis: Analysis, turn: int) -> JobSpec:
 def prefit_example(key: str = FIRST_EXAMPLE.key) -> Job:
     """So that the first click on it finds it done."""
     table = EXAMPLES[key].load()
-    order = fits(table, [opening_settings(table, EXAMPLES[key].target)], {})
-    return QUEUE.submit(order.work, order.shared_as, seconds=order.seconds, background=True)
+    spec = fits(table, [opening_settings(table, EXAMPLES[key].target)], {})
+    return QUEUE.submit(spec.work, spec.shared_as, seconds=spec.seconds, background=True)

@@ -1,10 +1,14 @@
 """The Trust page's check of stated chances."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
 from stackcp.app.components import widgets
 from stackcp.app.components.escaping import plain
+from stackcp.arrays import Floats, Mask
 from stackcp.diagnostics.chances import reliability
 from stackcp.evaluation.analysis import Analysis
 from stackcp.reporting.charts.trust import reliability_chart
@@ -21,24 +25,30 @@ def threshold_field(analysis: Analysis, label: str) -> float:
     return st.number_input(label, value=start, format="%.10g", key=key, persist_state="session")
 
 
-def check(analysis: Analysis) -> None:
+def pick_label(analysis: SetAnalysis) -> tuple[Floats, Mask]:
+    names, codes = [*map(label_text, analysis.classes)], analysis.codes(analysis.y_test)
+    counts = np.bincount(codes + 1, minlength=len(names) + 1)[1:]
+    label = st.selectbox(
+        plain(f"The chance that {analysis.settings.target} is"),
+        range(len(names)),
+        int(counts.argmin() if len(names) == 2 else counts.argmax()),
+        format_func=names.__getitem__,
+    )
+    return analysis.chances[:, label], codes == label
+
+
+def pick_threshold(analysis: IntervalAnalysis) -> tuple[Floats, Mask]:
+    label = plain(f"The chance that {analysis.settings.target} is above")
+    threshold = threshold_field(analysis, label)
+    return analysis.chances_above(threshold), analysis.y_test > threshold
+
+
+def check(analysis: Analysis, pick: Callable[[Any], tuple[Floats, Mask]]) -> None:
+    """`pick` asks for an event, and gives its stated chances and whether it happened."""
     st.subheader("Do stated chances come true?", anchor=False)
-    target, (words, picture) = analysis.settings.target, st.columns([2, 3], gap="large")
+    words, picture = st.columns([2, 3], gap="large")
     with words:
-        if isinstance(analysis, SetAnalysis):
-            names = [*map(label_text, analysis.classes)]
-            counts = np.bincount(analysis.codes(analysis.y_test) + 1, minlength=len(names) + 1)[1:]
-            label = st.selectbox(
-                plain(f"The chance that {target} is"),
-                range(len(names)),
-                int(counts.argmin() if len(names) == 2 else counts.argmax()),
-                format_func=names.__getitem__,
-            )
-            stated, happened = analysis.chances[:, label], analysis.codes(analysis.y_test) == label
-        else:
-            assert isinstance(analysis, IntervalAnalysis)
-            threshold = threshold_field(analysis, plain(f"The chance that {target} is above"))
-            stated, happened = analysis.chances_above(threshold), analysis.y_test > threshold
+        stated, happened = pick(analysis)
         found = reliability(stated[analysis.counted], happened[analysis.counted])
         st.write(plain(found.sentence))
         st.caption(

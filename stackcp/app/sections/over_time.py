@@ -1,23 +1,24 @@
 """The parts of pages that only a table in time order has."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
 from stackcp import text
-from stackcp.app.components import steps, widgets
+from stackcp.app.components import grids, steps, widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.sections import new_rows
 from stackcp.app.sections.present import findings
 from stackcp.app.state.workspace import Workspace
+from stackcp.diagnostics.verdict import shortfall
 from stackcp.errors import InputError
+from stackcp.evaluation.findings import Forecast
 from stackcp.forecasting.calendar import Calendar
 from stackcp.forecasting.model import ForecastModel
-from stackcp.prediction import forecasts
-from stackcp.prediction.new_rows import doubts
-from stackcp.reporting.charts.over_time import forecast_section
 from stackcp.reporting.tables import with_level
 from stackcp.tables.table import Table, kind_of
-from stackcp.tasks.forecasting import charts
+from stackcp.tasks.forecasting import charts, forecasts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 from stackcp.tasks.forecasting.drift import drift
 
@@ -54,12 +55,12 @@ def _series_picker(names: list[str]) -> str | None:
     return st.selectbox("Series", names, key="series", persist_state="session") if names else None
 
 
-def drift_check(workspace: Workspace, analysis: BacktestAnalysis) -> None:
+def drift_check(workspace: Workspace, analysis: BacktestAnalysis, with_chart: bool) -> None:
     found = workspace.remembered("drift", analysis, lambda: drift(analysis))
     widgets.answer(found.sentences[0])
     for sentence in found.sentences[1:]:
         st.write(plain(sentence))
-    if analysis.settings.task == "regression":
+    if with_chart:
         widgets.chart(
             charts.drift_chart(analysis, found.times), "The whole history", y_unit=workspace.unit
         )
@@ -68,62 +69,74 @@ def drift_check(workspace: Workspace, analysis: BacktestAnalysis) -> None:
 
 
 def _future(
-    workspace: Workspace, analysis: BacktestAnalysis, outlook: ForecastModel
+    workspace: Workspace, analysis: BacktestAnalysis, model: ForecastModel
 ) -> pd.DataFrame | None:
     """The rows to forecast, with the predictors' values. None until the user has given them."""
-    names = text.listing(outlook.needs)
+    names = text.listing(model.needs)
     st.info(plain(f"The forecast needs future values of {names}. Type them below, or upload them."))
     if new := new_rows.upload(workspace, analysis):
         return new.frame
     if (own := forecasts.later_rows(analysis.table, analysis.settings)) is not None:
         st.caption("These come from the later rows of your table, which have no target yet.")
         return own
-    periods = outlook.periods()
+    periods = model.periods()
     if len(periods) > _MOST_TYPED_ROWS:
         return None
-    keys, history = list(periods.columns), outlook.history
+    keys, history = list(periods.columns), model.history
     if analysis.settings.series:
-        latest = history.groupby(keys[1], dropna=False)[outlook.needs].last().reset_index()
+        latest = history.groupby(keys[1], dropna=False)[model.needs].last().reset_index()
         start = periods.merge(latest, "left", keys[1])
     else:
-        start = periods.merge(history[outlook.needs].ffill().iloc[[-1]], "cross")
+        start = periods.merge(history[model.needs].ffill().iloc[[-1]], "cross")
     st.caption("Each starts at its latest value. The ranges assume that these values are right.")
     return st.data_editor(start, disabled=keys, hide_index=True, height=180)
 
 
-def _readable(analysis: BacktestAnalysis, rows: pd.DataFrame) -> pd.DataFrame:
-    written = {
-        str(analysis.settings.time): rows[analysis.settings.time].map(analysis.calendar.write)
-    }
-    return new_rows.rounded(rows.assign(**written))
+def _heading(analysis: BacktestAnalysis, finding: Forecast, unit: str, series: str | None) -> str:
+    """About the last period."""
+    rows = forecasts.from_finding(finding)
+    own = rows[rows["series"] == series] if series is not None else rows
+    last = own.loc[own["time"].idxmax()]
+    opening = analysis.calendar.write(last["time"])
+    opening += f", {analysis.settings.series} {series}" if series is not None else ""
+    return forecasts.forecast_sentence(finding, opening, last, unit)
+
+
+def _time_format(analysis: BacktestAnalysis, times: pd.Series) -> dict[str, Any]:
+    if kind_of(times) != "date":
+        return {str(times.name): st.column_config.NumberColumn(format="plain")}
+    return {str(times.name): st.column_config.DatetimeColumn(format=analysis.calendar.display)}
 
 
 def forecast(workspace: Workspace, analysis: BacktestAnalysis) -> None:
-    outlook = workspace.outlook
     title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
     title.title("Predict")
-    if outlook is None:
+    if workspace.predictor is None:
         st.write("Fitting on the whole history, the tested part included.")
-        steps.need_outlook(workspace)
+        steps.need_predictor(workspace)
         return
+    model = workspace.predictor.model
+    assert isinstance(model, ForecastModel)
     with slider:
         alpha = widgets.coverage_slider(workspace)
     with sides:
         widgets.side_picker(workspace, analysis)
-    future = _future(workspace, analysis, outlook) if outlook.needs else None
-    if outlook.needs and future is None:
+    future = _future(workspace, analysis, model) if model.needs else None
+    if model.needs and future is None:
         return
     with st.spinner("Forecasting"):
-        rows, cautions = findings.keep_forecast(workspace, analysis, future)
-    finding = analysis.findings["forecast"]
+        rows, answers = findings.keep_forecast(workspace, analysis, model, future)
+    finding = analysis.findings.forecast
+    assert finding is not None
 
     heading = st.container()
-    name = _series_picker(list(dict.fromkeys(finding["series"] or ())))
-    sentence, figure = forecast_section(analysis, workspace.presentation.unit, name)
+    name = _series_picker(list(dict.fromkeys(finding.series or ())))
+    coming = forecasts.from_finding(finding)
     with heading:
-        widgets.answer(sentence)
-        widgets.warn([*doubts(analysis, alpha), *cautions])
-    if figure:
+        widgets.answer(_heading(analysis, finding, workspace.presentation.unit, name))
+        widgets.warn([*shortfall(analysis, alpha), *answers.cautions])
+    if "lower" in coming:
+        figure = charts.fan_chart(analysis, coming, alpha, name)
         widgets.chart(
             figure, f"{analysis.settings.target} so far, and its forecast", y_unit=workspace.unit
         )
@@ -132,4 +145,5 @@ def forecast(workspace: Workspace, analysis: BacktestAnalysis) -> None:
         "any one period."
     )
     new_rows.offer(with_level(rows, alpha), "forecast")
-    st.dataframe(_readable(analysis, rows[:_MOST_TYPED_ROWS]), hide_index=True)
+    time_format = _time_format(analysis, rows[analysis.settings.time])
+    grids.show(rows, rows.columns[-len(answers.columns()) :], column_config=time_format)

@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from stackcp import text
-from stackcp.app.components import steps
+from stackcp.app.components import grids, steps
 from stackcp.app.components.escaping import plain
 from stackcp.app.jobs import specs
 from stackcp.app.state.workspace import Workspace
 from stackcp.diagnostics.runs import against, changes, measure
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import label_of
 from stackcp.evaluation.run import prepare
@@ -19,11 +19,7 @@ from stackcp.evaluation.runs import Run, each_left_out, other_folds
 from stackcp.evaluation.settings import Settings
 
 
-def _seconds(value: float | None) -> str:
-    return "–" if value is None else f"{text.number(value, 2)} s"
-
-
-def overview(runs: Sequence[Run], shown: Run, alpha: float) -> pd.DataFrame:
+def overview(runs: Sequence[Run], shown: Run, alpha: float) -> None:
     rows, verdicts = [], f"{measure(shown.analysis).capitalize()} against run {shown.number}"
     for run in runs:
         analysis, words = run.analysis, words_for(run.analysis)
@@ -34,16 +30,20 @@ def overview(runs: Sequence[Run], shown: Run, alpha: float) -> pd.DataFrame:
                 "Run": run.title,
                 verdicts: "On show" if run is shown else against(run, shown, alpha)[0],
                 f"Differs from run {shown.number}": ", ".join(changes(shown.analysis, analysis)),
-                "Coverage": text.percent(outcome.coverage) + " (too low)" * outcome.falls_short,
-                words.typical_size: text.number(analysis.typical_size("stacked", alpha)),
-                **({} if score is None else {"Interval score": text.number(score)}),
-                "Time to fit": _seconds(run.seconds),
-                "Waited": _seconds(run.waited),
-                "K": str(analysis.settings.n_folds),
+                "Coverage": 100 * outcome.coverage,
+                "Target": "missed" if outcome.falls_short else "met",
+                words.typical_size: analysis.typical_size("stacked", alpha),
+                **({} if score is None else {"Interval score": score}),
+                "Time to fit": run.seconds,
+                "Waited": run.waited,
+                "K": analysis.settings.n_folds,
                 "Learners": ", ".join(map(label_of, analysis.settings.learners)),
             }
         )
-    return pd.DataFrame(rows).fillna("–")
+    frame, number = pd.DataFrame(rows), st.column_config.NumberColumn
+    formats = {"Coverage": number(format="%.1f%%")}
+    formats |= dict.fromkeys(("Time to fit", "Waited"), number(format="%.1f s"))
+    grids.show(frame, frame, column_config=formats)
 
 
 def _untried(workspace: Workspace, each: list[Settings]) -> tuple[list[Settings], float]:

@@ -1,7 +1,7 @@
 """The first screen of Results: the answer, the rival, a sign of any caution, and the chart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
@@ -14,12 +14,11 @@ from stackcp.app.state.workspace import Workspace
 from stackcp.course.glossary import GLOSSARY
 from stackcp.diagnostics import groups, sentences
 from stackcp.diagnostics.runs import since
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
-from stackcp.reporting.charts.by_task import sample_chart
 from stackcp.reporting.charts.sample import orders
 from stackcp.reporting.charts.style import literal
-from stackcp.reporting.story.record import answer_sentence
+from stackcp.reporting.charts.task_charts import charts_for
 from stackcp.reporting.story.teller import Teller
 from stackcp.tasks.forecasting import charts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
@@ -34,7 +33,7 @@ def lead(teller: Teller) -> str:
     """What the result means, with what must not be missed: a broken promise, a neglected class."""
     missed = f"The {text.level(teller.alpha)} target was missed." * teller.outcome.falls_short
     neglected = sentences.class_sentence(groups.weak_classes(teller.analysis, teller.alpha))
-    return f"{missed} {answer_sentence(teller)} {neglected}".strip()
+    return f"{missed} {teller.answer_sentence} {neglected}".strip()
 
 
 def _pixels(words: str, letters: int, line: int) -> int:
@@ -81,7 +80,7 @@ def _figures(workspace: Workspace, teller: Teller) -> None:
         widgets.coverage_slider(workspace)
 
 
-def _series_chart(teller: Teller, analysis: BacktestAnalysis, height: int) -> None:
+def series_chart(teller: Teller, analysis: BacktestAnalysis, height: int) -> None:
     names, chosen = charts.series_names(analysis), st.session_state.get("series")
     name = chosen if chosen in names else next(iter(names), None)
     figure = charts.backtest_chart(analysis, teller.alpha, name, height)
@@ -92,16 +91,18 @@ def _series_chart(teller: Teller, analysis: BacktestAnalysis, height: int) -> No
     )
 
 
-def _coverage_over_time(analysis: BacktestAnalysis, alpha: float) -> None:
+def coverage_over_time(analysis: BacktestAnalysis, alpha: float) -> None:
     figure = charts.running_coverage_chart(analysis, alpha)
     widgets.chart(figure, f"Coverage over time, at a target of {text.level(alpha)}")
 
 
-def _sample_chart(teller: Teller, height: int) -> None:
+def sample_chart(teller: Teller, height: int) -> None:
     analysis, state = teller.analysis, st.session_state
     order = state.order if state.get("order") in orders(analysis) else orders(analysis)[0]
-    figure = sample_chart(analysis, teller.alpha, order, state.get("draw", 0), height)
-    axis = teller.axis if teller.is_numeric else teller.target
+    figure = charts_for(analysis).sample(teller.alpha, order, state.get("draw", 0), height)
+    axis = teller.target + text.unit_suffix(
+        teller.target, words_for(analysis).unit(teller.presentation.unit)
+    )
     selection.clickable_sample(
         analysis,
         figure.update_layout(yaxis_title_text=literal(axis), xaxis_title_font_size=14),
@@ -110,35 +111,31 @@ def _sample_chart(teller: Teller, height: int) -> None:
     )
 
 
-def show(workspace: Workspace, teller: Teller, cautions: Sequence[str]) -> None:
+def show(
+    workspace: Workspace,
+    teller: Teller,
+    cautions: Sequence[str],
+    chart: Callable[[Teller, int], None],
+) -> None:
     """The chart gives way to the words, so that both stay on the screen."""
-    analysis = teller.analysis
     with st.container(key="glance", gap="xsmall"):
         height = min(
             max(_ROOM - _words(workspace, teller, cautions), _LOWEST_CHART), _TALLEST_CHART
         )
         _figures(workspace, teller)
-        if not isinstance(analysis, BacktestAnalysis):
-            _sample_chart(teller, height)
-        elif teller.is_numeric:
-            _series_chart(teller, analysis, height)
-        else:
-            _coverage_over_time(analysis, teller.alpha)
+        chart(teller, height)
 
 
 def _draw_again() -> None:
     st.session_state.draw = st.session_state.get("draw", 0) + 1
 
 
-def under_the_chart(analysis: Analysis, alpha: float) -> None:
-    """The chart's controls, and a series' second chart."""
-    if not isinstance(analysis, BacktestAnalysis):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.selectbox(
-                "Sort by", orders(analysis), key="order", persist_state="session", width=200
-            )
-            st.button("Other rows", icon=":material/shuffle:", on_click=_draw_again)
-    elif analysis.settings.task == "regression":
-        if names := charts.series_names(analysis):
-            st.selectbox("Series", names, key="series", persist_state="session", width=320)
-        _coverage_over_time(analysis, alpha)
+def sample_controls(analysis: Analysis) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox("Sort by", orders(analysis), key="order", persist_state="session", width=200)
+        st.button("Other rows", icon=":material/shuffle:", on_click=_draw_again)
+
+
+def series_controls(analysis: BacktestAnalysis) -> None:
+    if names := charts.series_names(analysis):
+        st.selectbox("Series", names, key="series", persist_state="session", width=320)

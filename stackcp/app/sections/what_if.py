@@ -1,5 +1,6 @@
 """One case, typed into a form."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,12 @@ from stackcp.app.components.escaping import plain
 from stackcp.app.sections.chances import threshold_field
 from stackcp.app.sections.look_closer import along
 from stackcp.arrays import Floats
-from stackcp.conformal.second_level import IntervalLevel, SetLevel
-from stackcp.estimators.model import Model, gives_intervals, gives_sets
+from stackcp.diagnostics.verdict import shortfall
+from stackcp.estimators.answers import Model, Request, Sets
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain.cases import Answerer
 from stackcp.evaluation.split import labelled_rows
-from stackcp.prediction.new_rows import Predictor, Request, doubts, oddities
+from stackcp.prediction.predictor import Predictor
 from stackcp.reporting.charts.pictures import draw
 from stackcp.reporting.charts.style import COLOURS, NEUTRAL
 from stackcp.reporting.charts.trust import bar_chart
@@ -46,8 +47,13 @@ def _field(place: Any, column: pd.Series, key: str) -> object:
         return place.selectbox(label, values, None, placeholder="Missing", **starting_at(values[0]))
     middle = present.quantile(0.5, interpolation="nearest")
     if kind == "date":
+        middle = middle.tz_localize(None)
         ends = min(pd.Timestamp.min.ceil("D"), middle), pd.Timestamp.max.floor("D")
-        return pd.Timestamp(place.date_input(label, None, *ends, **starting_at(middle.date())))
+        if (present == present.dt.normalize()).all():
+            return pd.Timestamp(place.date_input(label, None, *ends, **starting_at(middle.date())))
+        seconds = 1 if present.dt.second.any() else 60
+        moment = starting_at(middle.floor("s").to_pydatetime())
+        return pd.Timestamp(place.datetime_input(label, None, *ends, step=seconds, **moment))
     step = 1.0 if (present % 1 == 0).all() else float(f"{(present.std() or 1) / 10:.1g}")
     options = {"value": None, "step": step, "format": "%.10g", "placeholder": "Missing"}
     number = place.number_input(label, **options, **starting_at(float(middle)))
@@ -72,33 +78,40 @@ def _promise(limits: Floats, request: Request, unit: str) -> str:
     return f"and {limit}, {text.how_often(request.alpha)}"
 
 
-def _interval(
-    analysis: Analysis, model: Model[IntervalLevel], case: pd.DataFrame, request: Request, unit: str
+def interval_answer(
+    analysis: Analysis, model: Model, case: pd.DataFrame, request: Request, unit: str
 ) -> None:
-    outputs, target = model.outputs(case), analysis.settings.target
-    predictions, limits, cautions = model.level.answer(outputs, request.alpha, request.side)
-    best = text.amount(predictions[0], unit)
-    st.subheader(plain(f"About {best}, {_promise(limits[0], request, unit)}"), anchor=False)
-    widgets.warn(cautions)
+    target, heading = analysis.settings.target, st.container()
     threshold = threshold_field(analysis, "Threshold")
-    chance = 1 - float(model.level.cdf(outputs, np.array([threshold]))[0, 0])
+    levels = tuple(dot_levels(20))
+    found = model.answer(case, replace(request, quantiles=levels, thresholds=(threshold,)))
+    *dots, chance = (float(column[0]) for column in found.further.values())
+    predictions, limits = found.predictions, found.regions
+    best = text.amount(predictions[0], unit)
+    with heading:
+        st.subheader(plain(f"About {best}, {_promise(limits[0], request, unit)}"), anchor=False)
+        widgets.warn(found.cautions)
     event = f"{target} is above {text.amount(threshold, unit)}"
     st.write(plain(f"The estimated chance that {event} is {text.chance(chance)}."))
-    dots = model.level.quantiles(outputs, dot_levels(20))[0]
     if np.isfinite(dots).all():
         plot = dotplot(
-            dots, limits[0], axis_title(target, PresentationOptions(unit=unit)), unit, threshold
+            np.array(dots),
+            limits[0],
+            axis_title(target, PresentationOptions(unit=unit)),
+            unit,
+            threshold,
         )
         widgets.chart(draw(plot), f"Twenty equally likely values of {target} for this case")
         st.caption("Each dot is one of twenty equally likely outcomes. The bar is the range.")
 
 
-def _set(analysis: Analysis, model: Model[SetLevel], case: pd.DataFrame, request: Request) -> None:
-    judgement = model.level.judge(model.outputs(case))
-    _, (kept,), cautions = model.level.decide(judgement, request.alpha, request.allow_empty)
-    names, chances = (
-        np.array([*map(label_text, model.level.classes)]),
-        model.level.chances(judgement)[0],
+def set_answer(analysis: Analysis, model: Model, case: pd.DataFrame, request: Request) -> None:
+    found = model.answer(case, request)
+    assert isinstance(found, Sets)
+    names, (chances,), (kept,) = (
+        np.array([*map(label_text, found.classes)]),
+        found.chances,
+        found.regions,
     )
     top = np.argsort(-chances)[:10]
     # Of two outcomes, people ask about the rarer: churn, fraud, a relapse.
@@ -110,7 +123,7 @@ def _set(analysis: Analysis, model: Model[SetLevel], case: pd.DataFrame, request
     st.subheader(plain(f"The chance that {event}: {share}"), anchor=False)
     held = text.listing(list(names[kept])) or "no label: the model is unsure of this case"
     st.write(plain(f"The {text.level(request.alpha)} set holds {held}."))
-    widgets.warn(cautions)
+    widgets.warn(found.cautions)
     colours = np.where(kept[top], COLOURS["stacked"], NEUTRAL).tolist()
     labels = [text.chance(each).removeprefix("about ") for each in chances[top]]
     figure = bar_chart(list(names[top]), chances[top].tolist(), "Estimated chance", colours, labels)
@@ -118,25 +131,16 @@ def _set(analysis: Analysis, model: Model[SetLevel], case: pd.DataFrame, request
     st.caption("Blue labels are in the set. The Trust page shows how such chances came true.")
 
 
-def answer(
-    analysis: Analysis, predictor: Predictor, case: pd.DataFrame, request: Request, unit: str
-) -> None:
-    widgets.warn(doubts(analysis, request.alpha))
-    if odd := oddities(analysis, case).iloc[0]:
+def cautions(analysis: Analysis, predictor: Predictor, case: pd.DataFrame, alpha: float) -> None:
+    widgets.warn(shortfall(analysis, alpha))
+    if odd := predictor.unusual_rows(case).iloc[0]:
         widgets.warn([f"This case is far outside the training data: {odd}."])
-    model = predictor.model
-    if gives_sets(model):
-        _set(analysis, model, case, request)
-    elif gives_intervals(model):
-        _interval(analysis, model, case, request, unit)
 
 
 def along_a_column(
     analysis: Analysis, predictor: Predictor, case: pd.DataFrame, request: Request, unit: str
 ) -> None:
-    model, settings = predictor.model, analysis.settings
-    asked = request.alpha, request.side, request.allow_empty
-    answerer = Answerer(model.schema, model.stack, model.level, *asked)
+    settings, answerer = analysis.settings, Answerer(predictor.model, request)
     st.subheader("Along one column", anchor=False)
     training = labelled_rows(analysis.table, settings)
     along.show(analysis, answerer, case, training, settings.predictors, unit, "case_along")

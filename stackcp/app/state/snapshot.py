@@ -27,7 +27,7 @@ def fingerprint(workspace: Workspace) -> object:
     return [
         (
             (id(each.table), _mark(each.upload), _mark(each.new_rows), each.settings),
-            [(id(run), run.name, dict(run.analysis.findings)) for run in each.runs],
+            [(id(run), run.name, run.analysis.findings) for run in each.runs],
             (id(each.run), dict(each.presentations)),
         )
         for each in _with_tables(workspace)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from stackcp import text
 from stackcp.app.components.escaping import plain
 from stackcp.app.jobs import specs
 from stackcp.app.jobs.fits import Batch
@@ -15,6 +16,7 @@ from stackcp.app.jobs.queue import Job
 from stackcp.app.jobs.reading import capped, read_capped, warm_up_reader
 from stackcp.app.jobs.specs import QUEUE
 from stackcp.diagnostics.runs import name_after
+from stackcp.diagnostics.words import words_for
 from stackcp.errors import InputError
 from stackcp.estimators.preprocessing.features import Schema
 from stackcp.estimators.stack import Stack
@@ -22,8 +24,7 @@ from stackcp.evaluation import cache
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.runs import Run
 from stackcp.evaluation.settings import Settings, adjusted, retargeted
-from stackcp.forecasting.model import ForecastModel
-from stackcp.prediction.new_rows import Predictor
+from stackcp.prediction.predictor import Predictor
 from stackcp.reporting.story.presentation import PresentationOptions, default_presentation
 from stackcp.storage.saving import Saved, is_saved, unpack
 from stackcp.tables.options import ReadOptions
@@ -61,10 +62,10 @@ class Workspace:
     fit_caches: cache.FitCaches = field(default_factory=dict)
     presentations: dict[str, PresentationOptions] = field(default_factory=dict)
     predictor: Predictor | None = None
-    outlook: ForecastModel | None = None
     tested: dict[str, tuple[Schema, Stack]] = field(default_factory=dict)  # by their jobs' names
     new_rows: Upload | None = None
     earlier: list["Workspace"] = field(default_factory=list)  # other tables, the latest first
+    notice: str = ""  # of an earlier table that was closed
     jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     _remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
@@ -86,9 +87,8 @@ class Workspace:
 
     @property
     def unit(self) -> str:
-        """Of the target on show. Labels have none, whatever it was given as a number."""
-        is_numeric = self.analysis and self.analysis.settings.task == "regression"
-        return self.presentation.unit if is_numeric else ""
+        """Of the sizes on show."""
+        return words_for(self.analysis).unit(self.presentation.unit) if self.analysis else ""
 
     def use(self, table: Table, target: str | None = None) -> None:
         """The work on the table before it is set aside, not lost."""
@@ -109,12 +109,22 @@ class Workspace:
             aside = replace(self, earlier=[], refused=None)
             kept = [aside] * bool(self.upload or self.runs or self.jobs)
             kept += [each for each in self.earlier if each is not other]
+            notice = ""
             if len(kept) > MOST_EARLIER:
-                # An example can be fitted again, so it goes before a user's own table does.
-                last = max(kept[::-1], key=lambda each: specs.is_public(each.table))
+                last = _least_missed(kept)
+                notice = f"Only {MOST_EARLIER} earlier tables are kept, so {last.about} was closed."
                 kept.remove(last)
                 last.close()
-            vars(self).update(vars(other), earlier=kept)
+            vars(self).update(vars(other), earlier=kept, notice=notice)
+
+    @property
+    def about(self) -> str:
+        return f"{self.table.name if self.table else ''} ({text.count(len(self.runs), 'run')})"
+
+    def next_to_close(self) -> "Workspace | None":
+        """The earlier table that opening one more would push out."""
+        is_full = len(self.earlier) == MOST_EARLIER and (self.upload or self.runs or self.jobs)
+        return _least_missed([self, *self.earlier]) if is_full else None
 
     def read(self, upload: Upload) -> None:
         """A file that cannot be read changes nothing else."""
@@ -172,7 +182,7 @@ class Workspace:
         for name in set(self.jobs) - set(_FITS):
             self.cancel(name)
         self._remembered, self.failures, self.tested = {}, {}, {}
-        self.predictor, self.outlook = None, None
+        self.predictor = None
 
     def retarget(self, target: str) -> None:
         assert self.table is not None
@@ -200,7 +210,7 @@ class Workspace:
         shared_as: Hashable | None = None,
         background: bool = False,
     ) -> None:
-        """`name` is "fit", "sweep", "predictor", "outlook", a tested model's or a finding's."""
+        """`name` is "fit", "sweep", "predictor", a tested model's or a finding's."""
         job = QUEUE.submit(work, shared_as, seconds=seconds, background=background)
         self.cancel(name)
         self.jobs[name] = job
@@ -252,8 +262,7 @@ class Workspace:
     def work_ahead(self) -> None:
         """Fit the model for new rows, whenever the worker is idle."""
         if self.run and self.first_time("model for new rows"):
-            name, order = specs.model_for_new_rows(self.run)
-            self.start(name, *order, background=True)
+            self.start("predictor", *specs.model_for_new_rows(self.run), background=True)
 
     def _take_results(self) -> None:
         for name, job in list(self.jobs.items()):
@@ -265,12 +274,10 @@ class Workspace:
                 self._keep(job.result, show=name == "fit")
             elif name == "predictor":
                 self.predictor = job.result
-            elif name == "outlook":
-                self.outlook = job.result
             elif name.startswith(TESTED):
                 self.tested[name] = job.result
             elif self.analysis:
-                self.analysis.findings[name] = job.result
+                self.analysis.keep(job.result)
 
     def _keep(self, batch: Batch, show: bool) -> None:
         self.fit_caches = cache.merged(self.fit_caches, batch.fit_caches)
@@ -313,3 +320,11 @@ class Workspace:
             )
 
         return {"key": key, "on_change": self.guarded(store)}
+
+
+def _least_missed(workspaces: list[Workspace]) -> Workspace:
+    """The oldest without runs; or else an example, which can be fitted again; or the oldest."""
+    return max(
+        workspaces[::-1],
+        key=lambda each: (not (each.runs or each.jobs), specs.is_public(each.table)),
+    )

@@ -7,11 +7,10 @@ import numpy as np
 from stackcp.arrays import Floats, Mask
 from stackcp.conformal.metrics import covers, widths
 from stackcp.conformal.scale import TargetScale
-from stackcp.conformal.second_level import IntervalLevel
 from stackcp.conformal.tracking import Clock, TrackedIntervals
 from stackcp.course.shared.caching import computed_once
 from stackcp.course.shared.samples import GRID, Band, Sample, trend, wavy
-from stackcp.estimators.model import Model, fit_intervals
+from stackcp.estimators.model import IntervalModel, fit_intervals
 from stackcp.estimators.preprocessing.features import as_frame
 from stackcp.estimators.stack import StackPlan
 
@@ -25,7 +24,7 @@ _RISE, _GROWTH, _QUICKEST = 3, 0.4, 5
 
 
 @computed_once
-def _before_the_drift() -> Model[IntervalLevel]:
+def _before_the_drift() -> IntervalModel:
     train = wavy(600, np.random.default_rng(0))
     plan = StackPlan.of(["knn"], "quick", None, 0, 1)
     return fit_intervals(as_frame(train.X), train.y, plan, "adaptive", TargetScale())

@@ -40,7 +40,7 @@ def symmetric_folds(plan: StackPlan, features: Features, y: Floats) -> Indices:
 
 def _fit(plan: StackPlan, features: Features, y: Floats, folds: Indices) -> Stack:
     roles = Roles.plain(folds)
-    results = run_all(plan.tasks(features, y, roles), plan.n_jobs)
+    results = run_all(plan.jobs(features, y, roles), plan.n_jobs)
     return plan.assemble(features, y, roles, results)
 
 

@@ -52,10 +52,7 @@ def matching(analysis: Analysis, filters: Iterable[Filter]) -> Indices:
 def ordered(analysis: Analysis, alpha: float, rows: Indices, order: str) -> Indices:
     """By one of `ORDERS`. An interval's miss is the worse the further outside the truth is."""
     outcome = analysis.outcome("stacked", alpha)
-    missed = (~outcome.covered).astype(float)
-    if analysis.settings.task == "regression":
-        missed = np.abs(analysis.y_test - analysis.y_test.clip(*outcome.regions.T))
-    keys = -missed, -outcome.sizes, outcome.sizes, analysis.tested
+    keys = -analysis.miss_sizes(outcome), -outcome.sizes, outcome.sizes, analysis.tested
     return rows[np.lexsort([analysis.tested[rows], keys[ORDERS.index(order)][rows]])]
 
 
@@ -91,7 +88,7 @@ def similar_rows(analysis: Analysis, row: int, count: int = 8) -> Indices:
 
 
 def earlier_rows(analysis: Analysis, row: int, count: int = 8) -> Indices:
-    """In a walk: table positions of the rows of its series that came before, the latest first."""
+    """In a backtest: table positions of its series' earlier rows, the latest first."""
     settings, frame, split = analysis.settings, analysis.table.frame, analysis.trials[0].split
     own, rows = frame.iloc[analysis.tested[row]], np.r_[split.train, split.test]
     kept = frame[settings.time].iloc[rows] < own[settings.time]

@@ -1,7 +1,6 @@
-"""What each learner adds. It returns plain data, kept in `Analysis.findings`."""
+"""What each learner adds."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from stackcp.estimators.learners.catalogue import LEARNERS, label_of
 from stackcp.estimators.parallel import Progress
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.evidence import Evidence
-from stackcp.evaluation.run import analysis_type, prepare
+from stackcp.evaluation.findings import Contribution, Contributions
+from stackcp.evaluation.run import prepare
 
 
 def costs(analysis: Analysis, alpha: float) -> Floats:
@@ -37,18 +37,17 @@ def _without(analysis: Analysis, dropped: int) -> Analysis:
         analysis.trials, prepare(analysis.table, settings, splits), strict=True
     ):
         evidence: Evidence = trial.evidence
-        plan, (_, train, test) = prepared.plan.like(evidence.out_of_fold), prepared.features()
+        plan, (_, train, test) = evidence.plan(prepared.plan), prepared.features()
         roles = plan.roles(train, prepared.target, prepared.groups)
         stack = plan.top(train, prepared.target, roles, fewer(evidence.out_of_fold), [])
         tested = stack.complete(test, fewer(evidence.test))
         fits.append((trial.split, replace(evidence, out_of_fold=stack.out_of_fold, test=tested)))
-    return analysis_type(settings)(analysis.table, settings, fits)
+    return type(analysis)(analysis.table, settings, fits)
 
 
 def contributions(
     analysis: Analysis, alpha: float, progress: Progress | None = None
-) -> dict[str, Any]:
-    """How much worse the test goes without each learner, as a share, with its standard error."""
+) -> Contributions:
     learners, counted, found = analysis.settings.learners, analysis.counted, []
     whole = costs(analysis, alpha)[counted]
     for place, learner in enumerate(learners):
@@ -57,5 +56,5 @@ def contributions(
         with np.errstate(invalid="ignore", divide="ignore"):
             changes = (costs(_without(analysis, place), alpha)[counted] - whole) / whole.mean()
             change, error = changes.mean(), changes.std() / np.sqrt(len(changes))
-        found.append({"learner": learner, "change": finite(change), "error": finite(error)})
-    return {"alpha": alpha, "learners": found}
+        found.append(Contribution(learner, finite(change), finite(error)))
+    return Contributions(alpha, tuple(found))

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from stackcp.arrays import finite
 from stackcp.conformal.metrics import coverage_band
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.reporting.charts.style import BAND, COLOURS, NEUTRAL, method_marker, new_figure
 

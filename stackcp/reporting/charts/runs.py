@@ -7,7 +7,7 @@ from plotly.subplots import make_subplots
 
 from stackcp import text
 from stackcp.arrays import finite
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.runs import Run
 from stackcp.reporting.charts.style import BAND, COLOURS, NEUTRAL, literal, name_places, new_figure
 

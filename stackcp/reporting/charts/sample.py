@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from stackcp import text
 from stackcp.arrays import Indices
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.reporting.charts.style import literal
 

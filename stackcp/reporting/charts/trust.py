@@ -7,8 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stackcp import text
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
+from stackcp.evaluation.findings import Repeats
 from stackcp.reporting.charts.style import (
     BAND,
     COLOURS,
@@ -109,15 +110,14 @@ def bar_chart(
     return name_places(figure, names).update_layout(margin_t=10)
 
 
-def repeats_chart(analysis: Analysis) -> go.Figure:
-    found = analysis.findings["repeats"]
+def repeats_chart(analysis: Analysis, found: Repeats) -> go.Figure:
     figure = new_figure("Coverage, one mark for each split", words_for(analysis).typical_size, 320)
-    figure.add_vline(1 - found["alpha"], line={"color": NEUTRAL, "dash": "dot"})
+    figure.add_vline(1 - found.alpha, line={"color": NEUTRAL, "dash": "dot"})
     for method in ("stacked", analysis.rival):
         figure.add_scatter(
             name=analysis.methods[method],
-            x=[split[method]["coverage"] for split in found["splits"]],
-            y=[split[method]["size"] for split in found["splits"]],
+            x=[split[method].coverage for split in found.splits],
+            y=[split[method].size for split in found.splits],
             mode="markers",
             marker=method_marker(method, 12),
         )

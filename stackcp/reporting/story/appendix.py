@@ -3,10 +3,12 @@
 import dataclasses
 
 from stackcp import text
-from stackcp.diagnostics import groups, sentences, wording
+from stackcp.diagnostics import groups
 from stackcp.diagnostics.table_checks import copy_notes
+from stackcp.diagnostics.words import words_for
+from stackcp.evaluation.versions import versions
 from stackcp.reporting import tables
-from stackcp.reporting.snippet import snippet, versions
+from stackcp.reporting.snippet import snippet
 from stackcp.reporting.story.limits import weak_groups
 from stackcp.reporting.story.slides import Code, Listing, Slide
 from stackcp.reporting.story.teller import Teller
@@ -17,14 +19,14 @@ _MOST_GROUPS = 8
 def _methods(teller: Teller) -> Slide:
     analysis, words, unit = (
         teller.analysis,
-        wording.words_for(teller.analysis),
+        words_for(teller.analysis),
         teller.presentation.unit,
     )
     figures = tables.comparison(analysis, [teller.alpha])
     return Slide(
         "methods",
         f"Appendix: against {words.rival}",
-        (teller.verdict.rivalry, wording.comparison_note(analysis, unit)),
+        (teller.verdict.rivalry, words_for(analysis).comparison_note(unit)),
         (Listing(tuple(figures.columns), tuple(map(tuple, figures.to_numpy().tolist()))),),
         ("Stacked is the method of this talk: stacked conformal prediction (Marques F., 2025).",),
     )
@@ -38,8 +40,8 @@ def _notes(teller: Teller) -> Slide:
     ]
     kinds = {
         "Caution": [*dict.fromkeys(caution.sentence for caution in cautions)],
-        "Promise": sentences.guarantee(analysis, alpha),
-        "Results": wording.notes(analysis, alpha),
+        "Promise": words_for(analysis).guarantee(alpha),
+        "Results": words_for(analysis).notes(alpha),
         "Data": [*analysis.table.notes, *copy_notes(analysis.table, analysis.settings)],
     }
     rows = tuple((kind, note) for kind, notes in kinds.items() for note in notes)

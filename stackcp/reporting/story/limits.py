@@ -7,8 +7,6 @@ from stackcp.diagnostics.questions import questions
 from stackcp.reporting.story import speech
 from stackcp.reporting.story.slides import Bar, Bars, Slide
 from stackcp.reporting.story.teller import Teller
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
-from stackcp.tasks.forecasting.drift import drift
 
 _MOST_GROUPS = 3
 _MOST_LINES = 5
@@ -36,23 +34,7 @@ def _where(teller: Teller, weak: groups.Weak) -> str:
         return f"the real answer is “{group}”"
     if weak.grouping.is_column:
         return f"{teller.name(name)} is {group}"
-    if not teller.is_numeric:
-        return (
-            f"the best guess is “{group}”"
-            if name == "prediction"
-            else f"the shortlist's length is {group}"
-        )
-    ends = [
-        float(end.replace(",", "").replace("−", "-").replace("∞", "inf"))
-        for end in weak.group.split(" to ")
-        if end[-1] != ")"
-    ]
-    span = (
-        speech.between(ends[0], ends[-1], speech.together(ends, teller.presentation.unit))
-        if ends
-        else group
-    )
-    return f"the prediction is {span}" if name == "prediction" else f"the range's width is {span}"
+    return teller.own_group(name, weak.group)
 
 
 def _hits(weak: groups.Weak) -> int:
@@ -66,7 +48,7 @@ def weak_sentence(teller: Teller, weak: groups.Weak) -> str:
     return f"Where {_where(teller, weak)}, it was {teller.right} only {times}."
 
 
-def _doubts(teller: Teller) -> list[str]:
+def _threats(teller: Teller) -> list[str]:
     """What in the data or the test may make the figures mislead."""
     analysis, found = teller.analysis, []
     table, settings = analysis.table, analysis.settings
@@ -84,7 +66,7 @@ def _doubts(teller: Teller) -> list[str]:
                 "Expect more misses ahead."
             )
     if len(table_checks.data_cautions(table, settings)) > len(
-        outliers := table_checks.outlier_targets(table, settings)
+        outliers := table_checks.target_cautions(table, settings)
     ):
         found.append(
             "A column may give the answer away, which would flatter the test. See the appendix."
@@ -92,41 +74,6 @@ def _doubts(teller: Teller) -> list[str]:
     if outliers:
         found.append(f"Some values of {teller.target} in the data look mistyped. See the appendix.")
     return found
-
-
-def _scope(teller: Teller) -> list[str]:
-    analysis, settings = teller.analysis, teller.analysis.settings
-    if isinstance(analysis, BacktestAnalysis):
-        found = [
-            f"The promise is for the long run, not for any one {analysis.calendar.noun}. "
-            "Misses come in runs, most of all after a sudden change."
-        ]
-        if analysis.needs:
-            names = teller.names(analysis.needs)
-            found.append(f"The test knew the true {names}. If we must guess, expect more misses.")
-        if not teller.is_numeric:
-            found.append("An answer that has never occurred before is always missed.")
-        if times := analysis.remembered("drift", None, lambda: drift(analysis)).times:
-            found.append(
-                f"The data have drifted: they differ before and after "
-                f"{analysis.calendar.write(times[0])}."
-            )
-        return found
-    each = ["answer"] * settings.by_class + [
-        f"group of {teller.name(settings.cover_each or '')}"
-    ] * bool(settings.cover_each)
-    within = f" within each {text.listing(each)}" * bool(each)
-    found = [
-        f"The promise is an average over many {teller.nouns}{within}. Some kinds will "
-        "be missed more often."
-    ]
-    if settings.time:
-        found.append("The test used the latest data. Nothing is guaranteed if things change.")
-    if settings.group:
-        found.append(
-            f"For a new {teller.name(settings.group)}, the test gives an estimate, not a guarantee."
-        )
-    return [*found, f"It is approximate, and only for {teller.nouns} like those in the data."]
 
 
 def limits_slides(teller: Teller) -> list[Slide]:
@@ -160,7 +107,7 @@ def limits_slides(teller: Teller) -> list[Slide]:
                 tuple(weak_sentence(teller, each) for each in shown),
             )
         )
-    lines = [*_doubts(teller), *_scope(teller)]
+    lines = [*_threats(teller), *teller.scope()]
     script = ("Check the promise again as new outcomes come in.",)
     for page, first in enumerate(range(0, len(lines), _MOST_LINES)):
         slides.append(

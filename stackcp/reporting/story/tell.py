@@ -4,39 +4,31 @@ from dataclasses import replace
 from datetime import date
 
 from stackcp.evaluation.analysis import Analysis
-from stackcp.reporting.story import ahead, record, speech
+from stackcp.reporting.story import record, speech
 from stackcp.reporting.story.appendix import appendix
-from stackcp.reporting.story.case import case_slide
 from stackcp.reporting.story.drivers import drivers_slide
 from stackcp.reporting.story.gain import gain_slide
 from stackcp.reporting.story.limits import limits_slides, weak_sentence, weakest
+from stackcp.reporting.story.new_cases import new_cases_slide
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.slides import Slide, Story
-from stackcp.reporting.story.teller import Teller, shown_name
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.reporting.story.teller import shown_name, teller_for
 
 MOST_HEADING, MOST_NOTE, MOST_TITLE = 120, 240, 80  # characters; every form has room for these
 
 
 def draft(analysis: Analysis, alpha: float, presentation: PresentationOptions) -> list[Slide]:
     """Every slide, under its computed heading."""
-    teller = Teller(analysis, alpha, presentation)
+    teller = teller_for(analysis, alpha, presentation)
     worst = [weak_sentence(teller, weak) for weak in weakest(teller)[:1]]
-    replay, coming = None, ahead.new_cases_slide(teller)
-    if isinstance(analysis, BacktestAnalysis):
-        replay, coming = (
-            ahead.replay_slide(teller, analysis),
-            ahead.forecast_slide(teller, analysis),
-        )
     slides = [
         record.opening_slide(teller, teller.missed_target or tuple(worst)),
-        case_slide(teller),
+        teller.case_slide(),
         record.promise_slide(teller),
-        replay,
-        *record.label_slides(teller),
+        *teller.test_slides(),
         gain_slide(teller),
-        drivers_slide(teller),
-        coming,
+        teller.drivers_slide() or drivers_slide(teller),
+        teller.next_slide() or new_cases_slide(teller),
         *limits_slides(teller),
         *appendix(teller),
     ]
@@ -64,7 +56,7 @@ def edited(
     kept = [
         each for each in slides if each.key not in presentation.hidden or not can_leave_out(each)
     ]
-    verb = "Forecasting" if isinstance(analysis, BacktestAnalysis) else "Predicting"
+    verb = teller_for(analysis, analysis.settings.alpha, presentation).verb
     title = presentation.title or f"{verb} {shown_name(analysis.settings.target, presentation)}"
     today = today or date.today()
     return Story(

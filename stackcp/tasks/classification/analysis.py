@@ -11,23 +11,19 @@ import pandas as pd
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.baselines import aps_scores, commonest_labels, lac_scores, split_sets
 from stackcp.conformal.outputs import BaseOutputs
-from stackcp.conformal.second_level import SetLevel
 from stackcp.conformal.solvers.neighbours import never_empty
-from stackcp.errors import InputError
-from stackcp.estimators.model import AnyModel, fit_sets, gives_sets
-from stackcp.estimators.parallel import FitJob, Progress
+from stackcp.estimators.answers import Answers, set_columns
+from stackcp.estimators.model import SetModel
 from stackcp.estimators.preprocessing.classes import class_codes
-from stackcp.estimators.preprocessing.features import Features
-from stackcp.estimators.stack import Roles, StackPlan
-from stackcp.evaluation.analysis import Analysis, Marks
+from stackcp.estimators.preprocessing.features import Schema
+from stackcp.estimators.stack import Stack
+from stackcp.evaluation.analysis import Analysis, Marks, Outcome
 from stackcp.evaluation.evidence import Evidence
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split
 from stackcp.evaluation.trial import LearnerErrors, Rows, StackTrial
-from stackcp.tables.table import Table, kind_of
+from stackcp.tables.table import Table
 from stackcp.text import label_text
-
-_FEWEST_TO_JUDGE, _IDENTIFIER_SHARE = 10, 0.9
 
 
 def size_shares(sizes: Floats) -> Floats:
@@ -35,22 +31,12 @@ def size_shares(sizes: Floats) -> Floats:
     return np.bincount(np.minimum(sizes, 3).astype(int), minlength=4) / len(sizes)
 
 
-def set_columns(sets: Mask, classes: np.ndarray) -> dict[str, Any]:
-    names = np.array([label_text(label) for label in classes])
-    return {"set": [" | ".join(names[kept]) for kept in sets], "set_size": sets.sum(axis=1)}
-
-
 class SetTrial(StackTrial):
     def __init__(self, table: Table, settings: Settings, split: Split, evidence: Evidence) -> None:
         super().__init__(table, settings, split, evidence)
         self.classes, self._codes = class_codes(self.y_train, len(self.y_train))
         self._probabilities = evidence.out_of_fold.by_learner(len(self.classes))
-        self.level = SetLevel(
-            evidence.out_of_fold.take(evidence.ranked),
-            self._codes[evidence.ranked],
-            self.classes,
-            settings.by_class,
-        )
+        self.level = evidence.set_level(self._codes, self.classes, settings.by_class)
         self._judgement = self.level.judge(evidence.test)
         self.predictions = self.level.likeliest(self._judgement)
 
@@ -69,11 +55,11 @@ class SetTrial(StackTrial):
 
     def regions(self, method: str, alpha: float, rows: Rows) -> tuple[Mask, list[str]]:
         if method == "stacked":
-            _, sets, cautions = self.level.decide(self._judgement, alpha, self.settings.allow_empty)
+            sets, cautions = self.level.sets(self._judgement, alpha, self.settings.allow_empty)
             return sets[rows], cautions
         if method == "pooled":
             pooled = replace(self.evidence.test.take(rows), strata=None)
-            return self.level.answer(pooled, alpha, self.settings.allow_empty)[1:]
+            return self.level.sets(self.level.judge(pooled), alpha, self.settings.allow_empty)
         if method == "baseline":
             sizes = np.bincount(self._codes[self.evidence.ranked])
             # To cover each class without a model takes every label.
@@ -94,8 +80,11 @@ class SetTrial(StackTrial):
 
     def centres_and_sizes(self, outputs: BaseOutputs, alpha: float) -> tuple[Floats, Floats]:
         judgement = self.level.judge(outputs)
-        sets = self.level.decide(judgement, alpha, self.settings.allow_empty).regions
+        sets = self.level.sets(judgement, alpha, self.settings.allow_empty)[0]
         return judgement.support, sets.sum(axis=1).astype(float)
+
+    def model(self, schema: Schema, stack: Stack) -> SetModel:
+        return SetModel(schema, stack, self.level)
 
     def learner_errors(self) -> LearnerErrors:
         wrong = (self._probabilities.argmax(axis=2) != self._codes[:, None]).mean(axis=0)
@@ -122,33 +111,6 @@ class SetAnalysis(Analysis):
         """Places among the classes; -1 for a label that no training row has."""
         return pd.Index(self.classes).get_indexer(labels)
 
-    @classmethod
-    def training_target(cls, table: Table, settings: Settings, split: Split) -> tuple[Indices, int]:
-        if kind_of(table.frame[settings.target]) == "date":
-            raise InputError(f"The target {settings.target!r} holds dates; choose another.")
-        labels = SetTrial.targets(table, settings, split.train)
-        classes, codes = class_codes(labels, len(labels))
-        if len(codes) >= _FEWEST_TO_JUDGE and len(classes) > _IDENTIFIER_SHARE * len(codes):
-            raise InputError(
-                f"Nearly every row has its own value of {settings.target!r}, so there are no "
-                "labels to learn; predict it as a number if it is one, or choose another target."
-            )
-        return codes, len(classes)
-
-    @staticmethod
-    def rival_tasks(
-        train: Features, y: np.ndarray, test: Features, seed: int, roles: Roles
-    ) -> list[FitJob]:
-        return []
-
-    def fit_model(
-        self, rows: Indices, plan: StackPlan, groups: Any, progress: Progress | None
-    ) -> AnyModel:
-        table, settings = self.table, self.settings
-        frame = table.frame[list(settings.predictors)].iloc[rows]
-        labels = SetTrial.targets(table, settings, rows)
-        return fit_sets(frame, labels, plan, settings.by_class, groups, progress)
-
     @staticmethod
     def typical(sizes: Floats) -> Any:
         return np.mean(sizes)
@@ -172,6 +134,29 @@ class SetAnalysis(Analysis):
             "empty_share": empty,
         }
 
-    def region_columns(self, regions: Mask, model: AnyModel | None = None) -> Mapping[str, Any]:
-        classes = model.level.classes if model and gives_sets(model) else self.classes
-        return set_columns(regions, classes)
+    def region_columns(self, regions: Mask) -> Mapping[str, Any]:
+        return set_columns(regions, self.classes)
+
+    def miss_sizes(self, outcome: Outcome) -> Floats:
+        return (~outcome.covered).astype(float)
+
+    def point_errors(self, guesses: np.ndarray) -> Floats:
+        ours, truth = (pd.Series(each).map(label_text) for each in (guesses, self.y_test))
+        return (ours != truth).to_numpy(float)
+
+    def plain_guesses(self) -> np.ndarray:
+        return np.concatenate(
+            [[pd.Series(trial.y_train).mode()[0]] * len(trial.y_test) for trial in self.trials]
+        )
+
+    def is_as_tested(self, row: int, alpha: float, again: Answers) -> bool:
+        same_size = again.sizes[0] == self.outcome("stacked", alpha).sizes[row]
+        return bool(same_size and again.predictions[0] == self.predictions[row])
+
+    @property
+    def class_columns(self) -> list[str]:
+        return [self.settings.target]
+
+    @property
+    def unlearned_classes(self) -> list[Any]:
+        return list(pd.unique(self.y_test[self.codes(self.y_test) < 0]))

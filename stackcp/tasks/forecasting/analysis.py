@@ -1,36 +1,32 @@
-"""The test that walks forward in time: each row is answered from what its origin knew."""
+"""The backtest: each row is answered from what its origin knew."""
 
 import functools
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
+from stackcp import text
 from stackcp.arrays import Floats, Indices, Mask
 from stackcp.conformal.baselines import split_limits
 from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.ranks import exact_alpha, rows_needed, unbounded_limits
 from stackcp.conformal.solvers.neighbours import never_empty
 from stackcp.conformal.tracking import TrackedIntervals, tracked_sets
-from stackcp.estimators.cqr import QuantileForest
-from stackcp.estimators.learners.costs import quantile_forest_seconds
-from stackcp.estimators.parallel import FitCache, FitJob, Progress, run_all
 from stackcp.estimators.preprocessing.classes import class_codes
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split
-from stackcp.evaluation.trial import LearnerErrors, Rows, Trial
-from stackcp.forecasting.backtest import Backtest
+from stackcp.evaluation.trial import ALL, LearnerErrors, Rows, Trial
 from stackcp.forecasting.calendar import Calendar
-from stackcp.forecasting.problem import varying
-from stackcp.forecasting.stream import Stream, block_starts, fold_starts, lay_out
+from stackcp.forecasting.problem import ForecastProblem, varying
+from stackcp.forecasting.stream import Stream
 from stackcp.tables.table import Table
 from stackcp.tasks.classification.analysis import SetAnalysis, SetTrial
 from stackcp.tasks.regression.analysis import IntervalAnalysis, IntervalTrial
-
-REFITS = 2  # during the test; each costs more than half of an ordinary fit
 
 
 @dataclass(frozen=True)
@@ -42,68 +38,23 @@ class BacktestEvidence:
     quantiles: Floats  # CQR's, for as many of the last rows as it answered
 
 
+def problem_of(settings: Settings) -> ForecastProblem:
+    assert settings.horizon is not None
+    scale = settings.scale if settings.task == "regression" else None
+    roles = settings.target, settings.time, settings.series, settings.predictors
+    return ForecastProblem(*roles, settings.horizon, scale, settings.by_class)
+
+
 def _known_at_first(times: pd.Series, settings: Settings) -> Mask:
     """Which training rows the first test step knows."""
     assert settings.horizon
     return (times <= times.unique()[-settings.horizon]).to_numpy()
 
 
-def _classes(table: Table, settings: Settings, split: Split) -> np.ndarray:
+def known_classes(table: Table, settings: Settings, split: Split) -> np.ndarray:
     """The labels known at the first test step's origin."""
     known = split.train[_known_at_first(table.frame[settings.time].iloc[split.train], settings)]
     return class_codes(SetTrial.targets(table, settings, known), len(known))[0]
-
-
-def _quantiles(backtest: Backtest, block: int) -> Floats:
-    rows, training = backtest.block_rows(block), backtest.training(int(backtest.starts[block]))
-    if training is None:
-        return np.zeros((len(rows), QuantileForest.LEVELS))
-    schema, features, y = training
-    forest = QuantileForest(features, y, 0, backtest.plan.seed, 1, None)
-    return forest.quantiles(schema.features(backtest.features.iloc[rows]))
-
-
-def gather(
-    table: Table, settings: Settings, split: Split, progress: Progress | None, fit_cache: FitCache
-) -> BacktestEvidence:
-    """The split's rows are in time order."""
-    assert settings.horizon
-    rows, plan, horizon = np.r_[split.train, split.test], settings.plan(), settings.horizon
-    frame = table.frame.iloc[rows].reset_index(drop=True)
-    layout = settings.question().layout(frame)
-    steps = layout.clock(frame, horizon)[0].steps
-    first = int(steps[len(split.train)])
-    if settings.task == "classification":
-        classes = _classes(table, settings, split)
-        y = pd.Index(classes).get_indexer(SetTrial.targets(table, settings, rows))
-        plan = replace(plan, n_classes=len(classes))
-    else:
-        y = settings.scale.forward(IntervalTrial.targets(table, settings, rows))
-        known = steps <= first - horizon
-        layout = layout.settled_on(frame[known], y[known])
-
-    folds, refits = (
-        fold_starts(horizon, first, plan.n_folds),
-        block_starts(first, steps[-1] + 1, REFITS),
-    )
-    stream, backtest = lay_out(layout, plan, frame, y, horizon, np.r_[folds, refits])
-    # CQR is refitted at the same steps of the test, after one fit on which its limits settle.
-    rival = replace(backtest, starts=np.r_[folds[len(folds) // 2 :][:1], refits])
-    seconds = quantile_forest_seconds(len(split.train), backtest.features.shape[1])
-    rivals = [
-        FitJob(
-            f"Quantile forest for CQR, period {block + 1}",
-            functools.partial(_quantiles, rival, block),
-            seconds,
-        )
-        for block in range(0 if plan.n_classes else len(rival.starts))
-    ]
-    results = run_all([*rivals, *backtest.tasks()], plan.n_jobs, progress, fit_cache)
-    return BacktestEvidence(
-        replace(stream, rows=rows[stream.rows]),
-        backtest.outputs(results[len(rivals) :], stream.idle),
-        np.vstack([np.empty((0, QuantileForest.LEVELS)), *results[: len(rivals)]]),
-    )
 
 
 class BacktestTrial(Trial[BacktestEvidence]):
@@ -205,7 +156,7 @@ class BacktestSetTrial(BacktestTrial):
         self, table: Table, settings: Settings, split: Split, evidence: BacktestEvidence
     ) -> None:
         super().__init__(table, settings, split, evidence)
-        self.classes = _classes(table, settings, split)
+        self.classes = known_classes(table, settings, split)
         self._probabilities = evidence.outputs.by_learner(len(self.classes))
         self._chances, self._weights = self.stream.blended(evidence.outputs)
         self.predictions = self.classes[self.chances().argmax(axis=1)]
@@ -231,14 +182,18 @@ class BacktestSetTrial(BacktestTrial):
         return LearnerErrors((guesses != self.stream.y[:, None])[rows].mean(axis=0), self._weights)
 
 
+class Watched(NamedTuple):
+    values: Floats
+    rows: pd.DataFrame  # that the values belong to
+    write: Callable[[float], str]
+
+
 class BacktestAnalysis(Analysis):
     """Its test rows are in time order."""
 
-    @property
-    def backtest(self) -> BacktestTrial:
-        trial = self.trials[0]
-        assert isinstance(trial, BacktestTrial)
-        return trial
+    def __init__(self, table: Table, settings: Settings, fits: Sequence[tuple[Split, Any]]) -> None:
+        super().__init__(table, settings, fits)
+        self.backtest = cast(BacktestTrial, self.trials[0])
 
     @functools.cached_property
     def history(self) -> pd.DataFrame:
@@ -252,11 +207,15 @@ class BacktestAnalysis(Analysis):
     @functools.cached_property
     def needs(self) -> list[Hashable]:
         """The predictors that need future values."""
-        return varying(self.history, self.settings.question().layout(self.history))
+        return varying(self.history, problem_of(self.settings).layout(self.history))
 
     @property
     def n_steps(self) -> int:
         return int(np.ptp(self.backtest.steps)) + 1
+
+    @abstractmethod
+    def watched(self) -> dict[str, Watched]:
+        """What may drift, by name."""
 
     def _counted(self) -> Mask:
         return np.ones(len(self.tested), dtype=bool)
@@ -274,8 +233,43 @@ class BacktestAnalysis(Analysis):
 class BacktestIntervalAnalysis(BacktestAnalysis, IntervalAnalysis):
     methods: ClassVar = {"stacked": "Stacked", "cqr": "CQR", "split": "Fixed margin"}
     trial_type = BacktestIntervalTrial  # type: ignore[assignment]
+    backtest: BacktestIntervalTrial
+
+    def watched(self) -> dict[str, Watched]:
+        trial, target, history = self.backtest, self.settings.target, self.history
+        errors = np.abs(trial.stream.y - trial.stacked.centres)
+        walked = self.table.frame.iloc[trial.stream.rows]
+        scale = " on the log scale" * self.settings.log_target
+        return {
+            target: Watched(history[target].to_numpy(), history, text.number),
+            f"The model's error{scale}": Watched(errors, walked, text.number),
+        }
+
+    def plain_guesses(self) -> Floats:
+        trial = self.backtest
+        naive = trial.stream.naive[trial.tested, int(trial.baseline_is_seasonal)]
+        return trial.scale.backward(naive)
+
+    def quantiles(self, row: int, levels: Floats) -> Floats:
+        """A backtest has no distribution, but each pair of levels is the ends of one interval."""
+        alphas = np.round(2 * levels[: len(levels) // 2], 6).tolist()
+        ends = self.remembered(
+            "quantiles",
+            tuple(alphas),
+            lambda: np.hstack([self.backtest.regions("stacked", a, ALL)[0] for a in alphas]),
+        )
+        return np.sort(ends[row])
 
 
 class BacktestSetAnalysis(BacktestAnalysis, SetAnalysis):
     methods: ClassVar = {"stacked": "Stacked", "lac": "LAC"}
     trial_type = BacktestSetTrial  # type: ignore[assignment]
+
+    def plain_guesses(self) -> np.ndarray:
+        return self.classes[self.backtest.stream.anchors[self.backtest.tested].argmax(axis=1)]
+
+    def watched(self) -> dict[str, Watched]:
+        labels = self.history[self.settings.target]
+        commonest = labels.mode().iloc[0]
+        shares = Watched((labels == commonest).to_numpy(), self.history, text.percent)
+        return {f"The share of {text.label_text(commonest)!r}": shares}

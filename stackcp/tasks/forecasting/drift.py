@@ -1,16 +1,14 @@
 """Whether and when a table in time order changed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from stackcp import text
 from stackcp.arrays import Floats
 from stackcp.evaluation.settings import Settings
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis, BacktestIntervalTrial
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 _SHUFFLES, _FALSE_ALARMS, _FEWEST_SPELLS = 1_999, 0.02, 6
 _SUDDEN = 5  # standard deviations of the earlier values
@@ -69,25 +67,14 @@ def _means(values: Floats, rows: pd.DataFrame, settings: Settings) -> pd.Series:
 def drift(analysis: BacktestAnalysis) -> Drift:
     """Changes in the target's level, and in the size of the model's errors."""
     settings, calendar, backtest = analysis.settings, analysis.calendar, analysis.backtest
-    history, target = analysis.history, settings.target
-    walked = analysis.table.frame.iloc[backtest.stream.rows]
-    watched: dict[str, tuple[pd.Series, Callable[[float], str]]]
-    if isinstance(backtest, BacktestIntervalTrial):
-        errors = np.abs(backtest.stream.y - backtest.stacked.centres)
-        scale = " on the log scale" * settings.log_target
-        watched = {
-            target: (_means(history[target].to_numpy(), history, settings), text.number),
-            f"The model's error{scale}": (_means(errors, walked, settings), text.number),
-        }
-    else:
-        commonest = history[target].mode().iloc[0]
-        shares = _means((history[target] == commonest).to_numpy(), history, settings)
-        watched = {f"The share of {text.label_text(commonest)!r}": (shares, text.percent)}
+    history = analysis.history
+    watched = analysis.watched()
 
     n_times, found = history[settings.time].nunique(), Drift([], [])
     season = max((each for each in calendar.seasons if each * _FEWEST_SPELLS <= n_times), default=1)
     spell = season * -(-max(backtest.clock.horizon, round(n_times ** (1 / 3))) // season)
-    for name, (values, write) in watched.items():
+    for name, (each, rows, write) in watched.items():
+        values = _means(each, rows, settings)
         if (cut := change_point(values, spell)) is not None:
             before, after = values.iloc[:cut].mean(), values.iloc[cut:].mean()
             found.times.append(values.index[cut])

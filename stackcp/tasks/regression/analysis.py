@@ -15,30 +15,19 @@ from stackcp.conformal.bounds import clip_to_bounds
 from stackcp.conformal.outputs import BaseOutputs
 from stackcp.conformal.ranks import allowed_misses, check_side, unbounded_limits
 from stackcp.conformal.second_level import IntervalLevel
-from stackcp.conformal.solvers.linear import LinearMetaLearner, check_conformity
-from stackcp.errors import InputError
-from stackcp.estimators.cqr import QuantileForest, calibration_rows
-from stackcp.estimators.learners.costs import quantile_forest_seconds
-from stackcp.estimators.model import AnyModel, fit_intervals
-from stackcp.estimators.parallel import FitJob, Progress
-from stackcp.estimators.preprocessing.features import Features
-from stackcp.estimators.preprocessing.target import numeric_target
-from stackcp.estimators.stack import Roles, StackPlan
+from stackcp.conformal.solvers.linear import LinearMetaLearner
+from stackcp.estimators.answers import Answers, interval_columns
+from stackcp.estimators.model import IntervalModel
+from stackcp.estimators.preprocessing.features import Schema
+from stackcp.estimators.stack import Stack
 from stackcp.evaluation.analysis import Analysis, Marks, Outcome
-from stackcp.evaluation.evidence import Evidence, QuantileEvidence
+from stackcp.evaluation.evidence import Evidence
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split
 from stackcp.evaluation.trial import ALL, LearnerErrors, Rows, StackTrial
-from stackcp.tables.table import Table, kind_of
+from stackcp.tables.table import Table
 
-_WILD = 10
-
-
-def _fit_cqr(
-    train: Features, y: Floats, test: Features, seed: int, roles: Roles
-) -> QuantileEvidence:
-    forest = QuantileForest(train, y, calibration_rows(len(y)), seed, 1, roles.bundles, roles.sound)
-    return QuantileEvidence(forest.calibration, forest.quantiles(test))
+_OUTLIER = 10
 
 
 def _blend(outputs: BaseOutputs, y: Floats) -> Callable[[Floats], Floats]:
@@ -113,6 +102,9 @@ class IntervalTrial(StackTrial):
         answer = self.level.answer(outputs, alpha)
         return answer.predictions[:, None], metrics.widths(answer.regions)
 
+    def model(self, schema: Schema, stack: Stack) -> IntervalModel:
+        return IntervalModel(schema, stack, self.level)
+
     def learner_errors(self) -> LearnerErrors:
         own = self.evidence.out_of_fold.predictions - self._target[:, None]
         shapes = self.evidence.out_of_fold.shapes
@@ -120,7 +112,7 @@ class IntervalTrial(StackTrial):
         errors = np.column_stack([own, blended])
         # One mistyped target would outweigh all that tells the learners apart.
         least = np.abs(errors).min(axis=1)
-        errors = errors[least <= _WILD * np.quantile(least, 0.98, method="lower")]
+        errors = errors[least <= _OUTLIER * np.quantile(least, 0.98, method="lower")]
         return LearnerErrors(np.sqrt((errors**2).mean(axis=0)), self.level.weights)
 
 
@@ -134,33 +126,6 @@ class IntervalAnalysis(Analysis):
     rival = "cqr"
     trial_type = IntervalTrial
     trials: list[IntervalTrial]  # type: ignore[assignment]
-
-    @classmethod
-    def training_target(cls, table: Table, settings: Settings, split: Split) -> tuple[Floats, None]:
-        check_conformity(settings.conformity)
-        if kind_of(table.frame[settings.target]) != "number":
-            raise InputError(
-                f"The target {settings.target!r} does not hold numbers; choose another target, "
-                "set this column's type to number, or predict it as labels."
-            )
-        y = IntervalTrial.targets(table, settings, np.r_[split.train, split.test])
-        return settings.scale.forward(numeric_target(y, len(y)))[: len(split.train)], None
-
-    @staticmethod
-    def rival_tasks(
-        train: Features, y: Floats, test: Features, seed: int, roles: Roles
-    ) -> list[FitJob]:
-        work = functools.partial(_fit_cqr, train, y, test, seed, roles)
-        seconds = quantile_forest_seconds(len(y), train.source.shape[1])
-        return [FitJob("Quantile forest for CQR", work, seconds)]
-
-    def fit_model(
-        self, rows: Indices, plan: StackPlan, groups: Any, progress: Progress | None
-    ) -> AnyModel:
-        table, settings = self.table, self.settings
-        frame = table.frame[list(settings.predictors)].iloc[rows]
-        y = IntervalTrial.targets(table, settings, rows)
-        return fit_intervals(frame, y, plan, settings.conformity, settings.scale, groups, progress)
 
     @staticmethod
     def typical(sizes: Floats) -> Any:
@@ -195,5 +160,26 @@ class IntervalAnalysis(Analysis):
     def _figures(self, regions: Floats, marks: Marks, alpha: float) -> dict[str, float]:
         return dataclasses.asdict(metrics.quality(regions, self.y_test, alpha))
 
-    def region_columns(self, regions: Floats, model: AnyModel | None = None) -> Mapping[str, Any]:
-        return {"lower": regions[:, 0], "upper": regions[:, 1]}
+    def region_columns(self, regions: Floats) -> Mapping[str, Any]:
+        return interval_columns(regions)
+
+    def miss_sizes(self, outcome: Outcome) -> Floats:
+        return np.abs(self.y_test - self.y_test.clip(*outcome.regions.T))
+
+    def point_errors(self, guesses: np.ndarray) -> Floats:
+        return np.abs(guesses.astype(float) - self.y_test)
+
+    def plain_guesses(self) -> Floats:
+        return np.concatenate([np.full(len(t.y_test), np.median(t.y_train)) for t in self.trials])
+
+    def is_as_tested(self, row: int, alpha: float, again: Answers) -> bool:
+        tested, noise = self.outcome("stacked", alpha).regions[row], 1e-4 * np.ptp(self.predictions)
+        return np.allclose(again.regions[0], tested, rtol=1e-9, atol=noise)
+
+    def quantiles(self, row: int, levels: Floats) -> Floats:
+        """Of one test row. The levels rise, and are symmetric about a half."""
+        for trial in self.trials:
+            if row < len(trial.y_test):
+                break
+            row -= len(trial.y_test)
+        return trial.level.quantiles(trial.evidence.test.take(np.array([row])), levels)[0]

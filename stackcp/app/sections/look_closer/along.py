@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from stackcp import text
 from stackcp.app.components import widgets
 from stackcp.app.components.escaping import plain
 from stackcp.arrays import Indices
 from stackcp.diagnostics.rows import along_sentence
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain.cases import Answerer, along
-from stackcp.reporting.charts.one_row import along_chart
+from stackcp.reporting.charts.task_charts import charts_for
 
 
 def show(
@@ -23,7 +23,7 @@ def show(
     columns: Sequence[str],
     unit: str,
     key: str,
-    truth: float | None = None,
+    row: int | None = None,
 ) -> None:
     picker, sentence = st.columns([1, 3], gap="medium", vertical_alignment="bottom")
     name = picker.selectbox("Column to vary", columns, key=key)
@@ -31,15 +31,15 @@ def show(
     if found is None:
         sentence.write(plain(f"{name} has no value in any training row."))
         return
-    sentence.write(plain(along_sentence(found, unit)))
-    band = f"{text.level(model.alpha)} {'interval' if model.side == 'both' else 'limit'}"
+    sentence.write(plain(along_sentence(analysis, found, unit)))
+    words = words_for(analysis)
     widgets.chart(
-        along_chart(found, analysis.settings.target, band, truth),
+        charts_for(analysis).along(found, model.request, row),
         "The answer as one column changes, above a histogram of the training rows",
-        y_unit=unit if model.classes is None else "",
+        y_unit=words.unit(unit),
     )
     notes = [
-        "A filled mark is a label in the set." * (model.classes is not None),
+        words.along_legend,
         "The dashed line is the row's own value." * (found.own is not None),
         "The other columns stay as they are, so some points may be unlike any real row, and "
         "coverage is not promised at each point. This shows the model, not cause and effect.",

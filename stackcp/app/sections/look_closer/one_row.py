@@ -12,45 +12,37 @@ from stackcp.app.components import steps, widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.jobs import specs
 from stackcp.app.sections.look_closer import along, selection
-from stackcp.app.sections.look_closer.row_list import numbered
+from stackcp.app.sections.look_closer.row_list import show_rows
 from stackcp.app.state.workspace import TESTED, Workspace
 from stackcp.diagnostics.rows import reason_sentence, row_sentence
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain import browse, cases
 from stackcp.reporting.charts.one_row import shares_chart
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 
 def _tested_model(
     workspace: Workspace, analysis: Analysis, turn: int, alpha: float
 ) -> cases.Answerer | None:
     """Not the model for new rows: that has learned this row's true value."""
-    name, order = f"{TESTED} {turn}", specs.tested_model(analysis, turn)
+    name, spec = f"{TESTED} {turn}", specs.tested_model(analysis, turn)
     if name in workspace.tested:
         return cases.as_tested(analysis, turn, workspace.tested[name], alpha)
     if workspace.first_time(name):
-        workspace.start(name, *order)
+        workspace.start(name, *spec)
     st.write("To explain this row, the model that was tested has to be fitted again.")
-    steps.job_button(workspace, name, "Fit it again", *order)
+    steps.job_button(workspace, name, "Fit it again", *spec)
     return None
 
 
 def _reasons(analysis: Analysis, found: cases.Reasons, case: pd.DataFrame, unit: str) -> None:
-    def amount(value: float) -> str:
-        return text.with_unit(text.number(value), unit)
-
     words, columns = words_for(analysis), analysis.settings.predictors
-    size = f"{words.region}'s {words.size}"
-    parts: list[tuple[Any, ...]] = [
-        (found.centre, "prediction", amount, "Push on the prediction", 1),
-        (found.size, size, amount, f"Push on the {size}", 1),
+    parts = [
+        (found.centre, words.centre(found.answers, unit)),
+        (found.size, words.explained(f"{words.region}'s {words.size}", unit)),
     ]
-    if found.label is not None:
-        what = f"chance of {text.label_text(found.label)}"
-        parts[0] = found.centre, what, "{:.0%}".format, "Push, in percentage points", 100
     for place, part in zip(st.columns(2, gap="large"), parts, strict=True):
-        shares, what, write, title, scale = part
+        shares, (what, write, title, scale) = part
         with place:
             if shares is None:
                 st.write(plain(f"The {what} can be infinite here, so it cannot be shared out."))
@@ -76,7 +68,7 @@ def _explanation(workspace: Workspace, analysis: Analysis, row: int, alpha: floa
     def work() -> tuple[cases.Reasons, bool]:
         with st.spinner("Trying the model on mixtures of this row and training rows"):
             found = cases.reasons(model, case, cases.cases(analysis, train))
-        return found, cases.repeats_the_test(analysis, row, model)
+        return found, analysis.is_as_tested(row, alpha, found.answers)
 
     found, is_same = workspace.remembered("reasons", (analysis, row, alpha), work)
     if not is_same:
@@ -92,15 +84,13 @@ def _explanation(workspace: Workspace, analysis: Analysis, row: int, alpha: floa
     columns = list(analysis.settings.predictors)
     if found.centre:
         columns = [columns[place] for place in np.argsort(-np.abs(found.centre.effects))]
-    truth = float(analysis.y_test[row]) if model.classes is None else None
     key = selection.fresh_key("row_along")
-    along.show(analysis, model, case, train, columns, workspace.presentation.unit, key, truth)
+    along.show(analysis, model, case, train, columns, workspace.presentation.unit, key, row)
 
 
 def _beside(analysis: Analysis, row: int, others: np.ndarray, name: str) -> None:
     positions = np.r_[analysis.tested[row], others]
-    frame = numbered(analysis, positions, {"which": ["this row", *[name] * len(others)]})
-    st.dataframe(frame, hide_index=True, placeholder="")
+    show_rows(analysis, positions, {"which": ["this row", *[name] * len(others)]})
 
 
 def _similar(workspace: Workspace, analysis: Analysis, row: int) -> None:
@@ -115,31 +105,37 @@ def _similar(workspace: Workspace, analysis: Analysis, row: int) -> None:
     )
 
 
-def show(workspace: Workspace, analysis: Analysis, row: int) -> None:
+def heading(workspace: Workspace, analysis: Analysis, row: int) -> Any:
+    """Returns the place for a note."""
     alpha = workspace.settings.alpha
     widgets.answer(row_sentence(analysis, alpha, row, workspace.presentation.unit))
     button, note = st.columns([1, 3], vertical_alignment="center")
     back = partial(selection.open_row, analysis, None)
     button.button("Back to the rows", icon=":material/arrow_back:", on_click=back)
-    if isinstance(analysis, BacktestAnalysis):
-        st.subheader("The rows before it", anchor=False)
-        _beside(analysis, row, browse.earlier_rows(analysis, row), "earlier")
-        steps = text.count(analysis.settings.horizon or 1, "step")
-        st.caption(
-            f"The forecast was made {steps} ahead, from what was known then. It rests on the "
-            "series' past and on earlier misses as well as on this row, so it is not shared out "
-            "among columns."
-        )
-        return
-    note.caption(
+    return note
+
+
+def show_forecast(workspace: Workspace, analysis: Analysis, row: int) -> None:
+    heading(workspace, analysis, row)
+    st.subheader("The rows before it", anchor=False)
+    _beside(analysis, row, browse.earlier_rows(analysis, row), "earlier")
+    steps = text.count(analysis.settings.horizon or 1, "step")
+    st.caption(
+        f"The forecast was made {steps} ahead, from what was known then. It rests on the "
+        "series' past and on earlier misses as well as on this row, so it is not shared out "
+        "among columns."
+    )
+
+
+def show(workspace: Workspace, analysis: Analysis, row: int) -> None:
+    heading(workspace, analysis, row).caption(
         "The charts are of the model that was tested, which never saw this row. Predict uses all "
         "labelled rows, so its answer can differ."
     )
     prediction = analysis.predictions[[row]]
-    own = numbered(analysis, analysis.tested[[row]], {"prediction": prediction})
-    st.dataframe(own, hide_index=True, placeholder="")
+    show_rows(analysis, analysis.tested[[row]], {"prediction": prediction})
     # The rows need no model, so they are drawn before the slower charts above them.
     charts = st.container()
     _similar(workspace, analysis, row)
     with charts:
-        _explanation(workspace, analysis, row, alpha)
+        _explanation(workspace, analysis, row, workspace.settings.alpha)

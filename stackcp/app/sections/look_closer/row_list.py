@@ -6,23 +6,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from stackcp.app.components import widgets
+from stackcp.app.components import grids, widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.sections.look_closer import selection
-from stackcp.app.sections.new_rows import rounded
 from stackcp.app.state.workspace import Workspace
 from stackcp.arrays import Indices
 from stackcp.diagnostics.rows import cell_text, subset_caveat, subset_sentence
-from stackcp.diagnostics.wording import words_for
+from stackcp.diagnostics.words import words_for
+from stackcp.estimators.answers import with_columns
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain import browse
 from stackcp.evaluation.explain.browse import Filter
 from stackcp.reporting.charts.style import with_units
-from stackcp.reporting.tables import with_columns
+from stackcp.reporting.charts.task_charts import charts_for
 from stackcp.tables.table import kind_of
-from stackcp.tasks.classification.analysis import SetAnalysis
-from stackcp.tasks.classification.charts import set_chart
-from stackcp.tasks.regression.charts import interval_chart
 from stackcp.text import label_text
 
 _LISTED, _MOST_OPTIONS, _FEW_NUMBERS = 500, 1_000, 12
@@ -89,18 +86,21 @@ def _filters(workspace: Workspace, analysis: Analysis) -> tuple[list[Filter], bo
     return [each for each in filters if each.narrows], only_misses
 
 
-def numbered(analysis: Analysis, positions: Indices, ours: dict[str, Any]) -> pd.DataFrame:
-    """Rows of the table for the screen: our columns and the target come first."""
+def show_rows(analysis: Analysis, positions: Indices, ours: dict[str, Any], **options: Any) -> Any:
+    """Rows of the table on screen: our columns and the target come first."""
     frame, target = analysis.table.frame.iloc[positions], analysis.settings.target
     frame = frame[[target, *frame.columns.drop(target)]].reset_index(drop=True)
     added = with_columns(frame, {"row": positions + 1, **ours}).iloc[:, frame.shape[1] :]
-    return pd.concat([rounded(added), frame], axis=1)
+    return grids.show(pd.concat([added, frame], axis=1), added, **options)
 
 
 def _table(analysis: Analysis, alpha: float, rows: Indices) -> None:
     words, outcome = words_for(analysis), analysis.outcome("stacked", alpha)
-    worst = "Misses" if isinstance(analysis, SetAnalysis) else "Furthest misses"
-    names = [f"{worst} first", f"Largest {words.size} first", f"Smallest {words.size} first"]
+    names = [
+        f"{words.worst_misses} first",
+        f"Largest {words.size} first",
+        f"Smallest {words.size} first",
+    ]
     picker, note = st.columns([1, 2], gap="medium", vertical_alignment="bottom")
     order = picker.selectbox(
         "Order",
@@ -119,10 +119,10 @@ def _table(analysis: Analysis, alpha: float, rows: Indices) -> None:
         "prediction": analysis.predictions[listed],
         **analysis.region_columns(outcome.regions[listed]),
     }
-    event = st.dataframe(
-        numbered(analysis, analysis.tested[listed], ours),
-        hide_index=True,
-        placeholder="",
+    event = show_rows(
+        analysis,
+        analysis.tested[listed],
+        ours,
         key=selection.fresh_key("listed"),
         on_select="rerun",
         selection_mode="single-cell",
@@ -145,11 +145,8 @@ def show(workspace: Workspace, analysis: Analysis) -> None:
             st.info("None of these rows was missed.")
     if not len(rows):
         return
-    if isinstance(analysis, SetAnalysis):
-        figure = set_chart(analysis, alpha, "Prediction", 0, 300, rows)
-    else:
-        figure = interval_chart(analysis, alpha, "Prediction", 0, 300, rows)
-        figure = with_units(figure, y=workspace.unit)
+    figure = charts_for(analysis).sample(alpha, "Prediction", 0, 300, rows)
+    figure = with_units(figure, y=workspace.unit)
     region = words_for(analysis).region
     selection.clickable_sample(analysis, figure, f"The chosen rows' {region}s and the truth")
     _table(analysis, alpha, rows)

@@ -16,15 +16,15 @@ from stackcp.app.state.workspace import Workspace
 from stackcp.arrays import Indices
 from stackcp.diagnostics.groups import written
 from stackcp.evaluation.analysis import Analysis
+from stackcp.evaluation.explain.drivers import ranked_columns
 from stackcp.reporting.story import speech
-from stackcp.reporting.story.case import chosen_case
-from stackcp.reporting.story.drivers import ranked_columns
 from stackcp.reporting.story.gain import estimate_columns
 from stackcp.reporting.story.presentation import DOTS, PresentationOptions
 from stackcp.reporting.story.slides import Slide
 from stackcp.reporting.story.tell import MOST_HEADING, MOST_NOTE, MOST_TITLE, can_leave_out, edited
-from stackcp.reporting.story.teller import Teller, shown_name
+from stackcp.reporting.story.teller import shown_name, teller_for
 from stackcp.tables.table import kind_of
+from stackcp.tasks import task_of
 
 MOST_CASES = 100  # in the list at once
 
@@ -66,7 +66,7 @@ def title_and_unit(workspace: Workspace, analysis: Analysis) -> None:
         "Unit",
         placeholder="$, kg, days",
         max_chars=24,
-        disabled=analysis.settings.task != "regression",
+        disabled=not task_of(analysis.settings).has_amounts,
         **_field(workspace, "unit"),
     )
 
@@ -95,12 +95,14 @@ def _this_slide(workspace: Workspace, slide: Slide) -> None:
 
 def _wording(workspace: Workspace, analysis: Analysis) -> None:
     title_and_unit(workspace, analysis)
-    teller = Teller(analysis, workspace.settings.alpha, replace(workspace.presentation, nouns=""))
+    teller = teller_for(
+        analysis, workspace.settings.alpha, replace(workspace.presentation, nouns="")
+    )
     one, several = st.columns(2)
     noun, nouns = _field(workspace, "noun"), _field(workspace, "nouns")
     one.text_input("One row is a", placeholder=teller.noun, max_chars=24, **noun)
     several.text_input("Several are", placeholder=teller.nouns, max_chars=24, **nouns)
-    columns = workspace.remembered("estimate columns", None, lambda: estimate_columns(analysis))
+    columns = workspace.remembered("estimate columns", None, lambda: estimate_columns(teller))
     chosen = workspace.presentation.estimate if workspace.presentation.estimate in columns else None
     st.selectbox(
         "Column with today's estimate",
@@ -149,7 +151,8 @@ def _case(workspace: Workspace, analysis: Analysis) -> None:
     presentation = workspace.presentation
     query = st.text_input("Find a case", placeholder="A row number, or a value in any column")
     found = workspace.remembered("cases", query, lambda: matching_cases(analysis, query))
-    current = int(analysis.tested[chosen_case(analysis, presentation.case)])
+    teller = teller_for(analysis, workspace.settings.alpha, presentation)
+    current = int(analysis.tested[teller.chosen_case()])
     listed = found[np.linspace(0, len(found) - 1, min(len(found), MOST_CASES)).astype(int)]
     rows = sorted({*listed.tolist(), current})
     facts = _facts(analysis, rows)
@@ -170,7 +173,7 @@ def _case(workspace: Workspace, analysis: Analysis) -> None:
         st.caption(f"The list has {len(listed)} of {text.count(len(found), 'test row')}.")
     dots, threshold = st.columns([2, 3])
     dots.radio("Dots", DOTS, **_field(workspace, "dots"))
-    if analysis.settings.task == "regression":
+    if task_of(analysis.settings).has_amounts:
         tied = _field(workspace, "threshold")
         threshold.number_input("Threshold", value=None, format="%.10g", placeholder="None", **tied)
     own = facts.iloc[[rows.index(current)]].dropna(axis=1)

@@ -1,6 +1,8 @@
 """What some slides need beyond the test. It is ordered unasked, and arrives in its own time."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,11 +14,16 @@ from stackcp.app.components.escaping import plain
 from stackcp.app.jobs.reading import read_capped
 from stackcp.app.state.workspace import Upload, Workspace
 from stackcp.errors import InputError
+from stackcp.estimators.answers import Answers, Request
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain.drivers import drivers
-from stackcp.prediction import forecasts, new_cases
-from stackcp.prediction.new_rows import Predictions, Request, read_new_rows, unlabelled_rows
+from stackcp.forecasting.model import ForecastModel
+from stackcp.prediction import new_cases
+from stackcp.prediction.new_rows import read_new_rows, unlabelled_rows
+from stackcp.prediction.predictor import Predictions, Predictor
 from stackcp.tables.table import Table
+from stackcp.tasks import task_of
+from stackcp.tasks.forecasting import forecasts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 _TOPICS = {
@@ -37,6 +44,13 @@ class Outstanding:
         else:
             self.obstacles[finding] = workspace.failures.get(job, "The work was cancelled.")
 
+    @contextmanager
+    def noting(self, finding: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.obstacles[finding] = str(error)
+
     @property
     def sentence(self) -> str:
         topics = text.listing([_TOPICS[name] for name in self.jobs])
@@ -48,10 +62,9 @@ def _asked(workspace: Workspace) -> dict[str, Any]:
     return workspace.remembered("asked for slides", None, dict)
 
 
-def _request(workspace: Workspace, analysis: Analysis) -> Request:
+def request_for(workspace: Workspace, analysis: Analysis) -> Request:
     settings = analysis.settings
-    has_sides = (settings.task, settings.conformity) == ("regression", "adaptive")
-    side = workspace.settings.side if has_sides else "both"
+    side = workspace.settings.side if task_of(settings).has_sides(settings) else "both"
     return Request(workspace.settings.alpha, side, allow_empty=settings.allow_empty)
 
 
@@ -77,34 +90,35 @@ def _uploaded(workspace: Workspace, analysis: Analysis) -> Table | None:
 
 
 def keep_new_cases(
-    workspace: Workspace, analysis: Analysis, new: Table, found: Predictions, request: Request
+    workspace: Workspace, predictor: Predictor, new: Table, found: Predictions, request: Request
 ) -> None:
     """Predict calls this with the predictions that it shows."""
     key = request.alpha, request.side, workspace.new_rows
-    if _asked(workspace).get("new cases") != key or "new cases" not in analysis.findings:
+    analysis = workspace.analysis
+    assert analysis is not None
+    if _asked(workspace).get("new cases") != key or not analysis.findings.new_cases:
         workspace.cancel("new cases")
-        analysis.findings["new cases"] = new_cases.as_finding(analysis, new, found, request)
+        analysis.keep(new_cases.as_finding(predictor, new, found, request))
         _asked(workspace)["new cases"] = key
 
 
 def keep_forecast(
-    workspace: Workspace, analysis: BacktestAnalysis, future: pd.DataFrame | None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The forecast's rows and cautions. `future` is kept, to forecast from at another level."""
-    outlook, request = workspace.outlook, _request(workspace, analysis)
-    assert outlook is not None
-    level = request.alpha, request.side
-    key = id(outlook), level, None if future is None else Table(future).digest
-    rows, cautions = workspace.remembered(
-        "forecast", key, lambda: forecasts.forecast_rows(outlook, future, *level)
-    )
-    analysis.findings["forecast"] = forecasts.as_finding(rows, analysis.settings, *level)
+    workspace: Workspace,
+    analysis: BacktestAnalysis,
+    model: ForecastModel,
+    future: pd.DataFrame | None,
+) -> tuple[pd.DataFrame, Answers]:
+    """`future` is kept, to forecast from at another level."""
+    request = request_for(workspace, analysis)
+    key = id(model), request, None if future is None else Table(future).digest
+    found = workspace.remembered("forecast", key, lambda: model.forecast(future, request))
+    analysis.keep(forecasts.as_finding(*found, analysis.settings, request))
     _asked(workspace)["future"] = future
-    return rows, cautions
+    return found
 
 
 def _drivers(workspace: Workspace, analysis: Analysis, left: Outstanding) -> None:
-    if "drivers" in analysis.findings:
+    if analysis.findings.drivers:
         return
     alpha = workspace.settings.alpha
     if workspace.first_time(f"drivers at {alpha}") and "drivers" not in workspace.jobs:
@@ -113,57 +127,60 @@ def _drivers(workspace: Workspace, analysis: Analysis, left: Outstanding) -> Non
 
 
 def _new_cases(workspace: Workspace, analysis: Analysis, left: Outstanding) -> None:
-    request, asked, name = _request(workspace, analysis), _asked(workspace), "new cases"
-    key, found = (request.alpha, request.side, workspace.new_rows), analysis.findings.get(name)
+    request, asked, name = request_for(workspace, analysis), _asked(workspace), "new cases"
+    key, found = (request.alpha, request.side, workspace.new_rows), analysis.findings.new_cases
     own = workspace.remembered("unlabelled", analysis, lambda: unlabelled_rows(analysis))
     # A reopened file lacks the uploaded rows, so its slide stays, and states its own level.
     reopened = found and name not in asked and not workspace.new_rows
-    if found and reopened and (found["alpha"] == request.alpha or found["source"] != own.name):
+    if found and reopened and (found.alpha == request.alpha or found.source != own.name):
         return
     if asked.get(name) != key:
         workspace.cancel(name)
-        analysis.findings.pop(name, None)
+        analysis.findings = replace(analysis.findings, new_cases=None)
         asked[name] = None
         if not len((new := _uploaded(workspace, analysis) or own).frame):
             return
         if workspace.predictor is None:
             left.wait(workspace, name, "predictor")
             return
-        work = partial(new_cases.predicted, analysis, workspace.predictor, new, request)
+        work = partial(new_cases.predicted, workspace.predictor, new, request)
         workspace.start(name, work, background=True)
         asked[name] = key
-    if name not in analysis.findings:
+    if not analysis.findings.new_cases:
         left.wait(workspace, name, name)
 
 
 def _forecast(workspace: Workspace, analysis: BacktestAnalysis, left: Outstanding) -> None:
-    request, found = _request(workspace, analysis), analysis.findings.get("forecast")
-    if found and (found["alpha"], found["side"]) == (request.alpha, request.side):
+    request, found = request_for(workspace, analysis), analysis.findings.forecast
+    if found and (found.alpha, found.side) == (request.alpha, request.side):
         return
-    if (outlook := workspace.outlook) is None:
-        left.wait(workspace, "forecast", "outlook")
+    if workspace.predictor is None:
+        left.wait(workspace, "forecast", "predictor")
         return
+    model = workspace.predictor.model
+    assert isinstance(model, ForecastModel)
     future = _asked(workspace).get("future")
-    if outlook.needs and future is None:
+    if model.needs and future is None:
         new = _uploaded(workspace, analysis)
         future = new.frame if new else forecasts.later_rows(analysis.table, analysis.settings)
         if future is None:
-            raise InputError(f"Give future values of {text.listing(outlook.needs)} on Predict.")
+            raise InputError(f"Give future values of {text.listing(model.needs)} on Predict.")
     with st.spinner("Forecasting"):
-        keep_forecast(workspace, analysis, future)
+        keep_forecast(workspace, analysis, model, future)
 
 
-def gather(workspace: Workspace, analysis: Analysis) -> Outstanding:
-    left, name = Outstanding(), "forecast"
-    try:
-        if isinstance(analysis, BacktestAnalysis):
-            _forecast(workspace, analysis, left)
-        else:
-            name = "new cases"
-            _drivers(workspace, analysis, left)
-            _new_cases(workspace, analysis, left)
-    except InputError as error:
-        left.obstacles[name] = str(error)
+def gather_for_rows(workspace: Workspace, analysis: Analysis) -> Outstanding:
+    left = Outstanding()
+    with left.noting("new cases"):
+        _drivers(workspace, analysis, left)
+        _new_cases(workspace, analysis, left)
+    return left
+
+
+def gather_forecast(workspace: Workspace, analysis: BacktestAnalysis) -> Outstanding:
+    left = Outstanding()
+    with left.noting("forecast"):
+        _forecast(workspace, analysis, left)
     return left
 
 
@@ -181,6 +198,7 @@ def announce(workspace: Workspace, analysis: Analysis, left: Outstanding) -> Non
             st.info(f"{left.sentence} {later}", icon=":material/hourglass_top:")
             _watch(workspace, list(left.jobs.values()))
         for name, reason in left.obstacles.items():
-            state = "is at an earlier level" if name in analysis.findings else "is missing"
+            is_stale = name == "forecast" and analysis.findings.forecast  # the others are dropped
+            state = "is at an earlier level" if is_stale else "is missing"
             sentence = f"The slide on {_TOPICS[name]} {state}. {reason}"
             st.warning(plain(sentence), icon=":material/warning:")

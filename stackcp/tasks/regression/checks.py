@@ -1,37 +1,21 @@
-"""Options that suit a table's target. They are offered, never applied unasked."""
-
-from dataclasses import dataclass
-from typing import Any
+"""What a target of numbers calls for, before any fit."""
 
 import numpy as np
-import pandas as pd
 from pandas.api import types
 
+from stackcp.diagnostics.cautions import Suggestion
+from stackcp.errors import InputError
+from stackcp.estimators.checks.outliers import outlier_caution, outlier_rows
+from stackcp.estimators.preprocessing.features import Schema
 from stackcp.evaluation.settings import Settings
-from stackcp.tables.table import Table
+from stackcp.evaluation.split import labelled_rows, table_copies
+from stackcp.tables.table import Table, kind_of
 
-_SKEWED, _IMBALANCED, _MOST_STEPS = 1.5, 4, 11
-
-
-@dataclass(frozen=True)
-class Suggestion:
-    reason: str
-    action: str
-    changes: dict[str, Any]
-
-
-def _for_labels(labels: pd.Series, settings: Settings) -> list[Suggestion]:
-    counts = labels.value_counts()
-    if settings.by_class or counts.min() * _IMBALANCED > counts.max() or counts.empty:
-        return []
-    reason = "Some classes are rare, and may be missed far more often than the average."
-    return [Suggestion(reason, "Cover each class", {"by_class": True})]
+_SKEWED, _MOST_STEPS = 1.5, 11
 
 
 def suggestions(table: Table, settings: Settings) -> list[Suggestion]:
     name, y = settings.target, table.frame[settings.target].dropna()
-    if settings.task == "classification":
-        return _for_labels(y, settings)
     if not types.is_numeric_dtype(y) or y.nunique() < 3 or not np.isfinite(y).all():
         return []
     found = []
@@ -58,3 +42,20 @@ def suggestions(table: Table, settings: Settings) -> list[Suggestion]:
             reason = f"{name} never passes {top:g} here. If it cannot, intervals can stop there."
             found.append(Suggestion(reason, f"Stop at {top:g}", {"upper_bound": top}))
     return found
+
+
+def outlier_targets(table: Table, settings: Settings, effect: str) -> list[str]:
+    rows, column = labelled_rows(table, settings), table.frame[settings.target]
+    if kind_of(column) != "number" or not settings.predictors:
+        return []
+    frame, y = table.frame[list(settings.predictors)].iloc[rows], column.to_numpy(float)[rows]
+    if not np.isfinite(y).all():
+        return []
+    copies = table_copies(table, settings)
+    try:
+        features, target = Schema(frame).features(frame), settings.scale.forward(y)
+    except InputError:  # the Model page names this fault
+        return []
+    outliers = outlier_rows(features, target, None if copies is None else copies[rows])
+    places = [f"row {row + 1:,}" for row in rows[outliers]]
+    return [outlier_caution(repr(settings.target), y[outliers], places, effect)] if places else []

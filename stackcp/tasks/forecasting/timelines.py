@@ -1,82 +1,57 @@
-"""The new cases, or a series' replayed and coming forecasts."""
+"""The slides that show a series: its backtest, its seasons and its forecast."""
 
 import math
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from stackcp import text
-from stackcp.prediction.forecasts import from_finding
+from stackcp.evaluation.findings import Forecast
 from stackcp.reporting.story import speech
 from stackcp.reporting.story.dots import is_near
-from stackcp.reporting.story.record import single_answers
-from stackcp.reporting.story.slides import Bar, Bars, Mark, Moment, Slide, Span, Spans, Timeline
+from stackcp.reporting.story.slides import Bar, Bars, Mark, Moment, Slide, Timeline
 from stackcp.reporting.story.teller import Teller
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.tasks.forecasting.forecasts import from_finding
+
+_SCRIPT = ("Plan for the whole range, not for the best guess alone.",)
+_SEASONS = {"month": "%B", "day": "%A"}
+
+_FEWEST_SEASONS = 3
+
+_CLEAR_SEASON = 0.3  # of the variance round the trend
+
+
+def season_bars(teller: Teller, analysis: BacktestAnalysis) -> tuple[str, Bars] | None:
+    """The high and the low of the year or the week, measured from a moving average."""
+    calendar, settings = analysis.calendar, analysis.settings
+    means = analysis.history.groupby(settings.time)[settings.target].mean()
+    dates = calendar.dates(means.index)
+    if dates is None or calendar.noun not in _SEASONS or not calendar.seasons:
+        return None
+    if len(means) < _FEWEST_SEASONS * (length := calendar.seasons[0]) + length:
+        return None
+    gaps = pd.Series((means - means.rolling(length, center=True).mean()).to_numpy())
+    by_season = gaps.groupby(dates.strftime(_SEASONS[calendar.noun]))
+    if not by_season.transform("mean").var() > _CLEAR_SEASON * gaps.var():
+        return None
+    usual = by_season.mean().dropna().sort_values(ascending=False)
+    ends = usual.iloc[np.unique(np.r_[0:2, len(usual) - 2 : len(usual)].clip(0, len(usual) - 1))]
+    bars = [
+        Bar(
+            name,
+            abs(gap),
+            f"{teller.say(abs(gap))} {'above' if gap > 0 else 'below'}",
+            "main" if gap > 0 else "plain",
+        )
+        for name, gap in ends.items()
+    ]
+    heading = f"The season matters: {usual.index[0]} is the high, and {usual.index[-1]} the low"
+    return heading, Bars("Against the trend, on average", tuple(bars))
+
 
 _MOST_MOMENTS = 150
-
-
-def new_cases_slide(teller: Teller) -> Slide | None:
-    if (found := teller.analysis.findings.get("new cases")) is None:
-        return None
-    count = found["count"]
-    new = f"{count:,} new {teller.noun if count == 1 else teller.nouns}"
-    lines = [f"These are meant to be {teller.right} {text.how_often(found['alpha'])}."]
-    if unusual := found["unusual"]:
-        lines.append(
-            f"{unusual:,} of them {'is' if unusual == 1 else 'are'} unlike any in the data, so "
-            "the promise does not hold there."
-        )
-    script = (f"They come from {found['source']}. The Predict page has all of them to download.",)
-    if "sizes" in found:
-        none, one, two, more = found["sizes"]
-        if teller.is_yes_or_no:
-            heading = f"Of {new}, the model decides {one:,}"
-            counts = {"Decided": one, "Need a look": count - one}
-        else:
-            heading = f"Of {new}, {single_answers(one)}"
-            counts = {
-                "One answer": one,
-                "Two answers": two,
-                "Three or more": more,
-                "No answer": none,
-            }
-        bars = [
-            Bar(name, n, teller.cases(n), "plain" if place else "main")
-            for place, (name, n) in enumerate(counts.items())
-            if n
-        ]
-        return Slide(
-            "new",
-            heading,
-            tuple(lines),
-            (Bars(f"The {new}", tuple(bars)),),
-            script,
-            teller.missed_target,
-        )
-    spans = []
-    for place, row in enumerate(found["rows"], 1):
-        best = row["prediction"]
-        low, high = (
-            end if row[key] is None else row[key]
-            for key, end in (("lower", -math.inf), ("upper", math.inf))
-        )
-        label = speech.between(low, high, speech.together([low, high], teller.presentation.unit))
-        ends = [end if math.isfinite(end) else best for end in (low, high)]
-        name = speech.short(row["name"] or f"{speech.capital(teller.noun)} {place}", 24)
-        spans.append(Span(name, ends[0], best, ends[1], label))
-    heading = (
-        f"The first {len(spans)} of {new}" if len(spans) < count else f"What to expect for {new}"
-    )
-    lines.append("The mark on each range is the best guess.")
-    return Slide(
-        "new",
-        heading,
-        tuple(lines),
-        (Spans(teller.axis, tuple(spans)),),
-        script,
-        teller.missed_target,
-    )
 
 
 def _series(teller: Teller, analysis: BacktestAnalysis) -> tuple[str | None, pd.DataFrame]:
@@ -107,7 +82,7 @@ def replay_slide(teller: Teller, analysis: BacktestAnalysis) -> Slide | None:
     """Only where a series has one row at a time, so that the band is that row's own."""
     settings, outcome = analysis.settings, teller.outcome
     name, history = _series(teller, analysis)
-    if not teller.is_numeric or not history[settings.time].is_unique:
+    if not history[settings.time].is_unique:
         return None
     low, high = outcome.regions.T
     tested = analysis.test_rows
@@ -141,9 +116,17 @@ def _against(ranges: pd.DataFrame, side: str, threshold: Mark, noun: str) -> str
     return f"The range {text.listing(parts + [f'{verb} it for {n:,}' for verb, n in rest])}."
 
 
-def forecast_slide(teller: Teller, analysis: BacktestAnalysis) -> Slide | None:
-    if (found := analysis.findings.get("forecast")) is None:
-        return None
+class _Coming(NamedTuple):
+    """Of the series on show."""
+
+    rows: pd.DataFrame
+    history: pd.DataFrame
+    last: pd.Series
+    when: str
+    lines: list[str]
+
+
+def _coming(teller: Teller, analysis: BacktestAnalysis, found: Forecast) -> _Coming:
     settings, rows, (name, history) = (
         analysis.settings,
         from_finding(found),
@@ -159,39 +142,45 @@ def forecast_slide(teller: Teller, analysis: BacktestAnalysis) -> Slide | None:
     last = rows.loc[rows["time"].idxmax()]
     when = analysis.calendar.write(last["time"]) + (f", {speech.short(name, 24)}" if name else "")
     lines = [
-        f"In the long run such forecasts are meant to be right {text.how_often(found['alpha'])}. "
+        f"In the long run such forecasts are meant to be right {text.how_often(found.alpha)}. "
         f"Nothing is promised for any one {analysis.calendar.noun}."
     ]
     if analysis.needs:
         lines.append(f"This takes as given the future {teller.names(analysis.needs)}.")
-    script = ("Plan for the whole range, not for the best guess alone.",)
-    if "set" in rows:
-        heading = f"{when}: most likely {teller.answer(last['prediction'])}"
-        lines.insert(
-            0, f"Not ruled out: {speech.short(last['set'].replace(' | ', ', '), 90) or 'none'}."
-        )
-        return Slide("forecast", heading, tuple(lines), (), script, teller.missed_target)
+    return _Coming(rows, history, last, when, lines)
+
+
+def label_forecast_slide(teller: Teller, analysis: BacktestAnalysis, found: Forecast) -> Slide:
+    _, _, last, when, lines = _coming(teller, analysis, found)
+    heading = f"{when}: most likely {teller.answer(last['prediction'])}"
+    kept = f"Not ruled out: {speech.short(last['set'].replace(' | ', ', '), 90) or 'none'}."
+    return Slide("forecast", heading, (kept, *lines), (), _SCRIPT, teller.missed_target)
+
+
+def number_forecast_slide(teller: Teller, analysis: BacktestAnalysis, found: Forecast) -> Slide:
+    settings, (rows, history, last, when, lines) = (
+        analysis.settings,
+        _coming(teller, analysis, found),
+    )
     low, high = last["lower"], last["upper"]
     # A bound that only closes the open end of one limit is no forecast.
-    low, high = {"upper": (-math.inf, high), "lower": (low, math.inf)}.get(
-        found["side"], (low, high)
-    )
+    low, high = {"upper": (-math.inf, high), "lower": (low, math.inf)}.get(found.side, (low, high))
     say = speech.together([low, high], teller.presentation.unit)
     lines.insert(0, f"The best guess is {say(last['prediction'])}.")
     coming = rows.groupby("time")[["lower", "prediction", "upper"]].median()[-_MOST_MOMENTS:]
     coming.columns = ["low", "best", "high"]
     past = history.groupby(settings.time)[settings.target].mean()
     past = past[-min(max(3 * len(coming), 24), _MOST_MOMENTS) :].to_frame("truth")
-    if found["side"] != "both":
-        coming["low" if found["side"] == "upper" else "high"] = coming["best"]
+    if found.side != "both":
+        coming["low" if found.side == "upper" else "high"] = coming["best"]
     moments = _moments(analysis, past) + _moments(analysis, coming)
     line = None
     if (threshold := teller.presentation.threshold) is not None:
         mark = Mark(threshold, speech.exactly(threshold, teller.presentation.unit))
-        lines.insert(1, _against(coming, found["side"], mark, analysis.calendar.noun))
+        lines.insert(1, _against(coming, found.side, mark, analysis.calendar.noun))
         line = mark if is_near(threshold, [v for each in moments for v in each.values]) else None
     band = {"both": "The range", "upper": "Up to the limit", "lower": "Down to the limit"}[
-        found["side"]
+        found.side
     ]
     so_far = "So far" if len(past) and history[settings.time].is_unique else "So far, on average"
     return Slide(
@@ -199,6 +188,6 @@ def forecast_slide(teller: Teller, analysis: BacktestAnalysis) -> Slide | None:
         f"{when}: {speech.between(low, high, say)}",
         tuple(lines),
         (Timeline(teller.axis, moments, (so_far, band, "Best guess", ""), line),),
-        script,
+        _SCRIPT,
         teller.missed_target,
     )

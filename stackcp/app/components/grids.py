@@ -1,0 +1,41 @@
+"""Tables on screen. Numbers stay numbers, so that they sort as such, and only look rounded."""
+
+import math
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+_MOST_SENT = 5_000  # rows; a longer table stays on the server, which sorts it and sends pages
+_MOST_DECIMALS = 10
+
+
+def number_format(column: pd.Series) -> str:
+    """One rounding for a column: three digits of a typical value, and none after whole numbers.
+
+    >>> [number_format(pd.Series(each)) for each in ([36.12, 102.5], [3.0, 4.0], [0.0213, 0.0])]
+    ['%,.1f', '%,.0f', '%,.4f']
+    """
+    sizes = column[np.isfinite(column) & (column != 0)].abs()
+    if not (sizes % 1 > 0).any():
+        return "%,.0f"
+    decimals = max(0, 2 - math.floor(math.log10(sizes.median())))
+    return f"%,.{decimals}f" if decimals <= _MOST_DECIMALS else "%.3g"
+
+
+def show(rows: pd.DataFrame, ours: Iterable[Hashable], **options: Any) -> Any:
+    """`ours` are the columns that stackcp added. The user's own are shown as they are."""
+    formats = {
+        str(name): st.column_config.NumberColumn(
+            format="%.3f" if "chance_" in str(name) else number_format(rows[name])
+        )
+        for name in ours
+        if rows[name].dtype == float
+    }
+    formats |= options.pop("column_config", {})
+    lazy = len(rows) > _MOST_SENT
+    return st.dataframe(
+        rows, hide_index=True, placeholder="", column_config=formats, lazy=lazy, **options
+    )

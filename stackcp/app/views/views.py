@@ -1,0 +1,117 @@
+"""What a task supplies to the pages. A member with a body is the way for rows in no order."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from stackcp import text
+from stackcp.app.components import steps, widgets
+from stackcp.app.sections import contributions, drivers, new_rows, summary, what_if
+from stackcp.app.sections.look_closer import one_row
+from stackcp.app.sections.present import findings
+from stackcp.app.sections.present.findings import Outstanding
+from stackcp.app.state.workspace import Workspace
+from stackcp.estimators.answers import Model, Request
+from stackcp.evaluation.analysis import Analysis
+from stackcp.evaluation.run import Prepared
+from stackcp.evaluation.settings import Settings
+from stackcp.prediction.new_rows import check_level
+
+
+class Views(ABC):
+    # Model
+
+    def sources(self, settings: Settings) -> str:
+        """What the target is predicted from."""
+        return text.count(len(settings.predictors), "column")
+
+    def test_plan(self, settings: Settings, turns: list[Prepared]) -> str:
+        """What the model does after it has learned."""
+        rows = len(turns[0].split.test)
+        if settings.every_row:
+            return f"does so {len(turns)} times, so that every row is tested once"
+        if settings.time:
+            return f"is tested on the latest {rows:,} by {settings.time}"
+        groups = f", with other values of {settings.group}" * bool(settings.group)
+        return f"is tested on {rows:,} others{groups}"
+
+    @abstractmethod
+    def target_options(self, workspace: Workspace) -> None: ...
+
+    # Results
+
+    def result_chart(self, teller: Any, height: int) -> None:
+        summary.sample_chart(teller, height)
+
+    def under_the_chart(self, analysis: Any, alpha: float) -> None:
+        summary.sample_controls(analysis)
+
+    # Look closer, Can I trust it? and Inside the stack
+
+    def open_row(self, workspace: Workspace, analysis: Analysis, row: int) -> None:
+        one_row.show(workspace, analysis, row)
+
+    def first_check(self, workspace: Workspace, analysis: Any) -> None:  # noqa: B027
+        """Before the check of groups."""
+
+    @abstractmethod
+    def last_check(self, analysis: Any) -> None:
+        """After the comparison with the rival."""
+
+    def inside(self, workspace: Workspace, analysis: Analysis) -> None:
+        """After the learners' errors and weights."""
+        if len(analysis.settings.learners) > 1:
+            contributions.show(workspace, analysis)
+        drivers.show(workspace, analysis)
+
+    # Predict and Present
+
+    @abstractmethod
+    def with_extras(self, request: Request) -> Request:
+        """Asks which further columns new rows should get."""
+
+    @abstractmethod
+    def one_case(
+        self, analysis: Analysis, model: Model, case: pd.DataFrame, request: Request, unit: str
+    ) -> None: ...
+
+    def predict(self, workspace: Workspace, analysis: Any) -> None:
+        title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
+        title.title("Predict")
+
+        predictor = steps.need_predictor(workspace)
+        if predictor is None:
+            return
+
+        with slider:
+            alpha = widgets.coverage_slider(workspace)
+        check_level(analysis.table, analysis.settings, alpha)
+        with sides:
+            side = widgets.side_picker(workspace, analysis)
+        request = Request(alpha, side, allow_empty=analysis.settings.allow_empty)
+        st.caption(predictor.note)
+        widgets.warn(workspace.run.version_cautions() if workspace.run else [])
+
+        table, typed = st.tabs(["New rows", "What if?"], key="predict_tab", on_change="rerun")
+        if table.open:
+            with table:
+                if new := new_rows.source(workspace, analysis):
+                    request = self.with_extras(request)
+                    new_rows.predictions(workspace, analysis, predictor, new, request)
+        else:
+            form, answer = typed.columns(2, gap="large")
+            with form:
+                case = what_if.case_form(analysis)
+            with answer:
+                what_if.cautions(analysis, predictor, case, alpha)
+                self.one_case(analysis, predictor.model, case, request, workspace.presentation.unit)
+            with typed:
+                what_if.along_a_column(
+                    analysis, predictor, case, request, workspace.presentation.unit
+                )
+
+    def gather_findings(self, workspace: Workspace, analysis: Any) -> Outstanding:
+        """Orders what the slides need beyond the test."""
+        return findings.gather_for_rows(workspace, analysis)

@@ -1,0 +1,112 @@
+"""How label sets are spoken of."""
+
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from stackcp import text
+from stackcp.diagnostics.rows import span_words
+from stackcp.diagnostics.words import Explained, Words
+from stackcp.estimators.answers import Answers, Sets
+from stackcp.evaluation.explain.cases import Along
+from stackcp.tasks.classification.analysis import SetAnalysis, size_shares
+
+_SIZE_NAMES = ("no answer", "one answer", "two", "three or more")
+
+
+def _sizes_sentence(analysis: SetAnalysis, alpha: float) -> str:
+    shares = size_shares(analysis.outcome("stacked", alpha).sizes)
+    parts = [
+        f"{_SIZE_NAMES[size]} for {max(shares[size], 0.01):.0%}"
+        for size in (1, 2, 3, 0)
+        if shares[size]
+    ]
+    first = parts[0].replace("two", "two answers").replace("more", "more answers")
+    return f"It gives {text.listing([f'{first} of cases', *parts[1:]])}."
+
+
+def _set_notes(analysis: SetAnalysis, alpha: float) -> list[str]:
+    found = [_sizes_sentence(analysis, alpha)]
+    if empty := int((analysis.outcome("stacked", alpha).sizes == 0).sum()):
+        found.append(
+            f"{text.count(empty, 'set is', 'sets are')} empty, and counted as missed. The "
+            "model spends its allowed misses on the rows that it is least sure of; a higher "
+            "coverage target fills them."
+        )
+    # A set could be empty only where the best guess alone is about as good as the target.
+    if (
+        not analysis.settings.allow_empty
+        and (analysis.predictions == analysis.y_test).mean() > 1 - alpha
+    ):
+        found.append(
+            "No set is left empty, so where the model is right more often than "
+            "the target asks, coverage exceeds the target."
+        )
+    unseen = np.concatenate(
+        [trial.y_test[~np.isin(trial.y_test, trial.classes)] for trial in analysis.trials]
+    )
+    if len(unseen):
+        names = text.listing([repr(text.label_text(label)) for label in pd.unique(unseen)])
+        found.append(
+            f"No training row is labelled {names}, so {text.count(len(unseen), 'test row')} "
+            "could not be covered."
+        )
+    return found
+
+
+class SetWords(Words):
+    analysis: SetAnalysis
+
+    region = "set"
+    plain_region = "shortlist"
+    truth = "true label"
+    size = "size"
+    typical_size = "Mean set size"
+    smaller = "smaller"
+    larger = "larger"
+    loss = ""
+    error = "Share of rows given the wrong label"
+    rival = "LAC (split conformal sets of the likeliest labels)"
+    worst_misses = "Misses"
+    sizes_caption = "One label is a clear answer. An empty set is a miss on purpose."
+    along_legend = "A filled mark is a label in the set."
+    methods_note = (
+        "LAC and APS use the stack's own learners, and calibrate on one fold. LAC aims at small "
+        "sets; APS spends larger ones on hard rows."
+    )
+    figures: ClassVar = {
+        "coverage": ("Coverage", text.percent),
+        "size_mean": ("Mean set size", text.number),
+        "single_share": ("One label", text.percent),
+        "empty_share": ("Empty", text.percent),
+    }
+
+    @property
+    def baseline(self) -> str:
+        return "the commonest labels"
+
+    def unit(self, given: str) -> str:
+        """Labels have none, whatever the column was given as a number."""
+        return ""
+
+    def notes(self, alpha: float) -> list[str]:
+        return _set_notes(self.analysis, alpha)
+
+    def row_outcome(self, alpha: float, row: int, unit: str) -> str:
+        kept = self.analysis.classes[self.analysis.outcome("stacked", alpha).regions[row]]
+        held = f"held {', '.join(map(text.label_text, kept))}" if len(kept) else "was empty"
+        truth = text.label_text(self.analysis.y_test[row])
+        return f"{truth}, and its {text.level(alpha)} set {held}"
+
+    def along(self, found: Along, unit: str) -> str:
+        sets = found.answers
+        assert isinstance(sets, Sets)
+        label = int(np.ptp(sets.chances, axis=0).argmax())
+        what = f"the chance of {text.label_text(sets.classes[label])}"
+        return span_words(what, sets.chances[:, label], "{:.0%}".format)
+
+    def centre(self, own: Answers, unit: str) -> Explained:
+        assert isinstance(own, Sets)
+        what = f"chance of {text.label_text(own.classes[own.chances[0].argmax()])}"
+        return Explained(what, "{:.0%}".format, "Push, in percentage points", 100)

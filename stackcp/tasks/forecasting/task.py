@@ -1,0 +1,136 @@
+"""A table in time order, tested by a backtest. Its target is a number or a label."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from stackcp.arrays import Indices
+from stackcp.conformal.ranks import exact_alpha
+from stackcp.diagnostics.cautions import Caution
+from stackcp.errors import InputError
+from stackcp.estimators.answers import Model, Request
+from stackcp.estimators.learners.costs import fit_seconds, quantile_forest_seconds
+from stackcp.estimators.parallel import FitCache, Progress
+from stackcp.estimators.stack import StackPlan
+from stackcp.evaluation.duration import shared_out
+from stackcp.evaluation.run import Prepared
+from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.split import Split, labelled_rows
+from stackcp.forecasting.model import ForecastModel
+from stackcp.reporting.story.presentation import PresentationOptions
+from stackcp.reporting.story.teller import Teller
+from stackcp.tables.table import Table
+from stackcp.tasks.classification.analysis import SetTrial
+from stackcp.tasks.classification.task import Classification
+from stackcp.tasks.forecasting import evidence, snippet
+from stackcp.tasks.forecasting.analysis import (
+    BacktestEvidence,
+    BacktestIntervalAnalysis,
+    BacktestSetAnalysis,
+    problem_of,
+)
+from stackcp.tasks.forecasting.slides import (
+    LabelForecastTeller,
+    NumberForecastTeller,
+    YesNoForecastTeller,
+)
+from stackcp.tasks.forecasting.words import LabelForecastWords, NumberForecastWords
+from stackcp.tasks.regression import checks
+from stackcp.tasks.regression.task import Regression
+from stackcp.tasks.task import Task
+
+_PAST_COLUMNS = 12
+
+
+class Forecasting(Task):
+    """What a backtest changes, whatever the target."""
+
+    unsupported: ClassVar = {
+        "group": "a group column",
+        "cover_each": "a promise for each group",
+        "every_row": "a test of every row",
+    }
+    settings_above_the_cache = ()
+
+    def check(self, settings: Settings) -> None:
+        if not settings.time:
+            raise InputError("A horizon needs a time column; name one.")
+        if settings.series in (settings.target, settings.time):
+            raise InputError("The series column cannot also be the target or time; choose another.")
+        unfit = [words for name, words in self.unsupported.items() if getattr(settings, name)]
+        if unfit := unfit + ["the paper's score"] * (settings.conformity == "paper"):
+            raise InputError(
+                f"A test that walks forward cannot have {unfit[0]}; drop one of the two."
+            )
+
+    def questions(self, table: Table, settings: Settings) -> list[Caution]:
+        return []
+
+    def splits(self, table: Table, settings: Settings) -> list[Split]:
+        assert settings.horizon is not None
+        return [evidence.split_in_time(table, settings, settings.horizon)]
+
+    def check_split(self, plan: StackPlan, split: Split) -> None:
+        """Folds are periods, and a short history has fewer of them."""
+
+    def gather(self, prepared: Prepared, progress: Progress, cache: FitCache) -> BacktestEvidence:
+        return evidence.gather(prepared.table, prepared.settings, prepared.split, progress, cache)
+
+    def seconds(self, prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
+        """The series' past adds columns; the folds are smaller, and both methods are refitted."""
+        plan, refits = prepared.plan, evidence.REFITS
+        shape = len(prepared.target), 2 * len(prepared.settings.predictors) + _PAST_COLUMNS
+        stack = sum(fit_seconds(each, plan.effort, *shape, plan.n_classes) for each in learners)
+        rival = quantile_forest_seconds(*shape) * rivals
+        return shared_out(stack * (plan.n_folds / 2 + refits) + rival * (1 + refits))
+
+    def fit_model(self, table: Table, settings: Settings, progress: Progress | None) -> Model:
+        rows = labelled_rows(table, settings)
+        frame = table.frame.iloc[rows].assign(**self._target_column(table, settings, rows))
+        return ForecastModel(frame, problem_of(settings), settings.plan(), progress)
+
+    def _target_column(self, table: Table, settings: Settings, rows: Indices) -> dict[str, Any]:
+        return {}
+
+    def check_new_rows(self, table: Table, settings: Settings, new: Table, alpha: float) -> None:
+        """The model names the columns that it needs, and any level can be tracked."""
+        exact_alpha(alpha)
+
+    def check_request(self, settings: Settings, request: Request) -> None:
+        if request.quantiles or request.thresholds or request.chances:
+            raise InputError("Forecasts have no quantiles or chances; drop those options.")
+
+    def unusual_rows(self, table: Table, settings: Settings, new: pd.DataFrame) -> pd.Series:
+        """Coming times are always beyond those seen."""
+        return pd.Series("", new.index, dtype="str")
+
+
+class NumberForecasting(Forecasting, Regression):
+    analysis = BacktestIntervalAnalysis
+    words = NumberForecastWords
+
+    def target_cautions(self, table: Table, settings: Settings) -> list[str]:
+        effect = "Each throws off the forecasts that follow it."
+        return checks.outlier_targets(table, settings, effect)
+
+    def teller(self, analysis: Any, alpha: float, presentation: PresentationOptions) -> Teller:
+        return NumberForecastTeller(analysis, alpha, presentation)
+
+    def snippet(self, analysis: Any, alpha: float) -> str:
+        return snippet.of_the_test(analysis, alpha) + snippet.of_the_forecast(analysis, alpha)
+
+
+class LabelForecasting(Forecasting, Classification):
+    analysis = BacktestSetAnalysis
+    words = LabelForecastWords
+
+    def _target_column(self, table: Table, settings: Settings, rows: Indices) -> dict[str, Any]:
+        return {settings.target: SetTrial.targets(table, settings, rows)}
+
+    def teller(self, analysis: Any, alpha: float, presentation: PresentationOptions) -> Teller:
+        teller = YesNoForecastTeller if len(analysis.classes) == 2 else LabelForecastTeller
+        return teller(analysis, alpha, presentation)
+
+    def snippet(self, analysis: Any, alpha: float) -> str:
+        return snippet.of_the_test(analysis, alpha)

@@ -1,0 +1,80 @@
+"""How a backtest is spoken of."""
+
+from typing import ClassVar
+
+from stackcp import text
+from stackcp.conformal.bounds import Bounds
+from stackcp.diagnostics.words import Words
+from stackcp.tasks.classification.words import SetWords
+from stackcp.tasks.forecasting.analysis import (
+    BacktestAnalysis,
+    BacktestIntervalAnalysis,
+    BacktestSetAnalysis,
+)
+from stackcp.tasks.regression.words import IntervalWords
+
+
+def how_far(analysis: BacktestAnalysis) -> str:
+    return f"{text.count(analysis.backtest.clock.horizon, analysis.calendar.noun)} ahead"
+
+
+class ForecastWords(Words):
+    analysis: BacktestAnalysis
+    exceptions: ClassVar[tuple[str, ...]] = ()  # to the promise
+
+    @property
+    def tested_rows(self) -> str:
+        return f"rows, each {how_far(self.analysis)},"
+
+    @property
+    def test_size(self) -> str:
+        size = text.count(self.analysis.n_steps, f"tested {self.analysis.calendar.noun}")
+        return size + " whose errors overlap" * (self.analysis.settings.horizon != 1)
+
+    def guarantee(self, alpha: float) -> list[str]:
+        analysis, region, level = self.analysis, self.plain_region, text.level(alpha)
+        noun = analysis.calendar.noun
+        found = [
+            f"Each {region} was made {how_far(analysis)}, from the outcomes known by then.",
+            f"After misses the {region}s grow, and after hits they shrink. So in the long run "
+            f"{level} are right however the data drift. Nothing is promised for any one {noun}, "
+            "and misses come in runs, most of all after a sudden change.",
+            *self.exceptions,
+        ]
+        if analysis.needs:
+            found.append(
+                f"The test was given each {noun}'s true {text.listing(analysis.needs, most=4)}. If "
+                "you must guess those, expect more misses."
+            )
+        return found
+
+
+class NumberForecastWords(ForecastWords, IntervalWords):
+    analysis: BacktestIntervalAnalysis
+
+    methods_note = (
+        "The interval score is the mean width plus a penalty for each miss; lower is better. CQR "
+        "and No model adapt their limits as the stack does. Fixed margin is the stack's forecast "
+        "with limits that never adapt."
+    )
+
+    @property
+    def baseline(self) -> str:
+        is_seasonal = self.analysis.backtest.baseline_is_seasonal
+        return "the value a season before" if is_seasonal else "the last known value"
+
+    def _caps(self) -> tuple[Bounds | None, str]:
+        return self.analysis.backtest.scale.bounds, "the target counts things"
+
+
+class LabelForecastWords(ForecastWords, SetWords):
+    analysis: BacktestSetAnalysis
+
+    methods_note = (
+        "LAC weighs the stack's learners equally. Every method adapts its level in the same way."
+    )
+    exceptions = ("That holds for labels known when the test began. A new one is always missed.",)
+
+    @property
+    def baseline(self) -> str:
+        return "the labels that were common lately"
