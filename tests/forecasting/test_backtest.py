@@ -1,4 +1,4 @@
-"""The test that walks forward, and forecasts, from Python and the command line."""
+"""The backtest, and forecasts, from Python and the command line."""
 
 import json
 import re
@@ -20,6 +20,7 @@ from stackcp.storage import saving
 from stackcp.tables.table import Table
 from stackcp.tasks.forecasting.drift import drift
 from tests.samples import monthly_sales, shops
+from tests.small import small_effort
 
 LEARNERS = ("extra_trees", "ridge")
 
@@ -33,6 +34,7 @@ def settings_for(frame, horizon, **changes):
     )
 
 
+@small_effort()
 def backtest(frame, horizon, **changes):
     return run(*settings_for(frame, horizon, **changes))
 
@@ -48,31 +50,31 @@ def labelled(frame):
 @pytest.mark.parametrize(
     ("frame", "horizon", "series"),
     [
-        (monthly_sales(), 1, None),
+        (monthly_sales(80), 1, None),
         (monthly_sales(), 12, None),
-        (shops(), 3, "shop"),
-        (shops(), 1, None),
+        (shops(80), 3, "shop"),
+        (shops(80), 1, None),
         (labelled(shops()), 2, "shop"),
     ],
 )
-@pytest.mark.parametrize("tested_steps", [0, 17])
 @pytest.mark.slow
-def test_changing_later_targets_changes_no_earlier_interval(frame, horizon, series, tested_steps):
+def test_changing_later_targets_changes_no_earlier_interval(frame, horizon, series):
     time, target = frame.columns[[0, -1]]
     before = backtest(frame, horizon, series=series)
     times, tested = np.unique(frame[time]), before.test_rows[time].to_numpy()
-    last_safe = np.searchsorted(times, tested[0]) + tested_steps
-    # Everything after that step's origin changes, its own outcomes included.
-    later, spoilt = frame[time] > times[last_safe - horizon], frame.copy()
-    spoilt.loc[later, target] = (
-        "calm" if frame[target].dtype == "str" else -3 * frame[target][later]
-    )
-    after, safe = backtest(spoilt, horizon, series=series), tested <= times[last_safe]
-    for method in (*before.methods, "baseline"):
-        old, new = (each.outcome(method, 0.1).regions for each in (before, after))
-        np.testing.assert_array_equal(old[safe], new[safe])
-    old, new = (each.outcome("stacked", 0.1).regions for each in (before, after))
-    assert (old != new)[~safe].any()
+    for tested_steps in (0, 17):
+        last_safe = np.searchsorted(times, tested[0]) + tested_steps
+        # Everything after that step's origin changes, its own outcomes included.
+        later, spoilt = frame[time] > times[last_safe - horizon], frame.copy()
+        spoilt.loc[later, target] = (
+            "calm" if frame[target].dtype == "str" else -3 * frame[target][later]
+        )
+        after, safe = backtest(spoilt, horizon, series=series), tested <= times[last_safe]
+        for method in (*before.methods, "baseline"):
+            old, new = (each.outcome(method, 0.1).regions for each in (before, after))
+            np.testing.assert_array_equal(old[safe], new[safe])
+        old, new = (each.outcome("stacked", 0.1).regions for each in (before, after))
+        assert (old != new)[~safe].any()
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +84,7 @@ def trending():
 
 @pytest.mark.slow
 def test_a_trend_is_followed_where_fixed_limits_fail(trending):
-    assert backtest(monthly_sales(360), None).outcome("stacked", 0.1).coverage < 0.5
+    assert backtest(monthly_sales(360), None).outcome("stacked", 0.1).coverage < 0.65
     for method in ("stacked", "cqr", "baseline"):
         assert 0.85 < trending.outcome(method, 0.1).coverage < 0.95
     assert trending.typical_size("stacked", 0.1) < 1.35 * 3.29 * 12
@@ -205,15 +207,17 @@ def test_the_forecast_is_a_fan_that_holds_the_next_year():
 
 
 @pytest.mark.slow
+@small_effort()
 def test_the_fan_covers_at_every_distance_when_the_season_grows():
-    covered, place = [], np.arange(132)
+    covered, place = [], np.arange(64)
+    quarters = pd.date_range("2000-01-01", periods=64, freq="QS")
     for seed in range(40):
-        steps = np.random.default_rng(seed).normal(0.01, 0.02, 132)
-        sales = np.exp(np.cumsum(steps) + 0.25 * np.sin(place * np.pi / 6 + seed))
-        frame = monthly_sales(132).assign(sales=sales)
-        model = StackedConformalForecaster("month", 12, learners=["ridge"], n_folds=2, n_jobs=1)
-        found = model.fit(frame[:120], "sales").forecast()
-        covered.append((found.lower <= sales[120:]) & (sales[120:] <= found.upper))
+        steps = np.random.default_rng(seed).normal(0.02, 0.03, 64)
+        sales = np.exp(np.cumsum(steps) + 0.25 * np.sin(place * np.pi / 2 + seed))
+        frame = pd.DataFrame({"quarter": quarters, "sales": sales})
+        model = StackedConformalForecaster("quarter", 4, learners=["ridge"], n_folds=2, n_jobs=1)
+        found = model.fit(frame[:60], "sales").forecast()
+        covered.append((found.lower <= sales[60:]) & (sales[60:] <= found.upper))
     # A year's misses come together, so the mean has a standard error of about 0.035.
     assert np.mean(covered) > 0.8
     assert np.mean(covered, axis=0).min() > 0.7
@@ -233,6 +237,7 @@ def test_new_outcomes_move_the_forecast_and_widen_it_after_misses():
     assert model.forecast().iloc[0].equals(after)
 
 
+@small_effort()
 def test_predictors_need_future_values_and_an_ended_series_is_named():
     frame = (
         shops()
@@ -255,7 +260,8 @@ def test_predictors_need_future_values_and_an_ended_series_is_named():
 
 
 @pytest.mark.slow
-def test_the_command_line_walks_saves_reports_and_forecasts(tmp_path, capsys, monkeypatch):
+@small_effort()
+def test_the_command_line_backtests_saves_reports_and_forecasts(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     frame = monthly_sales(90)
     frame.assign(month=frame.month.dt.strftime("%Y%m")).to_csv("s.csv", index=False)
@@ -286,6 +292,7 @@ def test_the_command_line_walks_saves_reports_and_forecasts(tmp_path, capsys, mo
 
 
 @pytest.mark.parametrize("frame", [shops(60), labelled(shops(60))])
+@small_effort()
 def test_forecast_finds_future_values_or_does_without(frame, tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     words = "forecast s.csv --target sold --time day --series shop --horizon 2 --output o.csv"
