@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser import driver
+from tests.pages.saved import saved_analysis
 
 
 @pytest.fixture(scope="session")
@@ -19,11 +20,26 @@ def browser():
 @pytest.fixture
 def page(browser):
     with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
-        context.set_default_timeout(90_000)
-        yield context.new_page()
+        context.set_default_timeout(1000 * driver.PATIENCE)
+        page = context.new_page()
+        driver.watch(page)
+        yield page
 
 
 @pytest.fixture(scope="session")
 def url(browser):
-    with driver.server() as address:
+    with driver.server(driver.WITHOUT_WARM_UP) as address:
         yield address
+
+
+@pytest.fixture
+def open_saved(page, url, tmp_path):
+    """Brings the page to the results of a cheap run, and returns their figures."""
+
+    def open_saved(kind):
+        (tmp_path / "cheap.stackcp").write_bytes(saved_analysis(kind))
+        driver.visit(page, f"{url}/data")
+        driver.upload(page, tmp_path / "cheap.stackcp")
+        return driver.metrics(page)
+
+    return open_saved

@@ -33,7 +33,7 @@ def saved_chart(page):
 
 
 def test_the_first_screens_hold_what_matters(page, url, tmp_path):
-    frame = houses(120)
+    frame = houses(400)
     frame.loc[4, "price"] = 15_000_000  # which brings a caution
     frame.to_csv(tmp_path / "houses.csv", index=False)
     picture = page.get_by_role("img", name="An illustration")

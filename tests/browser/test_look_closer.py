@@ -6,33 +6,29 @@ from playwright.sync_api import expect
 
 from stackcp import text
 from tests.browser import driver
-from tests.samples import HOSTILE, hostile_houses
+from tests.samples import HOSTILE
 
 pytestmark = pytest.mark.slow
 
 
-def click_in(page, target, across, down):
+def click_in(page, target, across, down, hover=None):
     """A chart and a table take clicks on one surface, not on their marks or cells."""
     target.scroll_into_view_if_needed()
     box = target.bounding_box()
     point = box["x"] + across * box["width"], box["y"] + down
     page.mouse.move(*point, steps=3)
-    page.wait_for_timeout(300)
+    if hover:  # Plotly reports a click only on the point that it has found under the mouse
+        expect(hover).to_be_attached()
+    driver.settle(page)
     page.mouse.click(*point)
 
 
-def test_from_an_interval_to_its_row_and_on_to_the_worst_miss(page, url, tmp_path):
-    hostile_houses().to_csv(tmp_path / "houses.csv", index=False)
+def test_from_an_interval_to_its_row_and_on_to_the_worst_miss(page, url, open_saved, tmp_path):
     main = page.get_by_test_id("stMain")
-    driver.visit(page, f"{url}/data")
-    driver.upload(page, tmp_path / "houses.csv")
-    driver.go(page, "Model")
-    driver.toggle_pill(page, "CatBoost")
-    driver.click(page, "Fit the model")
-    driver.metrics(page)
+    open_saved("hostile")
     rows = pd.read_csv(driver.download(page, "Download all test rows", tmp_path))
 
-    click_in(page, page.locator(".nsewdrag").first, 0.51, 20)
+    click_in(page, page.locator(".nsewdrag").first, 0.51, 20, page.locator(".hoverlayer > g").first)
     expect(page.get_by_role("heading", name=re.compile(r"Row \d+ was"))).to_be_visible()
     assert page.url == f"{url}/rows"
     expect(page.locator(".js-plotly-plot")).to_have_count(3)

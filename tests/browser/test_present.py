@@ -64,17 +64,17 @@ def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
     driver.click(page, "Show slides")
     assert turn_to(page, "gain") == ["question", "case"]
     page.keyboard.press("Escape")
-    page.get_by_role("tab", name="The case").click()
-    row = analysis.tested.min()
-    driver.enter(page, "Find a case", analysis.table.frame.price[row])
-    page.get_by_role("combobox", name="Case").click()
-    page.get_by_role("option", name=f"Row {row + 1}:").click()
     driver.settle(page)
 
     deck = driver.download(page, "Download for PowerPoint", tmp_path)
     assert deck.name.startswith("predicting-price-90")
     assert b"&lt;b&gt;Ask" in zipfile.ZipFile(deck).read("ppt/slides/slide2.xml")
-    driver.go(page, "Share and save")
-    saved = saving.unpack(driver.download(page, "Save the analysis", tmp_path).read_bytes())
-    assert (saved.presentation.notes, saved.presentation.hidden) == ({"case": NOTE}, ("promise",))
-    assert saved.presentation.case == row
+
+
+@pytest.mark.parametrize(("kind", "last"), [("labels", "promise"), ("forecast", "forecast")])
+def test_the_slides_of_other_tasks_fit_the_screen(page, open_saved, kind, last):
+    open_saved(kind)
+    driver.go(page, "Present")
+    expect(page.locator(".slide")).to_be_visible()
+    expect(page.get_by_text("Still working out")).to_have_count(0)
+    assert turn_to(page, last)

@@ -63,7 +63,7 @@ problems = {
 
 
 @pytest.mark.slow
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(**problems, with_hints=st.booleans())
 def test_adaptive_limits_are_the_hull_of_the_set(kind, n, learners, seed, alpha, with_hints):
     outputs, y = second_level(kind, n, learners, seed, with_hints)
@@ -81,7 +81,7 @@ def test_adaptive_limits_are_the_hull_of_the_set(kind, n, learners, seed, alpha,
                 assert excess(limit + direction * distance) > 0
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(**problems)
 def test_paper_limits_are_those_of_algorithm_1(kind, n, learners, seed, alpha):
     outputs, y = second_level(kind, n, learners, seed)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from stackcp.cli import main
 from tests.samples import HOSTILE, hostile_houses, houses, monthly_sales
-from tests.small import small_effort
 
 _RUNS = {
     "numbers": (houses, "--target", "price"),
@@ -20,12 +19,13 @@ KINDS = list(_RUNS)
 
 
 @functools.cache
-def saved_analysis(kind):
+def saved_analysis(kind, effort=contextlib.nullcontext):
+    """`effort` must be that of the dashboard which opens it, since some pages fit it again."""
     make, *flags = _RUNS[kind]
     with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
         table, saved = Path(folder, f"{kind}.csv"), Path(folder, "saved.stackcp")
         make().to_csv(table, index=False)
         flags += ["--learners", "ridge", "--folds", "2", "--save", str(saved)]
-        with small_effort():
+        with effort():
             assert main(["evaluate", str(table), *flags]) == 0
         return saved.read_bytes()

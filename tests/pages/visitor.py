@@ -20,6 +20,7 @@ from streamlit.testing.v1.element_tree import Block, Widget
 
 from stackcp.app.navigation import script
 from tests.pages.saved import saved_analysis
+from tests.small import small_effort
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
@@ -164,4 +165,4 @@ class Visitor:
 
     def open_saved(self, kind):
         """It ends on Results, with a run that is fitted once for all tests."""
-        return self.load(saved_analysis(kind), "analysis.stackcp")
+        return self.load(saved_analysis(kind, small_effort), "analysis.stackcp")

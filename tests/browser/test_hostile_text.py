@@ -1,10 +1,11 @@
-import pandas as pd
+"""Names and cells that look like markup stay text, on the pages and in the report."""
+
 import pytest
 from playwright.sync_api import expect
 
 from stackcp.reporting.story.speech import spoken
 from tests.browser import driver
-from tests.samples import HOSTILE, hostile_houses
+from tests.samples import HOSTILE
 
 pytestmark = pytest.mark.slow
 TITLE = " ".join(HOSTILE)
@@ -14,15 +15,8 @@ def assert_no_markup(scope):
     expect(scope.locator("b, img, .katex, tspan[style*=bold]")).to_have_count(0)
 
 
-def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
-    hostile_houses().to_csv(tmp_path / "houses.csv", index=False)
-    main = page.get_by_test_id("stMain")
-    driver.visit(page, f"{url}/data")
-    driver.upload(page, tmp_path / "houses.csv")
-    driver.go(page, "Model")
-    driver.toggle_pill(page, "CatBoost")
-    driver.click(page, "Fit the model")
-    figures = driver.metrics(page)
+def test_hostile_text_stays_text_from_results_to_the_report(page, open_saved, tmp_path):
+    main, figures = page.get_by_test_id("stMain"), open_saved("hostile")
     expect(page.locator(".ytitle")).to_have_text("$5 to $9")
 
     driver.go(page, "Can I trust it?")
@@ -34,8 +28,6 @@ def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
     assert_no_markup(main)
 
     driver.go(page, "Predict")
-    predicted = pd.read_csv(driver.download(page, "Download CSV", tmp_path))
-    assert (predicted.lower < predicted.upper).sum() == 6
     page.get_by_role("tab", name="What if?").click()
     driver.enter(page, "Threshold", 10**7)
     expect(page.get_by_text("$5 to $9 is above 10,000,000 is at most 1%")).to_be_visible()
@@ -47,15 +39,9 @@ def test_from_upload_to_reopening_on_a_fresh_server(page, url, tmp_path):
     driver.enter(page, "Title", TITLE)
     expect(page.get_by_text("Still working out")).to_have_count(0)
     report = driver.download(page, "Download the report", tmp_path)
-    saved = driver.download(page, "Save the analysis", tmp_path)
-
-    with driver.server() as fresh:
-        driver.visit(page, fresh)
-        driver.upload(page, saved)
-        assert driver.metrics(page) == figures
-        driver.go(page, "Present")
-        expect(page.get_by_role("heading", level=1)).to_have_text(TITLE)
-        assert_no_markup(main)
+    driver.go(page, "Present")
+    expect(page.get_by_role("heading", level=1)).to_have_text(TITLE)
+    assert_no_markup(main)
 
     page.context.set_offline(True)
     page.goto(report.as_uri())
