@@ -37,7 +37,7 @@ class BaseOutputs:
 
     predictions: Floats
     hints: Floats | None = None
-    shapes: Shapes | None = None  # from the middle level, for numbers
+    shapes: Shapes | None = None  # from the error model, for numbers
     views: LabelViews | None = None  # and for labels
     strata: Indices | None = None  # the groups to cover one by one; -1 for a new one
 
@@ -61,7 +61,7 @@ class BaseOutputs:
 
     @staticmethod
     def join(parts: Sequence["BaseOutputs"]) -> "BaseOutputs":
-        """Of parts that have not been through the middle level."""
+        """Of parts that have not been through the error model."""
         hints = [part.hints for part in parts if part.hints is not None]
         return BaseOutputs(
             np.vstack([part.predictions for part in parts]), np.vstack(hints) if hints else None

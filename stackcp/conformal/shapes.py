@@ -1,4 +1,4 @@
-"""What the middle level expects of each row's error, and the score that follows from it."""
+"""What the error model expects of each row's error, and the score that follows from it."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""A doubt, with the change of settings that answers it."""
+"""A caution, with the change of settings that answers it."""
 
 from dataclasses import dataclass
 from typing import Any

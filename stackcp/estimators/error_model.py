@@ -1,4 +1,4 @@
-"""The middle level: from base predictions to the expected shape of each row's error.
+"""The error model: from base predictions to the expected shape of each row's error.
 
 Whatever it says of a training row comes from fits without that row, so the last level can treat
 training rows and new rows alike. docs/method.md describes the three steps.
@@ -25,7 +25,7 @@ _FEWEST_FOR_TREES = 60
 _MOST_ROWS_A_TREE = 4_000
 _SIZE_COLUMNS, _SHAPE_COLUMNS = 0.7, 0.3  # the shares that a split may choose from
 _LEAST_UNIT = 0.15  # of the mean error
-_DOUBT_ROWS = 40  # with this many rows, a unit is half its own and half the mean error
+_SHRINKAGE_ROWS = 40  # with this many rows, a unit is half its own and half the mean error
 # With many folds, a prediction's last digits give its row's target away. Trees see them blurred.
 _BLUR = 0.2  # of the mean error
 _GRID = np.r_[0.002, 0.01, 0.025, np.linspace(0.05, 0.95, 19), 0.975, 0.99, 0.998]
@@ -100,7 +100,7 @@ class ErrorModel:
         sizes, self._size = crossed(
             lambda i: nonnegative_fit(signs[i], errors[i], weights[i]), signs
         )
-        self._trust = n / (n + _DOUBT_ROWS)
+        self._trust = n / (n + _SHRINKAGE_ROWS)
         units = self._units(sizes)
 
         centres, self._blend = crossed(

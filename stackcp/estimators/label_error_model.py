@@ -1,4 +1,4 @@
-"""The middle level for labels: the learners' blend, and each row's place among its neighbours."""
+"""The error model for labels: the learners' blend, and each row's place among its neighbours."""
 
 from dataclasses import replace
 

@@ -6,8 +6,8 @@ from typing import Any
 from joblib import cpu_count
 
 from stackcp.estimators.learners.costs import (
+    error_model_seconds,
     fit_seconds,
-    middle_forest_seconds,
     quantile_forest_seconds,
 )
 from stackcp.estimators.stack import StackPlan
@@ -41,8 +41,8 @@ def stack_seconds(prepared: Prepared, learners: Sequence[Any], rivals: bool) -> 
     fits = max(shared_out(sum(refits) + plan.n_folds * folds + rival), rival, *refits)
     if plan.n_classes:
         return fits + 1.4e-4 * rows
-    middle = middle_forest_seconds(plan.effort, rows, columns) * plan.guarded
-    return fits + shared_out(middle) + 3e-5 * rows
+    error_model = error_model_seconds(plan.effort, rows, columns) * plan.guarded
+    return fits + shared_out(error_model) + 3e-5 * rows
 
 
 def _verdicts(turns: list[Prepared]) -> float:

@@ -24,7 +24,7 @@ from stackcp.errors import InputError, StackcpWarning
 
 _MOST_BISECTIONS = 52  # a float has no more bits to find
 _LEAST_WEIGHT, _LEAKED_SHARE = -2, 0.2  # of the squared error
-_WILD = 10  # times the third largest error
+_OUTLIER_RATIO = 10  # times the third largest error
 
 
 def check_conformity(conformity: str) -> None:
@@ -229,7 +229,7 @@ def conformal_intervals(
         )
     check_bounds(bounds, y)
     errors = np.abs(y - robust_blend(Z, y)(Z))
-    if len(y) > 20 and errors.max() > _WILD * max(np.sort(errors)[-3], 0.02 * y.std()):
+    if len(y) > 20 and errors.max() > _OUTLIER_RATIO * max(np.sort(errors)[-3], 0.02 * y.std()):
         row = int(errors.argmax())
         warnings.warn(
             f"y is {y[row]:,.10g} at index {row}, very far from its predictions, which can widen "

@@ -1,4 +1,4 @@
-"""Targets so far from those of similar rows that they may be slips: a lost decimal point, say."""
+"""Targets so far from those of similar rows that they may be typos: a lost decimal point, say."""
 
 import numpy as np
 from scipy import stats
@@ -17,7 +17,7 @@ _PILOT = Growth(trees=12, leaf_rows=3, most_rows=2_000, column_share=0.5)
 
 
 def outlier_rows(features: Features, y: Floats, copies: Indices | None = None) -> Mask:
-    """Judged by a small forest of the target's ranks, which wild values cannot disturb."""
+    """Judged by a small forest of the target's ranks, which outliers cannot disturb."""
     if len(y) < _FEWEST_ROWS:
         return np.zeros(len(y), dtype=bool)
     turned = y * np.sign(Standardizer(y).unit)
@@ -34,7 +34,7 @@ def outlier_rows(features: Features, y: Floats, copies: Indices | None = None) -
         return np.zeros(len(y), dtype=bool)
     expected = np.quantile(turned, pilot.out_of_bag[:, 0].clip(0, 1)).clip(tame[0], tame[-1])
     errors = np.abs(turned - expected)
-    # The floor keeps rows of an almost exact fit from counting as wild.
+    # The floor keeps rows of an almost exact fit from counting as outliers.
     usual = max(np.sort(errors[distinct])[-most - 1], 0.02 * np.ptp(tame))
     # In the tail of a skewed target, the forest falls short in proportion.
     usual = np.maximum(usual, 0.7 * np.abs(expected - np.median(tame)))

@@ -35,8 +35,8 @@ def quantile_forest_seconds(rows: int, columns: int) -> float:
     return 0.15 + 200 * _tree(rows, columns) + 2.8e-4 * rows
 
 
-def middle_forest_seconds(effort: Effort, rows: int, columns: int) -> float:
-    """The middle level's trees, which see the learners' outputs too."""
+def error_model_seconds(effort: Effort, rows: int, columns: int) -> float:
+    """The error model's trees, which see the learners' outputs too."""
     return 2.5 * effort.trees * _tree(rows, columns + 8, 4_000)
 
 

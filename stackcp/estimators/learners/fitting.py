@@ -50,7 +50,7 @@ class FittedNamed:
     def outputs(self, features: Features) -> BaseOutputs:
         matrix, hints = self._encoder.transform(features), None
         if self._reader is None:
-            # One wild extrapolation among the out-of-fold rows would steer the meta-learner.
+            # One extreme extrapolation among the out-of-fold rows would steer the meta-learner.
             predictions = np.clip(self._model.predict(matrix), *self._reach)
         else:
             predictions, hints = self._reader.read(matrix)

@@ -67,7 +67,7 @@ class Along(NamedTuple):
 
 
 def _grid(seen: pd.Series) -> pd.Series:
-    """Values that span the column without its wildest, and are of its own sort."""
+    """Values that span the column without its outliers, and are of its own sort."""
     if kind_of(seen) == "category":
         return seen.value_counts().index[:_MOST_CATEGORIES].to_series()
     if seen.nunique() <= _POINTS:
