@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from pptx import Presentation
 
@@ -10,6 +11,7 @@ from stackcp.reporting.story.tell import tell
 from stackcp.storage import saving
 from tests.pages.saved import saved_analysis
 from tests.samples import houses
+from tests.small import small_effort
 
 
 @pytest.fixture
@@ -18,7 +20,8 @@ def evaluate(tmp_path, capsys):
 
     def call(*flags, file="houses.csv"):
         command = ["evaluate", str(tmp_path / file), "--target", "price", "--learners", "ridge"]
-        return main([*command, *map(str, flags)]), *capsys.readouterr()
+        with small_effort():
+            return main([*command, *map(str, flags)]), *capsys.readouterr()
 
     return call
 
@@ -124,15 +127,18 @@ def test_the_bare_command_serves_on_loopback(monkeypatch):
 
 
 @pytest.mark.slow
-def test_california_is_covered_and_narrower_than_cqr(reference, capsys):
-    main(
-        ["evaluate", str(reference / "california.csv"), "--target", "median_house_value", "--json"]
+def test_california_is_covered_and_narrower_than_cqr(reference, tmp_path, capsys):
+    sample = tmp_path / "california.csv"
+    pd.read_csv(reference / "california.csv").sample(4_000, random_state=0).to_csv(
+        sample, index=False
     )
+    main(["evaluate", str(sample), "--target", "median_house_value", "--json"])
     stacked, cqr, *_ = json.loads(capsys.readouterr().out)["results"]
-    assert 0.885 <= stacked["coverage"] <= 0.915
+    assert 0.865 <= stacked["coverage"] <= 0.935  # 3.4 standard errors
     assert stacked["width_median"] < cqr["width_median"]
 
 
+@small_effort()
 def test_predict_fits_each_learner_once(tmp_path, monkeypatch):
     saved, new, rows = tmp_path / "a.stackcp", tmp_path / "new.csv", []
     saved.write_bytes(saved_analysis("numbers"))

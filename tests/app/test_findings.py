@@ -10,10 +10,17 @@ from stackcp.app.views import views_of
 from stackcp.evaluation.findings import Findings
 from stackcp.storage import saving
 from stackcp.tables.reader import read_bytes
-from tests.reporting.tales import tale
+from tests.reporting.analyses import analysis_of
 from tests.samples import houses
+from tests.small import small_effort
 
 pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _few_trees():
+    with small_effort():
+        yield
 
 
 @pytest.fixture
@@ -30,7 +37,7 @@ def opened(monkeypatch):
     monkeypatch.setattr("stackcp.app.sections.present.findings.read_capped", read_bytes)
 
     def reopen(kind):
-        analysis, labels = tale(kind)
+        analysis, labels = analysis_of(kind)
         bare, workspace = analysis.private_copy(), Workspace()
         bare.findings = Findings()
         workspace.read(Upload(saving.pack(bare, 0.1, labels), "a.stackcp"))
@@ -77,7 +84,7 @@ def test_the_forecast_follows_the_level(opened):
 
 
 def test_a_case_is_found_by_its_row_or_by_a_value():
-    analysis, _ = tale("price")
+    analysis, _ = analysis_of("price")
     frame, row = analysis.table.frame, analysis.tested[3]
     assert row in matching_cases(analysis, str(row + 1))
     assert list(matching_cases(analysis, f"{frame.price[row]:,}")) == [row]

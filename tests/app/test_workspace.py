@@ -16,6 +16,13 @@ from stackcp.storage import saving
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.reader import read_bytes
 from tests.samples import houses
+from tests.small import small_effort
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _few_trees():
+    with small_effort():
+        yield
 
 
 @pytest.fixture(autouse=True)

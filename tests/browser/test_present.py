@@ -7,7 +7,7 @@ from stackcp.evaluation.findings import Findings
 from stackcp.reporting.story.tell import MOST_NOTE
 from stackcp.storage import saving
 from tests.browser import driver
-from tests.reporting.tales import tale
+from tests.reporting.analyses import analysis_of
 
 pytestmark = pytest.mark.slow
 NOTE = ("<b>Ask</b> the board " * 20)[:MOST_NOTE].strip()
@@ -30,7 +30,7 @@ def turn_to(page, key):
 
 
 def test_the_slides_turn_by_key_and_keep_an_edit(page, url, tmp_path):
-    analysis, labels = tale("price")
+    analysis, labels = analysis_of("price")
     bare = analysis.private_copy()
     bare.findings = Findings()
     (tmp_path / "a.stackcp").write_bytes(saving.pack(bare, 0.1, labels))

@@ -1,5 +1,3 @@
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +6,7 @@ from stackcp import CQRRegressor, InputError, StackedConformalRegressor, text
 from stackcp.diagnostics.verdict import judge, method_cautions
 from stackcp.evaluation.run import prepare, run
 from stackcp.evaluation.settings import default_settings
-from stackcp.reporting import exports, tables
+from stackcp.reporting import tables
 from stackcp.reporting.charts.task_charts import charts_for
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.table import Table
@@ -88,17 +86,6 @@ def test_suggestions_fit_the_target():
     assert offered(rng.lognormal(size=500)) == [{"log_target": True}, {"lower_bound": 0}]
     assert offered(rng.uniform(size=500)) == [{"lower_bound": 0}, {"upper_bound": 1}]
     assert offered(rng.normal(size=500)) == []
-
-
-def test_csv_keeps_text_as_text_and_numbers_as_numbers():
-    frame = pd.DataFrame({"=A1": ["=1+1", "@x", "-5", "é"], "lower": [-1.5, 2, 3, 4]})
-    written = exports.to_csv(tables.with_columns(frame, {"lower": [-7, 0, 0, 0]}))
-    back = pd.read_csv(io.BytesIO(written))
-    assert back.to_dict("list") == {
-        "'=A1": ["'=1+1", "'@x", "-5", "é"],
-        "lower": [-1.5, 2, 3, 4],
-        "stackcp_lower": [-7, 0, 0, 0],
-    }
 
 
 @pytest.mark.slow

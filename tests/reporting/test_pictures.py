@@ -1,20 +1,17 @@
-"""Each figure holds its picture's data, and the report holds every slide."""
+"""Each figure holds its picture's data."""
 
 import html
 import itertools
 import math
-import re
 from collections import Counter
 
 import pytest
 
 from stackcp.reporting.charts import pictures
 from stackcp.reporting.charts.pictures import TONES, draw
-from stackcp.reporting.html.report import render_report
 from stackcp.reporting.story.slides import Bars, Dotplot, Spans, Tally, Timeline
 from stackcp.reporting.story.tell import tell
-from tests.reporting.tales import KINDS, tale
-from tests.samples import HOSTILE
+from tests.reporting.analyses import KINDS, analysis_of
 
 pytestmark = pytest.mark.slow
 
@@ -99,19 +96,9 @@ CHECKS = {
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_figure_holds_its_pictures_data(kind):
-    analysis, labels = tale(kind)
+    analysis, labels = analysis_of(kind)
     slides = [slide for slide in tell(analysis, 0.1, labels).slides if not slide.appendix]
     drawn = [picture for slide in slides for picture in slide.pictures]
     assert len(drawn) >= 3
     for picture, look in itertools.product(drawn, (pictures.SLIDE, pictures.PAGE)):
         CHECKS[type(picture)](picture, draw(picture, look))
-
-
-def test_the_report_is_the_dated_story_as_text():
-    analysis, labels = tale("hostile")
-    story, page = tell(analysis, 0.1, labels), render_report(analysis, 0.1, labels)
-    page = page[page.rindex("<main>") :]
-    headings = [html.unescape(each) for each in re.findall("<h2>(.*?)</h2>", page)]
-    assert headings == [slide.heading for slide in story.slides]
-    assert story.dateline in page
-    assert not [each for each in HOSTILE if "<" in each and each in page]

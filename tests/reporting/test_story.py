@@ -15,7 +15,7 @@ from stackcp.reporting.story.slides import Bars, Dotplot, Spans, Tally, Timeline
 from stackcp.reporting.story.tell import draft, tell
 from stackcp.reporting.story.teller import teller_for
 from stackcp.storage import saving
-from tests.reporting.tales import KINDS, tale
+from tests.reporting.analyses import KINDS, analysis_of
 
 JARGON = re.compile(r"CQR|LAC|α|alpha|conformal|quantile|coverage|interval|stacked|\bnan\b|∞", re.I)
 every_kind = pytest.mark.parametrize(
@@ -24,7 +24,7 @@ every_kind = pytest.mark.parametrize(
 
 
 def slides(kind, alpha=0.1, **changes):
-    analysis, labels = tale(kind)
+    analysis, labels = analysis_of(kind)
     return {each.key: each for each in tell(analysis, alpha, replace(labels, **changes)).slides}
 
 
@@ -53,7 +53,7 @@ def test_there_is_no_jargon_before_the_appendix(kind):
 @every_kind
 @pytest.mark.parametrize("alpha", [0.1, 0.3])
 def test_each_picture_agrees_with_its_sentence_and_with_the_test(kind, alpha):
-    told, (analysis, _) = slides(kind, alpha), tale(kind)
+    told, (analysis, _) = slides(kind, alpha), analysis_of(kind)
     outcome = analysis.outcome("stacked", alpha)
 
     (tally,), (hits, tries) = told["promise"].pictures, numbers(told["promise"].heading)
@@ -99,7 +99,7 @@ def test_each_picture_agrees_with_its_sentence_and_with_the_test(kind, alpha):
 
 @pytest.mark.parametrize("dots", [20, 50])
 def test_the_chosen_case_is_drawn_as_it_is_told(dots):
-    analysis, _ = tale("price")
+    analysis, _ = analysis_of("price")
     outcome = analysis.outcome("stacked", 0.1)
     for place in (int(outcome.covered.argmax()), int(outcome.covered.argmin())):
         threshold = round(float(analysis.predictions[place]), -3)
@@ -139,7 +139,7 @@ def test_a_far_off_threshold_is_counted_but_does_not_squeeze_the_dots(threshold,
 )
 @pytest.mark.slow
 def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn):
-    analysis, labels = tale("series")
+    analysis, labels = analysis_of("series")
     analysis = analysis.private_copy()
     ranges = {"lower": (950, 990, 1_010), "upper": (990, 1_020, 1_050), "side": side}
     analysis.keep(replace(analysis.findings.forecast, **ranges))
@@ -150,13 +150,13 @@ def test_a_forecast_is_set_against_the_threshold(side, threshold, said, is_drawn
 
 
 def test_the_default_case_is_a_middling_one():
-    analysis, _ = tale("price")
+    analysis, _ = analysis_of("price")
     chosen = analysis.predictions[teller_for(analysis, 0.1, PresentationOptions()).chosen_case()]
     assert (analysis.predictions < chosen).mean() == pytest.approx(0.5, abs=0.01)
 
 
 def test_a_yes_or_no_target_counts_each_kind_of_wrong_decision():
-    analysis, _ = tale("yes or no")
+    analysis, _ = analysis_of("yes or no")
     sets, slide = analysis.outcome("stacked", 0.1).regions, slides("yes or no")["wrong"]
     for place, (label, bar) in enumerate(zip(["no", "yes"], slide.pictures[0].bars, strict=True)):
         truths = analysis.y_test[sets[:, place] & ~sets[:, 1 - place]]
@@ -166,7 +166,7 @@ def test_a_yes_or_no_target_counts_each_kind_of_wrong_decision():
 
 @pytest.mark.slow
 def test_a_missed_target_cannot_be_hidden_or_reworded_and_no_widths_are_compared():
-    analysis, labels = tale("missed")
+    analysis, labels = analysis_of("missed")
     keys = tuple(slide.key for slide in draft(analysis, 0.1, labels))
     told = slides("missed", hidden=keys, headings=dict.fromkeys(keys, "All is well"))
     assert {"question", "promise"} <= told.keys() <= {"question", "promise", "weak"}
@@ -184,7 +184,7 @@ def test_a_weak_group_cannot_be_hidden():
 
 
 def test_the_presenters_changes_are_told_and_saved():
-    analysis, labels = tale("price")
+    analysis, labels = analysis_of("price")
     mine = replace(
         labels,
         names={"area": "floor space", "price": "sale price"},

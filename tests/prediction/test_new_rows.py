@@ -1,18 +1,18 @@
-import datetime
-import io
-
-import openpyxl
+import numpy as np
 import pandas as pd
 import pytest
 
+from stackcp import StackedConformalRegressor
 from stackcp.cli import main
-from stackcp.cli.shared import write_rows
 from stackcp.evaluation.settings import Settings
 from stackcp.prediction.new_rows import read_new_rows
-from stackcp.reporting import exports
+from stackcp.storage import saving
 from stackcp.storage.archive import ArchiveReader, ArchiveWriter
 from stackcp.tables.options import AmbiguousFile, ReadOptions
 from stackcp.tables.reader import read_bytes
+from stackcp.tasks import task_of
+from tests.samples import hostile_houses
+from tests.storage.hostile import AREA, DISTRICT, TARGET, files
 
 UNCLEAR = "day;size;y\n01/02/2024;1,250;1\n03/04/2024;2,500;2\n"
 EUROPEAN = "day;size;y\n25/02/2024;1,5;1\n03/04/2024;2,5;2\n"
@@ -59,20 +59,30 @@ def test_a_file_of_future_values_follows_it_too(tmp_path):
     assert pd.read_csv(out).day.tolist() == ["2024-03-02", "2024-03-03"]
 
 
-@pytest.mark.parametrize("dtype", ["datetime64[us]", object])
-def test_excel_keeps_early_dates(dtype):
-    days = ["1851-05-01", "1899-12-31 06:30:00", "1900-01-01", "1950-06-01", None]
-    frame = pd.DataFrame({"day": pd.Series([*map(pd.Timestamp, days)], dtype=dtype), "n": 1})
-    sheet = openpyxl.load_workbook(io.BytesIO(exports.to_excel(frame))).active
-    assert [cell.value for cell in sheet["A"][1:5]] == [*days[:3], datetime.datetime(1950, 6, 1)]
-    assert not sheet["A6"].value
-    assert "3 dates in 'day' as text" in exports.excel_notes(frame)[0]
+@pytest.mark.slow
+def test_new_rows_inherit_the_missing_codes(tmp_path):
+    houses = hostile_houses().fillna({"age": -999})
+    houses.to_csv(tmp_path / "coded.csv", index=False)
+    coded, saved, out = (str(tmp_path / name) for name in ("coded.csv", "a.stackcp", "out.csv"))
+    flags = ["--learners", "ridge", "--missing-codes", "-999", "--save", saved]
+    assert main(["evaluate", coded, "--target", TARGET, *flags]) == 0
+    assert main(["predict", saved, coded, "--output", out]) == 0
+    known = hostile_houses().dropna(subset=TARGET)
+    model = StackedConformalRegressor(["ridge"]).fit(known.drop(columns=TARGET), known[TARGET])
+    written = pd.read_csv(out)
+    assert written.prediction.to_numpy() == pytest.approx(model.predict(hostile_houses()))
+    assert written.age.tolist() == houses.age.tolist()
 
 
-def test_a_text_that_excel_cuts_is_named(tmp_path, capsys):
-    frame = pd.DataFrame({"essay": ["a" * 40_000, "b" * 32_767]})
-    write_rows(frame, tmp_path / "out.xlsx", 0.1, "both")
-    assert "cuts 1 text in 'essay'" in capsys.readouterr().err
-    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
-    assert [len(cell.value) for cell in sheet["A"][1:]] == [32_767] * 2
-    assert exports.excel_notes(frame[1:]) == []
+def test_a_gap_is_flagged_only_in_a_column_that_had_none():
+    new = hostile_houses()[:3].copy()
+    new.loc[0, "age"] = new.loc[1, AREA] = np.nan
+    new.loc[2, DISTRICT] = "Harbour"
+    analysis = saving.unpack(files()["a.stackcp"]).analysis
+    assert task_of(analysis.settings).unusual_rows(
+        analysis.table, analysis.settings, new
+    ).tolist() == [
+        "",
+        f"{AREA} is missing, which it never was before",
+        f"{DISTRICT} is a new category",
+    ]

@@ -19,8 +19,8 @@ def test_a_ready_analysis_says_the_same_without_working_it_out_again(monkeypatch
         figures = tables.comparison(analysis, tables.PAPER_ALPHAS).to_dict()
         return judge(analysis, 0.1), comparison_sentence(analysis, 0.1), figures
 
-    table = Table(houses())
-    plain = run(table, default_settings(table, "price").changed(learners=("ridge",)))
+    table = Table(houses(200))
+    plain = run(table, default_settings(table, "price").changed(learners=("ridge",), n_folds=2))
     ready = pickle.loads(pickle.dumps(made_ready(pickle.loads(pickle.dumps(plain)))))
     expected = said(plain)
     assert judge(ready, 0.3) == judge(plain, 0.3) != expected[0]

@@ -164,10 +164,10 @@ def test_similar_rows_share_the_district_more_often_than_chance(analysis):
         assert (near.area - own.area).abs().mean() < (frame.area - own.area).abs().mean()
 
 
-def test_a_walk_shows_the_earlier_rows_of_the_same_series():
+def test_a_backtest_shows_the_earlier_rows_of_the_same_series():
     table = Table(shops(60))
-    walk = {"time": "day", "series": "shop", "horizon": 1, "predictors": ("offer",)}
-    analysis = run(table, default_settings(table, "sold").changed(**walk, **QUICK))
+    in_time = {"time": "day", "series": "shop", "horizon": 1, "predictors": ("offer",)}
+    analysis = run(table, default_settings(table, "sold").changed(**in_time, **QUICK))
     frame, own = table.frame, analysis.test_rows.iloc[10]
     expected = frame[(frame.shop == own.shop) & (frame.day < own.day)].nlargest(8, "day")
     np.testing.assert_array_equal(browse.earlier_rows(analysis, 10), expected.index)

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from stackcp.app.jobs.fits import fit_runs
+from stackcp.estimators.learners.catalogue import EFFORTS
 from stackcp.estimators.parallel import RIVAL
 from stackcp.evaluation import cache
 from stackcp.evaluation.run import run
@@ -79,15 +82,17 @@ def test_another_table_shares_nothing(fit_caches):
 
 
 @pytest.mark.slow
-def test_pilots_turns_labels_and_walks_reuse_exactly():
+def test_pilots_turns_labels_and_backtests_reuse_exactly(monkeypatch):
+    thorough = replace(EFFORTS["thorough"], trees=12, pilot=EFFORTS["quick"])
+    monkeypatch.setitem(EFFORTS, "thorough", thorough)
     large, series = Table(houses(620)), Table(monthly_sales(70))
-    walk = Settings("sales", (), ("ridge",), 2, time="month", horizon=1)
+    backtest = Settings("sales", (), ("ridge",), 2, time="month", horizon=1)
     labels = default_settings(TABLE, "district").changed(learners=("ridge",), n_folds=2)
     for table, settings in (
         (large, FIRST.changed(effort="thorough")),
         (TABLE, FIRST.changed(learners=("ridge",), every_row=True)),
         (TABLE, labels),
-        (series, walk),
+        (series, backtest),
     ):
         fit_caches = {}
         run(table, settings, fit_caches=fit_caches)

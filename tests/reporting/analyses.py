@@ -16,6 +16,7 @@ from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.tables.table import Table
 from stackcp.tasks.forecasting import forecasts
 from tests.samples import HOSTILE, hostile_houses, houses, monthly_sales, shops
+from tests.small import small_effort
 
 
 def _labelled(cuts, names, noise=15_000):
@@ -76,8 +77,9 @@ KINDS = list(_KINDS)
 
 
 @functools.cache
-def tale(kind):
-    """An analysis and its labels."""
+@small_effort()
+def analysis_of(kind):
+    """An analysis and its presentation options."""
     make, target, labels, changes = _KINDS[kind]
     frame = make()
     if not changes and kind != "small":

@@ -15,7 +15,7 @@ from stackcp.reporting.pptx.layout import render_deck
 from stackcp.reporting.story import slides
 from stackcp.reporting.story.slides import Bar, Bars, Code, Listing, Moment, Slide, Story, Timeline
 from stackcp.reporting.story.tell import MOST_HEADING, MOST_NOTE, MOST_TITLE, tell
-from tests.reporting.tales import tale
+from tests.reporting.analyses import analysis_of
 
 POINT = 12700
 
@@ -143,7 +143,7 @@ def check_room(page):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["price", "yes or no", "classes", "series", "missed"])
 def test_the_deck_holds_the_story_even_with_the_longest_words(kind):
-    analysis, labels = tale(kind)
+    analysis, labels = analysis_of(kind)
     story = tell(analysis, 0.1, labels)
     heading, note = ("Many words " * 30)[:MOST_HEADING], ("A long note " * 30)[:MOST_NOTE]
     longest = [replace(slide, heading=heading, note=note) for slide in story.slides]
