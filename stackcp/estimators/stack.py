@@ -23,7 +23,7 @@ from stackcp.estimators.preprocessing.features import Features
 from stackcp.estimators.strata import Strata
 from stackcp.estimators.threads import one_quiet_core
 
-_FEWEST_FOR_PILOT = 400  # fewer rows cannot tell the learners apart, and are quick anyway
+FEWEST_FOR_PILOT = 400  # fewer rows cannot tell the learners apart, and are quick anyway
 _HELPS = 0.3  # of the largest weight in the blend
 
 
@@ -182,7 +182,7 @@ class StackPlan:
     ) -> list[Effort]:
         """Where the effort has a pilot, only the learners that help in it get the full effort."""
         light = self.effort.pilot
-        if light is None or len(self.learners) == 1 or len(y) < _FEWEST_FOR_PILOT:
+        if light is None or len(self.learners) == 1 or len(y) < FEWEST_FOR_PILOT:
             return [self.effort] * len(self.learners)
         held = roles.folds < max(1, roles.n_folds // 4)
         halves = replace(roles, folds=held.astype(np.intp))

@@ -10,12 +10,10 @@ from stackcp.estimators.learners.costs import (
     fit_seconds,
     quantile_forest_seconds,
 )
-from stackcp.estimators.stack import StackPlan
+from stackcp.estimators.stack import FEWEST_FOR_PILOT, StackPlan
 from stackcp.evaluation.pace import pace
 from stackcp.evaluation.run import Prepared
 from stackcp.tasks import task_of
-
-_FEWEST_FOR_PILOT = 400
 
 
 def shared_out(seconds: float) -> float:
@@ -25,7 +23,7 @@ def shared_out(seconds: float) -> float:
 
 def _fit(plan: StackPlan, learner: Any, rows: float, columns: int) -> float:
     full = fit_seconds(learner, plan.effort, round(rows), columns, plan.n_classes)
-    if plan.effort.pilot is None or len(plan.learners) == 1 or rows < _FEWEST_FOR_PILOT:
+    if plan.effort.pilot is None or len(plan.learners) == 1 or rows < FEWEST_FOR_PILOT:
         return full
     # About half of the learners keep the pilot's effort.
     return (
