@@ -47,6 +47,7 @@ def test_json_is_alone_on_standard_output(evaluate):
     assert "CQR: 99% coverage needs at least 99 calibration rows" in err
 
 
+@pytest.mark.slow
 def test_the_plain_output_answers_in_a_sentence(evaluate):
     status, out, _ = evaluate()
     assert status == 0
@@ -139,6 +140,7 @@ def test_california_is_covered_and_narrower_than_cqr(reference, tmp_path, capsys
 
 
 @small_effort()
+@pytest.mark.slow
 def test_predict_fits_each_learner_once(tmp_path, monkeypatch):
     saved, new, rows = tmp_path / "a.stackcp", tmp_path / "new.csv", []
     saved.write_bytes(saved_analysis("numbers"))

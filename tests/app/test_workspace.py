@@ -77,6 +77,7 @@ def test_every_fit_is_kept_once_and_can_be_restored_or_deleted(workspace):
     assert (workspace.analysis, workspace.fit_caches) == (None, {})
 
 
+@pytest.mark.slow
 def test_a_saved_file_holds_every_run_and_the_table_once(workspace):
     workspace.runs[0].name = "<b>mine</b>"
     content = saving.pack(
@@ -99,6 +100,7 @@ def test_a_saved_file_holds_every_run_and_the_table_once(workspace):
         assert (new.seconds, new.notes) == (old.seconds, [])
 
 
+@pytest.mark.slow
 def test_another_table_leaves_a_way_back_that_examples_do_not_crowd_out(workspace):
     runs = workspace.runs
     for example in [*EXAMPLES.values()][2:]:
@@ -112,6 +114,7 @@ def test_another_table_leaves_a_way_back_that_examples_do_not_crowd_out(workspac
     assert workspace.earlier[0].table.name == "houses 3.csv"
 
 
+@pytest.mark.slow
 def test_restoring_a_run_brings_back_how_its_file_was_read(workspace):
     first = workspace.runs[0]
     workspace.read(workspace.upload.with_options(types={"age": "category"}))
@@ -120,6 +123,7 @@ def test_restoring_a_run_brings_back_how_its_file_was_read(workspace):
     assert (workspace.table.frame.age.dtype, workspace.upload.options.types) == (float, {})
 
 
+@pytest.mark.slow
 def test_a_callback_drawn_for_another_table_changes_nothing(workspace, monkeypatch):
     said = []
     monkeypatch.setattr("streamlit.toast", lambda words, **_: said.append(words))
@@ -130,6 +134,7 @@ def test_a_callback_drawn_for_another_table_changes_nothing(workspace, monkeypat
     assert "another tab" in said[0]
 
 
+@pytest.mark.slow
 def test_a_whole_workspace_is_kept_as_plain_data(workspace):
     assert snapshot.fingerprint(Workspace()) is None
     before = snapshot.fingerprint(workspace)
@@ -152,6 +157,7 @@ def test_a_whole_workspace_is_kept_as_plain_data(workspace):
         snapshot.load(content[:-100])
 
 
+@pytest.mark.slow
 def test_a_tested_model_goes_with_its_run_and_its_refit_leaves_the_queue(workspace, monkeypatch):
     released, name = [], f"{TESTED} 0"
     monkeypatch.setattr("stackcp.app.state.workspace.QUEUE.release", released.append)

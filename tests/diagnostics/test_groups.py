@@ -35,6 +35,7 @@ def test_groups_add_up_to_the_whole(analysis):
     assert list(groups.by_group(analysis, groups.Grouping("age"), 0.1).group)[-1] == "(missing)"
 
 
+@pytest.mark.slow
 def test_a_weak_group_is_found_among_many_sound_ones():
     rng, frame = np.random.default_rng(7), houses(1500)
     frame["sale"] = rng.choice(["normal", "auction"], 1500, p=[0.92, 0.08])
@@ -70,6 +71,7 @@ def test_repeated_splits_start_with_this_one(analysis):
     assert "Over 3 splits at 80%" in sentences.repeats_sentence(analysis, found)
 
 
+@pytest.mark.slow
 def test_a_missed_target_wins_no_praise_for_width(analysis):
     frame = houses(900).assign(day=range(900))
     frame["price"] += 90_000 * (frame.day > 700)

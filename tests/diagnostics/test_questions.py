@@ -48,6 +48,7 @@ def test_drift_is_noticed_beneath_large_differences_between_rows():
     ("name", "write"),
     [("patient_id", int), ("Shop", "shop {}".format), ("chick", int), ("who", "P{:03}".format)],
 )
+@pytest.mark.slow
 def test_repeated_patients_or_shops_are_noticed(name, write, evaluate):
     rng = np.random.default_rng(0)
     units, noise = np.repeat(np.arange(30), 6), rng.normal(size=180)

@@ -32,6 +32,7 @@ def analysis():
     return analyse(houses(1200))
 
 
+@pytest.mark.slow
 def test_a_rival_that_only_covers_more_is_no_wider_at_equal_coverage():
     found = analyse(houses(1200))
     trial = found.trials[0]
@@ -66,6 +67,7 @@ def test_the_rivalry_is_as_plain_about_a_loss(analysis, size, loss, words, lead)
     assert found.lead == lead
 
 
+@pytest.mark.slow
 def test_the_gain_over_no_model_is_stated_and_so_is_its_absence(analysis, evaluate):
     assert "narrower than from using no model" in judge(analysis, 0.1).gain
     frame = houses(600).assign(price=np.random.default_rng(5).normal(size=600))
@@ -76,6 +78,7 @@ def test_the_gain_over_no_model_is_stated_and_so_is_its_absence(analysis, evalua
     assert any("over using no model" in each or "worse than" in each for each in said["cautions"])
 
 
+@pytest.mark.slow
 def test_a_neglected_class_is_in_the_headline_with_its_remedy(evaluate):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame({"a": rng.normal(size=2000)})
@@ -145,6 +148,7 @@ def test_the_dashboard_tests_every_row_of_a_small_table_alone():
     assert not default_settings(Table(houses(50))).every_row
 
 
+@pytest.mark.slow
 def test_counts_and_ratings_get_whole_number_intervals_in_the_dashboard():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame({"x": rng.normal(size=400)})

@@ -34,6 +34,7 @@ def test_a_run_gives_what_the_estimators_give(analysis):
         np.testing.assert_allclose(analysis.outcome(method, 0.2).regions, expected)
 
 
+@pytest.mark.slow
 def test_test_rows_have_no_say_in_the_intervals(analysis):
     spoilt = TABLE.frame.copy()
     spoilt.loc[analysis.tested, "price"] *= 3
@@ -45,6 +46,7 @@ def test_test_rows_have_no_say_in_the_intervals(analysis):
     assert "further below the 90% target" in method_cautions(other, ["stacked"], 0.1)[0].sentence
 
 
+@pytest.mark.slow
 def test_progress_names_learners_and_folds():
     steps = []
     run(TABLE, SETTINGS.changed(learners=("ridge",)), lambda *step: steps.append(step))

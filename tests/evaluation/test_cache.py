@@ -60,6 +60,7 @@ def test_another_k_repeats_neither_cqr_nor_the_refits(fit_caches):
     }
 
 
+@pytest.mark.slow
 def test_what_lies_above_the_learners_needs_no_fit(fit_caches):
     other = FIRST.changed(learners=("extra_trees",), cover_each="district", lower_bound=0.0)
     assert fitted_anew(TABLE, other, fit_caches) == set()
@@ -108,6 +109,7 @@ def test_a_reused_fit_counts_in_the_time_to_fit(fit_caches):
     assert again.seconds > again.waited
 
 
+@pytest.mark.slow
 def test_the_cache_does_not_go_by_what_the_progress_bar_says(fit_caches, monkeypatch):
     monkeypatch.setattr("stackcp.estimators.stack.label_of", lambda learner: "The same words")
     assert cache.still_to_fit(fit_caches, TABLE, FIRST) == ([], False)

@@ -164,6 +164,7 @@ def test_similar_rows_share_the_district_more_often_than_chance(analysis):
         assert (near.area - own.area).abs().mean() < (frame.area - own.area).abs().mean()
 
 
+@pytest.mark.slow
 def test_a_backtest_shows_the_earlier_rows_of_the_same_series():
     table = Table(shops(60))
     in_time = {"time": "day", "series": "shop", "horizon": 1, "predictors": ("offer",)}

@@ -19,6 +19,7 @@ def analyse(frame, **changes):
     return run(table, default_settings(table, "price").changed(learners=("ridge",), **changes))
 
 
+@pytest.mark.slow
 def test_a_group_stays_in_one_fold_and_on_one_side():
     frame = houses(400).assign(street=np.random.default_rng(0).integers(0, 40, 400))
     analysis = analyse(frame, group="street")
@@ -55,6 +56,7 @@ def test_the_group_column_is_no_predictor():
     StackedConformalRegressor(["ridge"]).fit(X.assign(street=X.index % 40 / 7), y, X.street)
 
 
+@pytest.mark.slow
 def test_a_time_column_tests_on_the_latest_rows_and_shows_drift():
     days = np.random.default_rng(0).integers(0, 100, 900)
     frame = houses(900).assign(day=pd.Timestamp(2024, 1, 1) + pd.to_timedelta(days, unit="D"))

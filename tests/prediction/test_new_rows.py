@@ -31,6 +31,7 @@ def first_new_row(training, new, **answers):
     return rows.frame["day"][0].month, rows.frame["size"][0]
 
 
+@pytest.mark.slow
 def test_new_rows_follow_what_the_training_file_settled():
     assert first_new_row(EUROPEAN, UNCLEAR) == (2, 1.25)
     assert first_new_row(AMERICAN, UNCLEAR) == (1, 1250)
