@@ -149,7 +149,7 @@ def test_copies_are_found_among_discrete_columns_if_the_target_is_measured():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "n_folds", "discrete"),
-    [(19, 19, False), (19, 19, True), (29, 2, False), (29, 4, True), (69, 69, False)],
+    [(19, 19, False), (19, 19, True), (29, 2, False), (29, 4, True), (69, 69, True)],
 )
 def test_any_number_of_folds_covers_without_a_signal(rows, n_folds, discrete):
     intervals, sets = [], []
@@ -190,7 +190,7 @@ def noisy_tenth(rows, seed, by_category):
     [("ridge", False), ("ridge", True), (KNeighborsRegressor(), False), ("extra_trees", True)],
 )
 def test_widths_adapt_to_a_noisy_tenth_with_any_learner(learner, by_category):
-    """No group is promised its coverage here, but equal widths would cover 40% of this one."""
+    """No group is promised its coverage here, but equal widths would cover 30% of this one."""
     (X, y, seen), (new, truth, noisy) = (noisy_tenth(n, n, by_category) for n in (3000, 8000))
     limits = fit(X, y, [learner], n_folds=2).predict_interval(new)
     assert_covers(covers(limits, truth), 3000, spare=0.02)
