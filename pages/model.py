@@ -3,7 +3,7 @@ import streamlit as st
 from stackcp import text
 from stackcp.app.components import steps, widgets
 from stackcp.app.components.escaping import plain
-from stackcp.app.sections import columns, over_time
+from stackcp.app.sections import calendar, columns
 from stackcp.app.state.visitors import open_page
 from stackcp.app.views import views_of
 from stackcp.course.glossary import GLOSSARY
@@ -45,7 +45,7 @@ with coverage:
     widgets.coverage_slider(workspace)
 
 if settings.time:
-    over_time.horizon_pickers(workspace, table)
+    calendar.horizon_pickers(workspace, table)
 
 for question in questions(table, settings):
     assert question.remedy

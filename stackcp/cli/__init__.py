@@ -71,6 +71,13 @@ def _add_model(command: argparse.ArgumentParser) -> None:
     add("--side", choices=_SIDES, default="both", help="one limit alone")
     add("--whole-numbers", action="store_true", help="round limits inward, for counts and ratings")
     add("--series", metavar="COLUMN", help="with --horizon: it tells several series apart")
+    add("--holidays", metavar="COUNTRY", help="with --horizon: public holidays, as in DE or DE-BY")
+    add(
+        "--spacing",
+        metavar="PERIOD",
+        help="with --horizon: hour, day, 'business day', week, month, quarter, year or irregular; "
+        "default: found from the times",
+    )
 
 
 def _parser() -> argparse.ArgumentParser:

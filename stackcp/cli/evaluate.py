@@ -5,6 +5,7 @@ from argparse import Namespace
 
 from stackcp import text
 from stackcp.cli.shared import (
+    calendar_notes,
     check_outputs,
     forecast_rows,
     progress_bar,
@@ -62,6 +63,8 @@ def evaluate(options: Namespace) -> None:
     if not options.task and settings.task == "classification" and is_numeric:
         say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     say(*table.notes, *left_out_notes(table, settings))
+    if options.horizon:
+        say(*calendar_notes(table, settings))
     early = [
         *(caution.with_flag for caution in questions(table, settings)),
         *table_checks.data_cautions(table, settings),

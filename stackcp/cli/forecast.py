@@ -6,7 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from stackcp import text
-from stackcp.cli.shared import check_outputs, forecast_rows, say, settings_from, source, write_rows
+from stackcp.cli.shared import (
+    calendar_notes,
+    check_outputs,
+    forecast_rows,
+    say,
+    settings_from,
+    source,
+    write_rows,
+)
 from stackcp.diagnostics import table_checks
 from stackcp.evaluation.settings import Settings, left_out_notes, require_column
 from stackcp.evaluation.split import split_columns
@@ -50,6 +58,7 @@ def forecast(options: Namespace) -> None:
     say(
         *table.notes,
         *left_out_notes(table, settings),
+        *calendar_notes(table, settings),
         *table_checks.target_cautions(table, settings),
     )
 

@@ -18,6 +18,7 @@ from stackcp.estimators.cluster import on_cluster
 from stackcp.estimators.parallel import Progress
 from stackcp.evaluation.settings import (
     Settings,
+    calendar_of,
     dashboard_settings,
     default_settings,
     require_column,
@@ -84,11 +85,23 @@ def settings_from(table: Table, options: Namespace) -> Settings:
         side=options.side,
         horizon=options.horizon,
         series=options.series,
+        spacing=options.spacing,
+        holidays=options.holidays,
         allow_empty=not options.no_empty_sets,
     )
+    if options.horizon is None and (options.holidays or options.spacing):
+        raise InputError("--holidays and --spacing are for forecasts; add --time and --horizon.")
     if task_of(settings).foreign_settings(settings.changed(whole_numbers=options.whole_numbers)):
         raise InputError(f"Some of these options do not apply to {task}; drop them, or set --task.")
     return settings
+
+
+def calendar_notes(table: Table, settings: Settings) -> list[str]:
+    """The calendar that was understood."""
+    calendar = calendar_of(table, settings)
+    times = table.frame.loc[table.frame[settings.target].notna(), settings.time]
+    doubts = [f"{calendar.doubt} Settle it with --spacing."] if calendar.doubt else []
+    return [calendar.summary(times), *calendar.notes, *doubts]
 
 
 def check_outputs(outputs: list[Path | None], inputs: list[str]) -> None:

@@ -8,10 +8,9 @@ from stackcp.diagnostics import dependence
 from stackcp.diagnostics.cautions import Caution, Remedy
 from stackcp.diagnostics.table_checks import remembered
 from stackcp.errors import InputError
-from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.settings import Settings, calendar_of
 from stackcp.evaluation.split import labelled_rows, table_copies
 from stackcp.forecasting.backtest import longest_horizon
-from stackcp.forecasting.calendar import Calendar
 from stackcp.tables.profile import REPEATING_ID, profiles
 from stackcp.tables.table import Table, kind_of
 from stackcp.tasks import task_of
@@ -71,7 +70,7 @@ def backtest_remedy(table: Table, settings: Settings, time: str) -> Remedy | Non
     """The likeliest horizon and series for this time column; None if the history is too short."""
     frame = table.frame.iloc[labelled_rows(table, settings)].drop(columns=settings.target)
     try:
-        calendar = Calendar.of(frame[time])
+        calendar = calendar_of(table, settings.changed(time=time))
     except InputError:  # the run names this fault
         return None
     horizon = min(calendar.usual_horizon(), longest_horizon(frame[time].nunique(), tested=True))

@@ -38,6 +38,8 @@ _PHRASES = {
     "every_row": ("every row tested", "one test split"),
     "horizon": ("{} ahead", "fixed limits"),
     "series": ("a series for each {}", "one series"),
+    "spacing": ("{} spacing", "spacing as found"),
+    "holidays": ("holidays of {}", "no holidays"),
     "allow_empty": ("empty sets allowed", "no empty sets"),
 }
 

@@ -15,6 +15,7 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import EFFORTS, effort_named
 from stackcp.estimators.stack import StackPlan
+from stackcp.forecasting.calendar import Calendar
 from stackcp.tables.profile import profiles
 from stackcp.tables.table import Table, kind_of
 
@@ -58,6 +59,8 @@ class Settings:
     every_row: bool = False  # whether every row takes a turn in the test
     horizon: int | None = None  # with `time`: how many steps ahead the test walks
     series: str | None = None
+    spacing: str | None = None  # of the times, if the user has named it
+    holidays: str | None = None  # a country or region, such as "DE-BY"
     allow_empty: bool = True  # whether a set may hold no label
     side: str = "both"  # of the limits for new rows
     dismissed: tuple[str, ...] = ()  # columns that the user says are neither time nor groups
@@ -98,6 +101,14 @@ def require_column(table: Table, name: str) -> None:
         close = difflib.get_close_matches(name, columns, n=1)
         remedy = f"did you mean {close[0]!r}?" if close else f"choose from {text.listing(columns)}."
         raise InputError(f"{table.name} has no column {name!r}; {remedy}")
+
+
+def calendar_of(table: Table, settings: Settings) -> Calendar:
+    """Of the rows that have an outcome. The settings must name a time column."""
+    known = table.frame[settings.target].notna()
+    series = table.frame.loc[known, settings.series] if settings.series else None
+    times = table.frame.loc[known, settings.time]
+    return Calendar.of(times, series, settings.spacing, settings.holidays)
 
 
 def check_side_of(settings: Settings) -> None:
@@ -177,7 +188,9 @@ def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
     if changes.get("horizon"):
         changed = changed.changed(group=None, cover_each=None, conformity="adaptive")
     if not (changed.time and changed.horizon):
-        changed = changed.changed(horizon=None, series=None)
+        changed = changed.changed(horizon=None, series=None, holidays=None)
+    if changed.time != settings.time:
+        changed = changed.changed(spacing=changes.get("spacing"), holidays=changes.get("holidays"))
     return changed.changed(predictors=tuple(name for name in table.frame if name in used))
 
 

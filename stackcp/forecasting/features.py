@@ -20,7 +20,7 @@ _UNIT_GAIN = 0.06
 
 def _found_season(values: pd.DataFrame, positions: Indices) -> tuple[int, ...]:
     """For plain numbers, which name no season: the lag at which changes clearly repeat."""
-    changes = values.set_axis(positions).reindex(range(positions[-1] + 1)).diff()
+    changes = values.groupby(positions).mean().reindex(range(positions[-1] + 1)).diff()
     changes = (changes - changes.mean()) / changes.std()
     lags = range(2, min(len(changes) // 3, _LONGEST_FOUND_SEASON) + 1)
     echoes = np.nan_to_num([(changes * changes.shift(lag)).stack().mean() for lag in lags])
@@ -61,9 +61,10 @@ class Layout:
         return replace(self, calendar=calendar, positive=bool((y > 0).all()))
 
 
-def told_by_time(frame: pd.DataFrame, time: Hashable, names: Sequence[Hashable]) -> list[Hashable]:
+def told_by_time(
+    frame: pd.DataFrame, time: Hashable, names: Sequence[Hashable], calendar: Calendar
+) -> list[Hashable]:
     """Columns such as the year or the weekday's name, which only repeat the time column."""
-    calendar = Calendar.of(frame[time])
     steps, times = pd.factorize(frame[time], sort=True)
     dates, positions = calendar.dates(times), calendar.positions(times)
     cycles, counters = list(calendar.facts(times).values()), [positions]
@@ -167,7 +168,10 @@ def numeric_past(
     }
     if layout.series is not None:
         erred["all series' last error"] = pooled.recent_mean(errors / units, 0.9)
-    for season in (*calendar.seasons, *([364] if calendar.noun == "day" else [])):
+    for season in (
+        *calendar.seasons,
+        *(52 * each for each in calendar.seasons if "day" in calendar.noun),
+    ):
         back = _steps_back(clock, positions, season)
         lagged[f"a season of {season} back"] = at(values, back)
         erred[f"error a season of {season} back"] = at(misses, back)

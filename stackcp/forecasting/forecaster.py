@@ -38,6 +38,11 @@ class StackedConformalForecaster(BaseEstimator):
         How many periods ahead to forecast.
     series : column name, optional
         It tells apart several series in one table.
+    holidays : str, optional
+        The country or region whose public holidays matter, such as "DE" or "DE-BY".
+    spacing : str, optional
+        "hour", "day", "business day", "week", "month", "quarter", "year" or "irregular". By
+        default it is found from the times, with a warning if that is in doubt.
     learners, n_folds, random_state, effort, bounds, log_target, n_jobs
         As in `StackedConformalRegressor`. Folds are periods.
 
@@ -56,6 +61,8 @@ class StackedConformalForecaster(BaseEstimator):
         horizon: int = 1,
         *,
         series: Hashable | None = None,
+        holidays: str | None = None,
+        spacing: str | None = None,
         learners: Sequence[Any] | None = None,
         n_folds: int | None = None,
         random_state: int | None = 0,
@@ -67,6 +74,8 @@ class StackedConformalForecaster(BaseEstimator):
         self.time = time
         self.horizon = horizon
         self.series = series
+        self.holidays = holidays
+        self.spacing = spacing
         self.learners = learners
         self.n_folds = n_folds
         self.random_state = random_state
@@ -79,25 +88,31 @@ class StackedConformalForecaster(BaseEstimator):
         """Every other column is a predictor. Rows may be in any order; gaps are skipped."""
         predictors = [name for name in _table(frame).columns if name != target]
         scale = TargetScale(self.log_target, self.bounds)
-        question = ForecastProblem(target, self.time, self.series, predictors, self.horizon, scale)
+        roles = target, self.time, self.series, predictors
+        question = ForecastProblem(
+            *roles, self.horizon, scale, spacing=self.spacing, holidays=self.holidays
+        )
         plan = StackPlan.of(
             self.learners, self.effort, self.n_folds, self.random_state, self.n_jobs
         )
         self._zone = getattr(frame[self.time].dtype, "tz", None) if self.time in frame else None
-        # Days and months follow the clock on the wall. Hours must not skip or repeat with it.
-        is_hourly = self._zone and (frame[self.time].dt.normalize() != frame[self.time]).any()
-        self._clock_zone = "UTC" if is_hourly else self._zone
         self._model = ForecastModel(self._plain(frame), question, plan)
+        calendar = self._model.layout.calendar
+        doubts = [f"{calendar.doubt} Set `spacing` to settle it."] if calendar.doubt else []
+        for caution in (*calendar.notes, *doubts):
+            warnings.warn(caution, StackcpWarning, stacklevel=2)
         return self
 
     def _plain(self, frame: Any) -> pd.DataFrame:
-        """With times that have no zone, and periods as their first moment."""
+        """With times in the zone of the fit, and periods as their first moment."""
         frame = _table(frame).copy(deep=False)
         times = frame.get(self.time)
         if times is not None and isinstance(times.dtype, pd.PeriodDtype):
             frame[self.time] = times.dt.to_timestamp()
         elif times is not None and isinstance(times.dtype, pd.DatetimeTZDtype):
-            frame[self.time] = times.dt.tz_convert(self._clock_zone).dt.tz_localize(None)
+            frame[self.time] = times.dt.tz_convert(self._zone)
+        elif times is not None and self._zone and times.dtype.kind == "M":
+            frame[self.time] = times.dt.tz_localize(self._zone, True, "shift_forward")
         return frame
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -106,7 +121,11 @@ class StackedConformalForecaster(BaseEstimator):
     def update(self, frame: pd.DataFrame) -> Self:
         """Take in later rows with their outcomes. No learner is fitted again."""
         check_is_fitted(self)
-        self._model.update(self._plain(frame))
+        frame, calendar = self._plain(frame), self._model.layout.calendar
+        self._model.update(frame)
+        times = pd.Index(frame[self.time].dropna().unique())
+        if len(times) and len(strays := times[calendar.strays(times)]):
+            warnings.warn(calendar.stray_note(strays, self.time), StackcpWarning, stacklevel=2)
         return self
 
     def forecast(
@@ -122,7 +141,4 @@ class StackedConformalForecaster(BaseEstimator):
         )
         for caution in answers.cautions:
             warnings.warn(caution, StackcpWarning, stacklevel=2)
-        if self._zone:
-            times = rows[self.time].dt.tz_localize(self._clock_zone, True, "shift_forward")
-            rows[self.time] = times.dt.tz_convert(self._zone)
         return rows

@@ -26,6 +26,7 @@ from stackcp.forecasting.calendar import Calendar, check_times
 from stackcp.forecasting.problem import ForecastProblem, in_time_order, varying
 from stackcp.forecasting.stream import Stream, fold_starts, lay_out
 
+_UNEVEN_REACH = 5  # horizons
 _SETTLED_SHARE = 0.7  # of the history, as in a test: the limits have adapted over the rest
 
 
@@ -74,8 +75,9 @@ class ForecastModel(Model):
         progress: Progress | None = None,
     ) -> None:
         self.question, self.classes = question, None
-        self._history = frame = self._sorted(frame)
+        frame = self._sorted(frame)
         layout, horizon = question.layout(frame), question.horizon
+        self._history = frame = self._without_strays(frame, layout.calendar)
         n_steps = frame[question.time].nunique()
         check_history(n_steps, horizon, layout.calendar.noun, tested=False)
         if question.scale is None:
@@ -122,6 +124,9 @@ class ForecastModel(Model):
             drop=True
         )
 
+    def _without_strays(self, frame: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+        return frame[~calendar.strays(pd.Index(frame[self.question.time]))].reset_index(drop=True)
+
     def _targets(self, frame: pd.DataFrame) -> np.ndarray:
         column, scale = frame[self.question.target], self.question.scale
         if scale is None:
@@ -154,6 +159,9 @@ class ForecastModel(Model):
         if new.empty:
             return
         self._check_later(new[self.question.time])
+        new = self._without_strays(new, self.layout.calendar)
+        if new.empty:
+            return
         history, reaches = pd.concat([self._history, new], ignore_index=True), []
         if self.question.scale:
             numeric_target(history[self.question.target], len(history))
@@ -210,14 +218,12 @@ class ForecastModel(Model):
     def _ahead(self, times: pd.Series) -> Indices:
         calendar, horizon = self.layout.calendar, self.question.horizon
         coming = calendar.following(self._times, horizon)
+        ahead = np.searchsorted(calendar.positions(coming), calendar.positions(pd.Index(times))) + 1
         if not calendar.is_regular:
-            ahead = pd.factorize(times, sort=True)[0] + 1
-        else:
-            known = self._times[:1]
-            places = [
-                calendar.positions(known.append(each))[1:] for each in (coming, pd.Index(times))
-            ]
-            ahead = np.searchsorted(places[0], places[1]) + 1
+            # The next few of uneven times may well lie beyond as many typical gaps.
+            lead = calendar.positions(pd.Index(times)) - calendar.positions(self._times[-1:])
+            ahead = np.where(lead <= _UNEVEN_REACH * horizon, ahead.clip(max=horizon), ahead)
+            ahead = np.maximum(ahead, pd.factorize(times, sort=True)[0] + 1)
         if ahead.max() > horizon:
             raise InputError(
                 f"Some future rows are more than {text.count(horizon, calendar.noun)} ahead, past "

@@ -24,13 +24,21 @@ class ForecastProblem:
     horizon: int
     scale: TargetScale | None  # None for labels
     by_class: bool = False
+    spacing: str | None = None
+    holidays: str | None = None
+
+    def calendar(self, frame: pd.DataFrame) -> Calendar:
+        """Of rows that have an outcome."""
+        series = None if self.series is None else frame[self.series]
+        return Calendar.of(frame[self.time], series, self.spacing, self.holidays)
 
     def layout(self, frame: pd.DataFrame) -> Layout:
         if len({self.target, self.time, self.series}) < 3:
             raise InputError("The target, time and series must be different columns.")
-        told = {*told_by_time(frame, self.time, self.predictors), self.series}
+        calendar = self.calendar(frame)
+        told = {*told_by_time(frame, self.time, self.predictors, calendar), self.series}
         predictors = tuple(name for name in self.predictors if name not in told)
-        return Layout(self.time, self.series, predictors, Calendar.of(frame[self.time]))
+        return Layout(self.time, self.series, predictors, calendar)
 
 
 def in_time_order(frame: pd.DataFrame, time: Hashable, series: Hashable | None) -> Indices:

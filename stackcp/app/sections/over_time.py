@@ -12,43 +12,15 @@ from stackcp.app.sections import new_rows
 from stackcp.app.sections.present import findings
 from stackcp.app.state.workspace import Workspace
 from stackcp.diagnostics.verdict import shortfall
-from stackcp.errors import InputError
 from stackcp.evaluation.findings import Forecast
-from stackcp.forecasting.calendar import Calendar
 from stackcp.forecasting.model import ForecastModel
 from stackcp.reporting.tables import with_level
-from stackcp.tables.table import Table, kind_of
+from stackcp.tables.table import kind_of
 from stackcp.tasks.forecasting import charts, forecasts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 from stackcp.tasks.forecasting.drift import drift
 
 _MOST_TYPED_ROWS = 500
-
-
-def horizon_pickers(workspace: Workspace, table: Table) -> None:
-    settings = workspace.settings
-    try:
-        noun = Calendar.of(table.frame.dropna(subset=settings.target)[settings.time]).noun
-    except InputError:  # the Model page names this fault
-        return
-    left, right = st.columns([1, 2], gap="large")
-    left.number_input(
-        f"How many {noun}s ahead?",
-        1,
-        value=None,
-        placeholder="None: fixed limits",
-        help="Each forecast in the test knows only the outcomes from this long before.",
-        **workspace.bind("horizon", True),
-    )
-    if settings.horizon:
-        others = [name for name in table.frame if name not in (settings.target, settings.time)]
-        right.selectbox(
-            "Column that tells several series apart",
-            [name for name in others if kind_of(table.frame[name]) != "date"],
-            None,
-            placeholder="None: one series",
-            **workspace.bind("series", True),
-        )
 
 
 def _series_picker(names: list[str]) -> str | None:

@@ -18,7 +18,7 @@ from stackcp.conformal.solvers.neighbours import never_empty
 from stackcp.conformal.tracking import TrackedIntervals, tracked_sets
 from stackcp.estimators.preprocessing.classes import class_codes
 from stackcp.evaluation.analysis import Analysis
-from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.settings import Settings, calendar_of
 from stackcp.evaluation.split import Split
 from stackcp.evaluation.trial import ALL, LearnerErrors, Rows, Trial
 from stackcp.forecasting.calendar import Calendar
@@ -42,7 +42,9 @@ def problem_of(settings: Settings) -> ForecastProblem:
     assert settings.horizon is not None
     scale = settings.scale if settings.task == "regression" else None
     roles = settings.target, settings.time, settings.series, settings.predictors
-    return ForecastProblem(*roles, settings.horizon, scale, settings.by_class)
+    return ForecastProblem(
+        *roles, settings.horizon, scale, settings.by_class, settings.spacing, settings.holidays
+    )
 
 
 def _known_at_first(times: pd.Series, settings: Settings) -> Mask:
@@ -202,7 +204,7 @@ class BacktestAnalysis(Analysis):
 
     @functools.cached_property
     def calendar(self) -> Calendar:
-        return Calendar.of(self.history[self.settings.time])
+        return calendar_of(self.table, self.settings)
 
     @functools.cached_property
     def needs(self) -> list[Hashable]:

@@ -10,10 +10,9 @@ from stackcp.arrays import Floats
 from stackcp.estimators.cqr import QuantileForest
 from stackcp.estimators.learners.costs import quantile_forest_seconds
 from stackcp.estimators.parallel import RIVAL, FitCache, FitJob, FitKey, Progress, run_all
-from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.settings import Settings, calendar_of
 from stackcp.evaluation.split import Split, check_share, labelled_rows
 from stackcp.forecasting.backtest import FEWEST_TEST_STEPS, Backtest, check_history, steps_needed
-from stackcp.forecasting.calendar import Calendar
 from stackcp.forecasting.problem import in_time_order
 from stackcp.forecasting.stream import block_starts, fold_starts, lay_out
 from stackcp.tables.table import Table
@@ -82,9 +81,11 @@ def split_in_time(table: Table, settings: Settings, horizon: int) -> Split:
     check_share(settings.test_share)
     rows = labelled_rows(table, settings)
     rows = rows[in_time_order(table.frame.iloc[rows], settings.time, settings.series)]
+    calendar = calendar_of(table, settings)
+    rows = rows[~calendar.strays(pd.Index(table.frame[settings.time].iloc[rows]))]
     times = table.frame[settings.time].iloc[rows]
     steps, n_steps = pd.factorize(times)[0], times.nunique()
-    check_history(n_steps, horizon, Calendar.of(times).noun, tested=True)
+    check_history(n_steps, horizon, calendar.noun, tested=True)
     tested = max(round(settings.test_share * n_steps), FEWEST_TEST_STEPS)
     first = max(n_steps - tested, steps_needed(horizon, tested=True) - FEWEST_TEST_STEPS)
     return Split(rows[steps < first], rows[steps >= first])

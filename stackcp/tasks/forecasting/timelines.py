@@ -16,7 +16,7 @@ from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 from stackcp.tasks.forecasting.forecasts import from_finding
 
 _SCRIPT = ("Plan for the whole range, not for the best guess alone.",)
-_SEASONS = {"month": "%B", "day": "%A"}
+_SEASONS = {"month": "%B", "day": "%A", "business day": "%A"}
 
 _FEWEST_SEASONS = 3
 
