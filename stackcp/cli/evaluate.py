@@ -63,8 +63,6 @@ def evaluate(options: Namespace) -> None:
     if not options.task and settings.task == "classification" and is_numeric:
         say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     say(*table.notes, *left_out_notes(table, settings))
-    if options.horizon:
-        say(*calendar_notes(table, settings))
     early = [
         *(caution.with_flag for caution in questions(table, settings)),
         *table_checks.data_cautions(table, settings),
@@ -96,7 +94,7 @@ def evaluate(options: Namespace) -> None:
     else:
         _print_results(analysis, alphas)
     if isinstance(analysis, BacktestAnalysis):
-        say(*drift(analysis).sentences)
+        say(*calendar_notes(table, settings), *drift(analysis).sentences)
         if (options.save or told) and not analysis.needs:
             coming = forecast_rows(table, settings, None, options.scheduler)
             analysis.keep(forecasts.as_finding(*coming, settings, Request(alpha, settings.side)))
