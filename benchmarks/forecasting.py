@@ -30,7 +30,7 @@ from stackcp.conformal.metrics import quality
 from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import split_rows
-from stackcp.forecasting.calendar import Calendar
+from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.tables.table import Table
 
 PEERS = ("MAPIE ACI", "AutoETS")

@@ -11,6 +11,7 @@ from stackcp import __version__
 from stackcp.errors import InputError
 
 _SIDES = ["both", "upper", "lower"]
+_SEVERAL: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend", "default": []}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -142,6 +143,8 @@ def _parser() -> argparse.ArgumentParser:
     add = forecast.add_argument
     add("--time", required=True, metavar="COLUMN", help="dates, or numbers such as years")
     add("--horizon", required=True, type=int, metavar="H", help="how many periods")
+    add("--total", choices=["time", "series", "both"], help="write the totals over these instead")
+    add("--quantiles", metavar="LEVEL", help="add these, such as 0.5 0.95", **_SEVERAL)
     add("--future", metavar="FILE", help="the predictors' values in those periods")
     add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
     add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")
@@ -161,9 +164,8 @@ def _parser() -> argparse.ArgumentParser:
     add("file", metavar="NEW_FILE")
     add("--alpha", type=float, default=0.1, metavar="A", help="default: 0.1")
     add("--side", choices=_SIDES, help="one limit alone; default: as saved")
-    several: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend", "default": []}
-    add("--quantiles", metavar="LEVEL", help="add these, such as 0.1 0.5 0.9", **several)
-    add("--chance-above", metavar="VALUE", help="add the chance of passing each", **several)
+    add("--quantiles", metavar="LEVEL", help="add these, such as 0.1 0.5 0.9", **_SEVERAL)
+    add("--chance-above", metavar="VALUE", help="add the chance of passing each", **_SEVERAL)
     add("--chances", action="store_true", help="for labels: add the chance of each")
     add("--no-empty-sets", action="store_true", help="for labels: keep at least the best one")
     add("--output", type=Path, required=True, metavar="OUT.csv", help="or OUT.xlsx")

@@ -7,7 +7,7 @@ from stackcp import text
 from stackcp.cli.shared import (
     calendar_notes,
     check_outputs,
-    forecast_rows,
+    forecast_model,
     progress_bar,
     say,
     settings_from,
@@ -47,6 +47,8 @@ def _print_results(analysis: Analysis, alphas: list[float]) -> None:
     if analysis.settings.cover_each and side == "both":
         print(sentences.cover_each_sentence(analysis, alpha))
     print(f"\n{tables.comparison(analysis, alphas, side).to_string(index=False)}\n")
+    for title, figures in words_for(analysis).further_tables(alpha, side).items():
+        print(f"{title}\n{figures.to_string(index=False)}\n")
     print(*words_for(analysis).guarantee(alpha), sep="\n")
 
 
@@ -88,6 +90,7 @@ def evaluate(options: Namespace) -> None:
         document = {
             "results": tables.records(analysis, alphas, side=settings.side),
             "baseline": tables.records(analysis, alphas, ["baseline"], settings.side),
+            **analysis.further_records(alphas, settings.side),
             "cautions": list(cautions),
         }
         print(json.dumps(document, allow_nan=False))
@@ -96,8 +99,12 @@ def evaluate(options: Namespace) -> None:
     if isinstance(analysis, BacktestAnalysis):
         say(*calendar_notes(table, settings), *drift(analysis).sentences)
         if (options.save or told) and not analysis.needs:
-            coming = forecast_rows(table, settings, None, options.scheduler)
-            analysis.keep(forecasts.as_finding(*coming, settings, Request(alpha, settings.side)))
+            request = Request(alpha, settings.side)
+            rows, answers = forecast_model(table, settings, options.scheduler).forecast(
+                None, request
+            )
+            say(*answers.cautions)
+            analysis.keep(forecasts.as_finding(rows, answers, settings, request))
     elif told:
         add_findings(analysis, alpha, options.scheduler)
     say(*estimate_notes(analysis, presentation))

@@ -9,13 +9,15 @@ from stackcp import text
 from stackcp.cli.shared import (
     calendar_notes,
     check_outputs,
-    forecast_rows,
+    forecast_model,
     say,
     settings_from,
     source,
     write_rows,
 )
+from stackcp.conformal.ranks import exact_alpha
 from stackcp.diagnostics import table_checks
+from stackcp.estimators.answers import Request
 from stackcp.evaluation.settings import Settings, left_out_notes, require_column
 from stackcp.evaluation.split import split_columns
 from stackcp.forecasting.problem import varying
@@ -23,8 +25,9 @@ from stackcp.prediction.new_rows import read_new_rows
 from stackcp.tables.options import ReadOptions
 from stackcp.tables.reader import file_content, read_bytes
 from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 from stackcp.tasks.forecasting import forecasts
-from stackcp.tasks.forecasting.analysis import problem_of
+from stackcp.tasks.forecasting.split import problem_of
 
 
 def _with_future(
@@ -62,7 +65,20 @@ def forecast(options: Namespace) -> None:
         *table_checks.target_cautions(table, settings),
     )
 
+    exact_alpha(options.alpha)
+    request, task = (
+        Request(options.alpha, settings.side, tuple(options.quantiles)),
+        task_of(settings),
+    )
+    task.check_request(settings, request)
     settings, future = _with_future(table, settings, options)
-    rows, _ = forecast_rows(table, settings, future, options.scheduler)
+    model = forecast_model(table, settings, options.scheduler)
+    rows, answers = (
+        model.total(future, request, options.total)
+        if options.total
+        else model.forecast(future, request)
+    )
+    say(*answers.cautions)
     write_rows(rows, options.output, options.alpha, settings.side)
+    say(*model.assumptions(options.alpha))
     say("That holds in the long run, not for any one period. `evaluate --horizon` tests it.")

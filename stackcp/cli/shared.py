@@ -11,9 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from stackcp import text
-from stackcp.conformal.ranks import exact_alpha
 from stackcp.errors import InputError
-from stackcp.estimators.answers import Answers, Request
 from stackcp.estimators.cluster import on_cluster
 from stackcp.estimators.parallel import Progress
 from stackcp.evaluation.settings import (
@@ -129,12 +127,7 @@ def fitted(table: Table, settings: Settings, scheduler: str | None) -> Predictor
         return fit_predictor(table, settings, progress)
 
 
-def forecast_rows(
-    table: Table, settings: Settings, future: pd.DataFrame | None, scheduler: str | None
-) -> tuple[pd.DataFrame, Answers]:
-    exact_alpha(settings.alpha)
+def forecast_model(table: Table, settings: Settings, scheduler: str | None) -> ForecastModel:
     model = fitted(table, settings, scheduler).model
     assert isinstance(model, ForecastModel)
-    rows, answers = model.forecast(future, Request(settings.alpha, settings.side))
-    say(*answers.cautions)
-    return rows, answers
+    return model

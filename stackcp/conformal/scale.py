@@ -38,12 +38,6 @@ class TargetScale:
         low, high = (cap if known is None else known for known, cap in pairs)
         return replace(self, bounds=(low, high))
 
-    def with_floor(self, y: Floats) -> "TargetScale":
-        """A series may drift past any cap, but counts that have touched zero stop there."""
-        low, high = self.bounds or (None, None)
-        are_counts = len(y) and y.min() == 0 and (y % 1 == 0).all()
-        return replace(self, bounds=(0.0, high)) if low is None and are_counts else self
-
     def forward(self, y: Floats) -> Floats:
         check_bounds(self.bounds, y)
         if self.whole and (y % 1 != 0).any():

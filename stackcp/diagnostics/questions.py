@@ -10,7 +10,7 @@ from stackcp.diagnostics.table_checks import remembered
 from stackcp.errors import InputError
 from stackcp.evaluation.settings import Settings, calendar_of
 from stackcp.evaluation.split import labelled_rows, table_copies
-from stackcp.forecasting.backtest import longest_horizon
+from stackcp.forecasting.history import FOR_LABELS
 from stackcp.tables.profile import REPEATING_ID, profiles
 from stackcp.tables.table import Table, kind_of
 from stackcp.tasks import task_of
@@ -73,7 +73,9 @@ def backtest_remedy(table: Table, settings: Settings, time: str) -> Remedy | Non
         calendar = calendar_of(table, settings.changed(time=time))
     except InputError:  # the run names this fault
         return None
-    horizon = min(calendar.usual_horizon(), longest_horizon(frame[time].nunique(), tested=True))
+    horizon = min(
+        calendar.usual_horizon(), FOR_LABELS.longest_horizon(frame[time].nunique(), tested=True)
+    )
     if horizon < 1:
         return None
     series = remembered(

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import pandas as pd
+
 from stackcp import text
 from stackcp.estimators.answers import Answers
 from stackcp.evaluation.analysis import Analysis
@@ -69,6 +71,10 @@ class Words(ABC):
         return Explained(
             what, lambda v: text.with_unit(text.number(v), unit), f"Push on the {what}"
         )
+
+    def further_tables(self, alpha: float, side: str) -> dict[str, pd.DataFrame]:
+        """A task's own figures, written out for reading, by their titles."""
+        return {}
 
     def comparison_note(self, unit: str) -> str:
         units = f"Widths and interval scores are in {unit}. " * bool(self.unit(unit))

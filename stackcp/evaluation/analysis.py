@@ -94,7 +94,7 @@ class Analysis(ABC):
 
     def __init__(self, table: Table, settings: Settings, fits: Sequence[tuple[Split, Any]]) -> None:
         self.table, self.settings = table, settings
-        self.trials = [self.trial_type(table, settings, *fit) for fit in fits]
+        self.trials = [self._trial(*fit) for fit in fits]
         self.tested: Indices = np.concatenate([trial.split.test for trial in self.trials])
         self.y_test = np.concatenate([trial.y_test for trial in self.trials])
         self.predictions = np.concatenate([trial.predictions for trial in self.trials])
@@ -105,6 +105,9 @@ class Analysis(ABC):
         self._curves: dict[str, Curve] = {}
         self._outcomes: dict[tuple[str, float], Outcome] = {}
         self._remembered: dict[Hashable, dict[Hashable, Any]] = {}
+
+    def _trial(self, split: Split, evidence: Any) -> Trial:
+        return self.trial_type(self.table, self.settings, split, evidence)
 
     def _counted(self) -> Mask:
         """A copy of a test row is in the figures, but adds no evidence."""
@@ -174,6 +177,10 @@ class Analysis(ABC):
     def on_side(self, method: str, alpha: float, side: str) -> Outcome:
         """Only intervals have sides."""
         return self.outcome(method, alpha)
+
+    def further_records(self, alphas: Sequence[float], side: str) -> dict[str, Any]:
+        """A task's own figures, as plain data for `--json`."""
+        return {}
 
     def name_of(self, method: str) -> str:
         return {**self.methods, "baseline": "No model", "pooled": "Stacked"}[method]

@@ -15,7 +15,7 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import EFFORTS, effort_named
 from stackcp.estimators.stack import StackPlan
-from stackcp.forecasting.calendar import Calendar
+from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.tables.profile import profiles
 from stackcp.tables.table import Table, kind_of
 

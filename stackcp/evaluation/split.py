@@ -15,7 +15,7 @@ from stackcp.estimators.duplicates import bundle, find_copies
 from stackcp.estimators.folds import check_seed, group_codes, nearest_cut
 from stackcp.estimators.leaf_means import deal
 from stackcp.evaluation.settings import Settings
-from stackcp.forecasting.calendar import check_times
+from stackcp.forecasting.calendar.coding import check_times
 from stackcp.tables.table import Table
 
 TURNS = 5  # of a test in which every row takes one

@@ -1,1 +1,1 @@
-"""Tables in time order: their calendar, their own past as predictors, and a walk forward."""
+"""Tables in time order: their calendar, and the models that forecast them."""

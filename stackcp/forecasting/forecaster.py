@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
@@ -11,10 +12,11 @@ from sklearn.utils.validation import check_is_fitted
 from stackcp.conformal.bounds import Bounds
 from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError, StackcpWarning
-from stackcp.estimators.answers import Request
+from stackcp.estimators.answers import Answers, Request
+from stackcp.estimators.base import number_list
 from stackcp.estimators.preprocessing.features import as_frame
 from stackcp.estimators.stack import StackPlan
-from stackcp.forecasting.model import ForecastModel
+from stackcp.forecasting.numbers.model import NumberForecastModel
 from stackcp.forecasting.problem import ForecastProblem
 
 
@@ -22,6 +24,12 @@ def _table(frame: Any) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"Rows must come as a DataFrame, not as {type(frame).__name__}.")
     return as_frame(frame)
+
+
+def _warned(rows: pd.DataFrame, answers: Answers) -> pd.DataFrame:
+    for caution in answers.cautions:
+        warnings.warn(caution, StackcpWarning, stacklevel=3)
+    return rows
 
 
 class StackedConformalForecaster(BaseEstimator):
@@ -89,14 +97,14 @@ class StackedConformalForecaster(BaseEstimator):
         predictors = [name for name in _table(frame).columns if name != target]
         scale = TargetScale(self.log_target, self.bounds)
         roles = target, self.time, self.series, predictors
-        question = ForecastProblem(
+        problem = ForecastProblem(
             *roles, self.horizon, scale, spacing=self.spacing, holidays=self.holidays
         )
         plan = StackPlan.of(
             self.learners, self.effort, self.n_folds, self.random_state, self.n_jobs
         )
         self._zone = getattr(frame[self.time].dtype, "tz", None) if self.time in frame else None
-        self._model = ForecastModel(self._plain(frame), question, plan)
+        self._model = NumberForecastModel(self._plain(frame), problem, plan)
         calendar = self._model.layout.calendar
         doubts = [f"{calendar.doubt} Set `spacing` to settle it."] if calendar.doubt else []
         for caution in (*calendar.notes, *doubts):
@@ -129,16 +137,40 @@ class StackedConformalForecaster(BaseEstimator):
         return self
 
     def forecast(
-        self, future: pd.DataFrame | None = None, alpha: float = 0.1, *, side: str = "both"
+        self,
+        future: pd.DataFrame | None = None,
+        alpha: float = 0.1,
+        *,
+        side: str = "both",
+        quantiles: float | Sequence[float] | None = None,
     ) -> pd.DataFrame:
         """The time, the series if any, `prediction`, `lower` and `upper` of each coming period.
 
         If a predictor changes over time, `future` must give the rows to forecast, with its values.
+        Each of `quantiles` adds a column, such as `quantile_0.95`.
         """
+        rows = self._future(future)
+        is_asked = quantiles is not None and np.size(quantiles)
+        levels = tuple(number_list(quantiles, "quantiles").tolist()) if is_asked else ()
+        return _warned(*self._model.forecast(rows, Request(alpha, side, levels)))
+
+    def forecast_total(
+        self,
+        future: pd.DataFrame | None = None,
+        alpha: float = 0.1,
+        *,
+        over: str = "time",
+        side: str = "both",
+    ) -> pd.DataFrame:
+        """The sum of the forecasts, with a range from the past errors of that same sum.
+
+        `over="time"` gives a row for each series, `"series"` one for each period, and `"both"` a
+        single row. With `side="upper"`, `upper` is the stock that suffices in a share 1 − alpha
+        of cases.
+        """
+        rows = self._future(future)
+        return _warned(*self._model.total(rows, Request(alpha, side), over))
+
+    def _future(self, future: pd.DataFrame | None) -> pd.DataFrame | None:
         check_is_fitted(self)
-        rows, answers = self._model.forecast(
-            None if future is None else self._plain(future), Request(alpha, side)
-        )
-        for caution in answers.cautions:
-            warnings.warn(caution, StackcpWarning, stacklevel=2)
-        return rows
+        return None if future is None else self._plain(future)

@@ -9,8 +9,9 @@ import pandas as pd
 from stackcp.arrays import Indices
 from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
-from stackcp.forecasting.calendar import Calendar, check_times
-from stackcp.forecasting.features import Layout, told_by_time
+from stackcp.forecasting.calendar.calendar import Calendar
+from stackcp.forecasting.calendar.coding import check_times
+from stackcp.forecasting.layout import Layout, told_by_time
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp.errors import InputError
-from stackcp.storage import legacy
+from stackcp.storage.legacy.manifest import upgraded_manifest
 from stackcp.tables import limits
 from stackcp.tables.formats.archives import measure_members
 from stackcp.tables.formats.records import parquet_frame
@@ -105,9 +105,7 @@ class ArchiveReader:
         measure_members(archive)
         if archive.getinfo(manifest_name).file_size > _MOST_MANIFEST_BYTES:
             raise ValueError("its manifest is too large")
-        self.manifest: dict[str, Any] = legacy.upgraded_manifest(
-            json.loads(archive.read(manifest_name))
-        )
+        self.manifest: dict[str, Any] = upgraded_manifest(json.loads(archive.read(manifest_name)))
         self._homes = {name: name for name in archive.namelist()} | self.manifest["same_as"]
         self._arrays: dict[str, np.ndarray] = {}
         self._tables: dict[tuple[str, str, str], Table] = {}

@@ -1,6 +1,7 @@
 """The names of a trial's arrays in a saved file. They are part of the format: never change one."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,15 @@ from stackcp.conformal.shapes import Shapes
 from stackcp.conformal.tracking import Clock
 from stackcp.evaluation.evidence import Evidence, QuantileEvidence
 from stackcp.evaluation.split import Split
-from stackcp.forecasting.stream import Stream
-from stackcp.storage import legacy
-from stackcp.tasks.forecasting.analysis import BacktestEvidence
+from stackcp.forecasting.labels.stream import Stream
+from stackcp.forecasting.numbers.panel import Panel
+from stackcp.forecasting.numbers.replay import Fans
+from stackcp.forecasting.numbers.table import MOST_FORECASTS
+from stackcp.storage.legacy.backtest import as_saved_stream, further_stream_arrays
+from stackcp.storage.legacy.holdout import as_saved, further_arrays
+from stackcp.tasks.forecasting.label_backtest import StreamEvidence
+from stackcp.tasks.forecasting.number_backtest import ReplayEvidence
+from stackcp.tasks.forecasting.trial import BacktestEvidence
 
 
 def _named_outputs(name: str, outputs: BaseOutputs) -> dict[str, np.ndarray | None]:
@@ -46,7 +53,7 @@ def _outputs(name: str, arrays: Mapping[str, np.ndarray]) -> BaseOutputs:
     )
 
 
-def _named_walk(evidence: BacktestEvidence) -> dict[str, np.ndarray | None]:
+def _named_walk(evidence: StreamEvidence) -> dict[str, np.ndarray | None]:
     stream = evidence.stream
     return {
         "walk_rows": stream.rows,
@@ -57,14 +64,12 @@ def _named_walk(evidence: BacktestEvidence) -> dict[str, np.ndarray | None]:
         "walk_starts": stream.starts,
         "walk_y": stream.y,
         "walk_anchors": stream.anchors,
-        "walk_units": stream.units,
-        "walk_naive": stream.naive,
-        "walk_cqr": evidence.quantiles,
+        **further_stream_arrays(evidence),
         **_named_outputs("walk", evidence.outputs),
     }
 
 
-def _walk(arrays: Mapping[str, np.ndarray]) -> BacktestEvidence:
+def _walk(arrays: Mapping[str, np.ndarray]) -> StreamEvidence:
     steps, series, origins = (arrays[f"walk_{name}"] for name in ("steps", "series", "origins"))
     if (
         series.max() >= len(arrays["train_rows"]) + len(series)
@@ -77,16 +82,57 @@ def _walk(arrays: Mapping[str, np.ndarray]) -> BacktestEvidence:
         starts=arrays["walk_starts"],
         y=arrays["walk_y"],
         anchors=arrays["walk_anchors"],
-        units=arrays["walk_units"],
-        naive=arrays["walk_naive"],
     )
-    return BacktestEvidence(stream, _outputs("walk", arrays), arrays["walk_cqr"])
+    return as_saved_stream(StreamEvidence(stream, _outputs("walk", arrays)), arrays)
+
+
+def _named_replay(evidence: ReplayEvidence) -> dict[str, np.ndarray | None]:
+    panel = evidence.panel
+    return {
+        "replay_rows": evidence.rows,
+        "replay_steps": panel.steps,
+        "replay_series": panel.series,
+        "replay_y": panel.y,
+        "replay_fans": np.array(evidence.fans),
+        "replay_correlations": evidence.correlations,
+        "replay_season": np.array([evidence.season]),
+        "replay_cqr": evidence.quantiles,
+        "replay_learner_errors": evidence.learner_errors,
+        "replay_weights": evidence.weights,
+    }
+
+
+def _replay(arrays: Mapping[str, np.ndarray]) -> ReplayEvidence:
+    own = {name.removeprefix("replay_"): array for name, array in arrays.items()}
+    panel, fans = (
+        Panel(own["steps"], own["series"], own["y"], own["fans"].shape[2]),
+        Fans(*own["fans"]),
+    )
+    is_sorted = (np.diff(panel.steps, prepend=0) >= 0).all() and panel.series.min() >= 0
+    is_small = own["correlations"].size * panel.horizon <= 4 * MOST_FORECASTS
+    if not (
+        is_sorted and is_small and panel.shape == own["correlations"].shape and own["season"][0] > 0
+    ):
+        raise ValueError("its backtest is impossible")
+    return ReplayEvidence(
+        own["rows"],
+        panel,
+        fans,
+        own["correlations"],
+        int(own["season"][0]),
+        own["cqr"],
+        own["learner_errors"],
+        own["weights"],
+    )
 
 
 def to_arrays(split: Split, evidence: Evidence | BacktestEvidence) -> dict[str, np.ndarray]:
-    own = (
-        _named_walk(evidence) if isinstance(evidence, BacktestEvidence) else _named_stack(evidence)
-    )
+    writers: dict[type, Callable[[Any], dict[str, np.ndarray | None]]] = {
+        Evidence: _named_stack,
+        StreamEvidence: _named_walk,
+        ReplayEvidence: _named_replay,
+    }
+    own = next(writers[kind] for kind in type(evidence).__mro__ if kind in writers)(evidence)
     named = {"train_rows": split.train, "test_rows": split.test, **own}
     return {name: array for name, array in named.items() if array is not None}
 
@@ -105,11 +151,13 @@ def _named_stack(evidence: Evidence) -> dict[str, np.ndarray | None]:
             "cqr_y": cqr.calibration.y,
             "cqr_test": cqr.test,
         }
-    return {**named, **legacy.further_arrays(evidence)}
+    return {**named, **further_arrays(evidence)}
 
 
 def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence | BacktestEvidence]:
     split = Split(arrays["train_rows"], arrays["test_rows"])
+    if "replay_rows" in arrays:
+        return split, _replay(arrays)
     if "walk_rows" in arrays:
         return split, _walk(arrays)
     cqr = None
@@ -124,4 +172,4 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> tuple[Split, Evidence | Bac
         fold_predictions=arrays["fold_predictions"],
         cqr=cqr,
     )
-    return split, legacy.as_saved(evidence, arrays)
+    return split, as_saved(evidence, arrays)

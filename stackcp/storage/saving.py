@@ -19,12 +19,12 @@ from stackcp.evaluation.split import TURNS
 from stackcp.evaluation.versions import versions
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.tables import records
-from stackcp.storage import legacy
 from stackcp.storage.archive import ArchiveReader, ArchiveWriter, refusing_damage
 from stackcp.storage.arrays import from_arrays, to_arrays
+from stackcp.storage.legacy.manifest import upgraded_run
 from stackcp.tasks import task_of
 
-VERSION = 3
+VERSION = 4
 CONTAINS_DATA = "The file contains your whole table: share it only with those who may see the data."
 _MANIFEST = "stackcp.json"
 
@@ -149,7 +149,7 @@ def read_run(reader: ArchiveReader, folder: str, about: dict[str, Any]) -> Run:
     analysis.findings = _findings_from(about["findings"])
     same = _same(about["results"], records(analysis, [settings.alpha]))
     differs = "This version of stackcp works out slightly different figures from those saved."
-    about = legacy.upgraded_run(about, settings, reader.manifest)
+    about = upgraded_run(about, settings, reader.manifest)
     given, fitted_with = about["run"], msgspec.convert(about["fitted_with"], dict[str, str])
     seconds, waited = (given[name] and float(given[name]) for name in ("seconds", "waited"))
     notes = [] if same else [differs]

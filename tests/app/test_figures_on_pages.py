@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stackcp.estimators.preprocessing.target import rounded
+from stackcp.app.components.grids import number_format
 from stackcp.reporting.charts.style import literal, new_figure, with_units
 
 
@@ -23,9 +23,6 @@ def test_an_axis_states_its_unit_once_and_as_text(title, unit, shown):
 
 
 def test_only_a_column_of_whole_numbers_loses_its_decimals():
-    rows = pd.DataFrame({"upper": [84, 133, np.inf], "guess": [-2.5, 84, 133], "row": [1, 2, 3]})
-    assert rounded(rows).to_dict("list") == {
-        "upper": ["84", "133", "∞"],
-        "guess": ["-2.50", "84.0", "133"],
-        "row": [1, 2, 3],
-    }
+    columns = [84, 133, np.inf], [-2.5, 84, 133], [0.0123, 0.0, np.nan], [1e-14, 2e-14]
+    formats = [number_format(pd.Series(each)) for each in columns]
+    assert formats == ["%,.0f", "%,.1f", "%,.4f", "%.3g"]

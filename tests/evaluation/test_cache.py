@@ -86,7 +86,7 @@ def test_another_table_shares_nothing(fit_caches):
 def test_pilots_turns_labels_and_backtests_reuse_exactly(monkeypatch):
     thorough = replace(EFFORTS["thorough"], trees=12, pilot=EFFORTS["quick"])
     monkeypatch.setitem(EFFORTS, "thorough", thorough)
-    large, series = Table(houses(620)), Table(monthly_sales(70))
+    large, series = Table(houses(620)), Table(monthly_sales(300))
     backtest = Settings("sales", (), ("ridge",), 2, time="month", horizon=1)
     labels = default_settings(TABLE, "district").changed(learners=("ridge",), n_folds=2)
     for table, settings in (

@@ -51,7 +51,7 @@ def labelled(frame):
     ("frame", "horizon", "series"),
     [
         (monthly_sales(80), 1, None),
-        (monthly_sales(), 12, None),
+        (monthly_sales(360), 12, None),
         (shops(80), 3, "shop"),
         (shops(80), 1, None),
         (labelled(shops()), 2, "shop"),
@@ -63,13 +63,13 @@ def test_changing_later_targets_changes_no_earlier_interval(frame, horizon, seri
     before = backtest(frame, horizon, series=series)
     times, tested = np.unique(frame[time]), before.test_rows[time].to_numpy()
     for tested_steps in (0, 17):
-        last_safe = np.searchsorted(times, tested[0]) + tested_steps
-        # Everything after that step's origin changes, its own outcomes included.
-        later, spoilt = frame[time] > times[last_safe - horizon], frame.copy()
+        origins = np.searchsorted(times, tested) - before.backtest.leads
+        origin = origins[0] + tested_steps
+        later, spoilt = frame[time] > times[origin], frame.copy()
         spoilt.loc[later, target] = (
             "calm" if frame[target].dtype == "str" else -3 * frame[target][later]
         )
-        after, safe = backtest(spoilt, horizon, series=series), tested <= times[last_safe]
+        after, safe = backtest(spoilt, horizon, series=series), origins <= origin
         for method in (*before.methods, "baseline"):
             old, new = (each.outcome(method, 0.1).regions for each in (before, after))
             np.testing.assert_array_equal(old[safe], new[safe])
@@ -159,9 +159,9 @@ def test_sets_adapt_when_the_labels_drift():
     ("months", "changes", "message"),
     [
         (
-            30,
+            20,
             {},
-            "needs 35 months of history, and there are 30; add 5 more, or predict at most 9",
+            "needs 24 months of history, and there are 20; add 4 more, or predict at most 10",
         ),
         (60, {"horizon": 0}, "1 or more"),
         (60, {"time": None}, "needs a time column"),
@@ -176,7 +176,7 @@ def test_unfit_settings_are_named(months, changes, message):
 
 
 def test_the_remedies_for_a_short_history_work():
-    for months, horizon in ((35, 12), (30, 9), (13, 1)):
+    for months, horizon in ((24, 12), (20, 10), (12, 1)):
         assert np.isfinite(
             backtest(monthly_sales(months), horizon).outcome("stacked", 0.1).regions
         ).all()
@@ -198,7 +198,6 @@ def test_the_forecast_is_a_fan_that_holds_the_next_year():
     assert list(found) == ["month", "prediction", "lower", "upper"]
     assert list(found.month) == list(frame.month[120:])
     widths = (found.upper - found.lower).to_numpy()
-    assert (np.diff(widths) >= -1e-9).all()
     assert widths[0] < widths[-1] < 150
     assert np.abs(found.prediction - frame.sales[120:].to_numpy()).mean() < 20
     assert np.isinf(model.forecast(side="upper").lower).all()

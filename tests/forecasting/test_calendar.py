@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from stackcp import InputError, StackcpWarning, StackedConformalForecaster
-from stackcp.forecasting.calendar import Calendar
-from stackcp.forecasting.features import told_by_time
+from stackcp.forecasting.calendar.calendar import Calendar
+from stackcp.forecasting.layout import told_by_time
 
 MONTHS = pd.date_range("2021-01-01", "2024-11-01", freq="MS")
 DAYS = pd.date_range("2024-01-01", "2024-03-01")

@@ -6,7 +6,6 @@ import pytest
 from stackcp.conformal import tracking
 from stackcp.conformal.metrics import covers
 from stackcp.conformal.tracking import Clock, TrackedIntervals, thresholds
-from stackcp.forecasting.smoothing import smoothed_forecasts
 
 
 def clock_of(steps, horizon):
@@ -57,12 +56,3 @@ def test_the_bound_holds_when_the_noise_grows_a_thousandfold(horizon):
     missed = y > thresholds(clock_of(steps, horizon), y, 0.1, 0.2, -1)
     enough = 2 * np.arcsinh(np.ptp(y) / 2) * horizon**0.5 / 0.2
     assert missed.mean() <= 0.1 + (enough + 2 * horizon) / 3000 < 0.18
-
-
-def test_the_smoothers_follow_a_trend_with_a_season_across_gaps():
-    positions = np.delete(np.arange(80), [30, 31, 50])
-    truth = 100 + 3.0 * positions + 20 * (positions % 4 == 0)
-    values = np.column_stack([truth, np.where(positions < 20, np.nan, -truth)])
-    found = smoothed_forecasts(values, positions, np.arange(77) - 4, (4,), positive=False)
-    assert np.isnan(found[:24, 1]).all()
-    assert np.abs(found - values)[-15:].max() < 1.5

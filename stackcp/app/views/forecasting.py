@@ -24,7 +24,7 @@ class ForecastViews(Views):
     def test_plan(self, settings: Settings, turns: list[Prepared]) -> str:
         return f"walks forward through the latest {len(turns[0].split.test):,}, learning as it goes"
 
-    def open_row(self, workspace: Workspace, analysis: Analysis, row: int) -> None:
+    def open_row(self, workspace: Workspace, analysis: Any, row: int) -> None:
         one_row.show_forecast(workspace, analysis, row)
 
     def last_check(self, analysis: Any) -> None:

@@ -72,7 +72,7 @@ def drift(analysis: BacktestAnalysis) -> Drift:
 
     n_times, found = history[settings.time].nunique(), Drift([], [])
     season = max((each for each in calendar.seasons if each * _FEWEST_SPELLS <= n_times), default=1)
-    spell = season * -(-max(backtest.clock.horizon, round(n_times ** (1 / 3))) // season)
+    spell = season * -(-max(backtest.horizon, round(n_times ** (1 / 3))) // season)
     for name, (each, rows, write) in watched.items():
         values = _means(each, rows, settings)
         if (cut := change_point(values, spell)) is not None:

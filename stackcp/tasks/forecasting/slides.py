@@ -48,7 +48,7 @@ class ForecastTeller(Teller):
         analysis = self.analysis
         settings, row = analysis.settings, analysis.table.frame.iloc[analysis.tested[place]]
         which = f", {speech.short(written(row[settings.series]), 24)}" if settings.series else ""
-        ahead = text.count(analysis.backtest.clock.horizon, analysis.calendar.noun)
+        ahead = text.count(int(analysis.backtest.leads[place]), analysis.calendar.noun)
         when = analysis.calendar.write(row[settings.time])
         return f"For {when}{which}", f"This forecast was made {ahead} earlier."
 

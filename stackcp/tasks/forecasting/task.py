@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from stackcp.arrays import Indices
 from stackcp.conformal.ranks import exact_alpha
 from stackcp.diagnostics.cautions import Caution
 from stackcp.errors import InputError
@@ -17,24 +16,24 @@ from stackcp.evaluation.duration import shared_out
 from stackcp.evaluation.run import Prepared
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split, labelled_rows
-from stackcp.forecasting.model import ForecastModel
+from stackcp.forecasting.history import FOR_LABELS, FOR_NUMBERS
+from stackcp.forecasting.labels.model import LabelForecastModel
+from stackcp.forecasting.numbers.corrections import FURTHER_PERIODS, fewest_rows, sample_size
+from stackcp.forecasting.numbers.model import NumberForecastModel
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.teller import Teller
 from stackcp.tables.table import Table
 from stackcp.tasks.classification.analysis import SetTrial
 from stackcp.tasks.classification.task import Classification
-from stackcp.tasks.forecasting import evidence, snippet
-from stackcp.tasks.forecasting.analysis import (
-    BacktestEvidence,
-    BacktestIntervalAnalysis,
-    BacktestSetAnalysis,
-    problem_of,
-)
+from stackcp.tasks.forecasting import label_backtest, number_evidence, snippet
+from stackcp.tasks.forecasting.analysis import BacktestIntervalAnalysis, BacktestSetAnalysis
 from stackcp.tasks.forecasting.slides import (
     LabelForecastTeller,
     NumberForecastTeller,
     YesNoForecastTeller,
 )
+from stackcp.tasks.forecasting.split import problem_of, split_in_time
+from stackcp.tasks.forecasting.trial import BacktestEvidence
 from stackcp.tasks.forecasting.words import LabelForecastWords, NumberForecastWords
 from stackcp.tasks.regression import checks
 from stackcp.tasks.regression.task import Regression
@@ -67,39 +66,12 @@ class Forecasting(Task):
     def questions(self, table: Table, settings: Settings) -> list[Caution]:
         return []
 
-    def splits(self, table: Table, settings: Settings) -> list[Split]:
-        assert settings.horizon is not None
-        return [evidence.split_in_time(table, settings, settings.horizon)]
-
     def check_split(self, plan: StackPlan, split: Split) -> None:
         """Folds are periods, and a short history has fewer of them."""
-
-    def gather(self, prepared: Prepared, progress: Progress, cache: FitCache) -> BacktestEvidence:
-        return evidence.gather(prepared.table, prepared.settings, prepared.split, progress, cache)
-
-    def seconds(self, prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
-        """The series' past adds columns; the folds are smaller, and both methods are refitted."""
-        plan, refits = prepared.plan, evidence.REFITS
-        shape = len(prepared.target), 2 * len(prepared.settings.predictors) + _PAST_COLUMNS
-        stack = sum(fit_seconds(each, plan.effort, *shape, plan.n_classes) for each in learners)
-        rival = quantile_forest_seconds(*shape) * rivals
-        return shared_out(stack * (plan.n_folds / 2 + refits) + rival * (1 + refits))
-
-    def fit_model(self, table: Table, settings: Settings, progress: Progress | None) -> Model:
-        rows = labelled_rows(table, settings)
-        frame = table.frame.iloc[rows].assign(**self._target_column(table, settings, rows))
-        return ForecastModel(frame, problem_of(settings), settings.plan(), progress)
-
-    def _target_column(self, table: Table, settings: Settings, rows: Indices) -> dict[str, Any]:
-        return {}
 
     def check_new_rows(self, table: Table, settings: Settings, new: Table, alpha: float) -> None:
         """The model names the columns that it needs, and any level can be tracked."""
         exact_alpha(alpha)
-
-    def check_request(self, settings: Settings, request: Request) -> None:
-        if request.quantiles or request.thresholds or request.chances:
-            raise InputError("Forecasts have no quantiles or chances; drop those options.")
 
     def unusual_rows(self, table: Table, settings: Settings, new: pd.DataFrame) -> pd.Series:
         """Coming times are always beyond those seen."""
@@ -110,8 +82,49 @@ class NumberForecasting(Forecasting, Regression):
     analysis = BacktestIntervalAnalysis
     words = NumberForecastWords
 
+    def splits(self, table: Table, settings: Settings) -> list[Split]:
+        split = split_in_time(table, settings, FOR_NUMBERS)
+        return [number_evidence.split_within_memory(table, settings, split)]
+
+    def gather(self, prepared: Prepared, progress: Progress, cache: FitCache) -> BacktestEvidence:
+        return number_evidence.gather(prepared, progress, cache)
+
+    def seconds(self, prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
+        """The smoothers, then the fits of the periods that have enough rows, and their answers."""
+        settings, plan = prepared.settings, prepared.plan
+        rows, horizon = len(prepared.target) + len(prepared.split.test), settings.horizon or 1
+        columns, periods = (
+            2 * len(settings.predictors) + _PAST_COLUMNS,
+            plan.n_folds + FURTHER_PERIODS,
+        )
+        fewest = fewest_rows(not {settings.time, settings.series}.issuperset(settings.predictors))
+        known = [
+            n for n in (rows * (k + 1) // (periods + 1) for k in range(periods)) if n >= fewest
+        ]
+        fits = sum(
+            fit_seconds(each, plan.effort, sample_size(n, horizon), columns, None)
+            + 5e-6 * rows * horizon / periods
+            for n in known
+            for each in learners
+        )
+        rival = (
+            3
+            * quantile_forest_seconds(sample_size(len(prepared.target), horizon), columns)
+            * rivals
+        )
+        steps = prepared.table.frame[settings.time].nunique()
+        return 1e-3 * steps + 1e-4 * rows + shared_out(fits + rival)
+
+    def fit_model(self, table: Table, settings: Settings, progress: Progress | None) -> Model:
+        return NumberForecastModel(table.frame, problem_of(settings), settings.plan(), progress)
+
+    def check_request(self, settings: Settings, request: Request) -> None:
+        if request.thresholds or request.chances:
+            raise InputError("Forecasts have quantiles, but no chances; drop those options.")
+        super().check_request(settings, request)
+
     def target_cautions(self, table: Table, settings: Settings) -> list[str]:
-        effect = "Each throws off the forecasts that follow it."
+        effect = "The smoothers discount such a value, but it counts as a miss."
         return checks.outlier_targets(table, settings, effect)
 
     def teller(self, analysis: Any, alpha: float, presentation: PresentationOptions) -> Teller:
@@ -125,8 +138,30 @@ class LabelForecasting(Forecasting, Classification):
     analysis = BacktestSetAnalysis
     words = LabelForecastWords
 
-    def _target_column(self, table: Table, settings: Settings, rows: Indices) -> dict[str, Any]:
-        return {settings.target: SetTrial.targets(table, settings, rows)}
+    def splits(self, table: Table, settings: Settings) -> list[Split]:
+        return [split_in_time(table, settings, FOR_LABELS)]
+
+    def gather(self, prepared: Prepared, progress: Progress, cache: FitCache) -> BacktestEvidence:
+        return label_backtest.gather(prepared, progress, cache)
+
+    def seconds(self, prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
+        """The series' past adds columns, and the folds are smaller."""
+        plan = prepared.plan
+        shape = len(prepared.target), 2 * len(prepared.settings.predictors) + _PAST_COLUMNS
+        stack = sum(fit_seconds(each, plan.effort, *shape, plan.n_classes) for each in learners)
+        return shared_out(stack * (plan.n_folds / 2 + label_backtest.REFITS))
+
+    def fit_model(self, table: Table, settings: Settings, progress: Progress | None) -> Model:
+        rows = labelled_rows(table, settings)
+        labels = {settings.target: SetTrial.targets(table, settings, rows)}
+        frame = table.frame.iloc[rows].assign(**labels)
+        return LabelForecastModel(frame, problem_of(settings), settings.plan(), progress)
+
+    def check_request(self, settings: Settings, request: Request) -> None:
+        if request.quantiles or request.thresholds or request.chances:
+            raise InputError(
+                "Forecasts of labels have no quantiles or chances; drop those options."
+            )
 
     def teller(self, analysis: Any, alpha: float, presentation: PresentationOptions) -> Teller:
         teller = YesNoForecastTeller if len(analysis.classes) == 2 else LabelForecastTeller

@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+import pandas as pd
+
 from stackcp import text
 from stackcp.conformal.bounds import Bounds
 from stackcp.diagnostics.words import Words
@@ -15,7 +17,9 @@ from stackcp.tasks.regression.words import IntervalWords
 
 
 def how_far(analysis: BacktestAnalysis) -> str:
-    return f"{text.count(analysis.backtest.clock.horizon, analysis.calendar.noun)} ahead"
+    trial = analysis.backtest
+    nearest = f"{trial.leads.min()} to " * bool(trial.leads.min() < trial.horizon)
+    return f"{nearest}{text.count(trial.horizon, analysis.calendar.noun)} ahead"
 
 
 class ForecastWords(Words):
@@ -63,8 +67,22 @@ class NumberForecastWords(ForecastWords, IntervalWords):
         is_seasonal = self.analysis.backtest.baseline_is_seasonal
         return "the value a season before" if is_seasonal else "the last known value"
 
+    def guarantee(self, alpha: float) -> list[str]:
+        return [*super().guarantee(alpha), *self.analysis.backtest.assumptions(alpha)]
+
+    def further_tables(self, alpha: float, side: str) -> dict[str, pd.DataFrame]:
+        found, noun = self.analysis.by_lead(alpha, side), self.analysis.calendar.noun
+        columns = {
+            f"{noun.capitalize()}s ahead": found.lead,
+            "Coverage": found.coverage.map(text.percent),
+        }
+        if side == "both":
+            columns["Median width"] = found.width_median.map(text.number)
+        title = f"At {text.level(alpha)}, with each test row forecast from every distance:"
+        return {title: pd.DataFrame(columns)} if len(found) > 1 else {}
+
     def _caps(self) -> tuple[Bounds | None, str]:
-        return self.analysis.backtest.scale.bounds, "the target counts things"
+        return self.analysis.backtest.scale.bounds, "the target has never been negative"
 
 
 class LabelForecastWords(ForecastWords, SetWords):

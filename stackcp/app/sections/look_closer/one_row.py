@@ -19,6 +19,7 @@ from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.explain import browse, cases
 from stackcp.reporting.charts.one_row import shares_chart
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 
 
 def _tested_model(
@@ -115,11 +116,11 @@ def heading(workspace: Workspace, analysis: Analysis, row: int) -> Any:
     return note
 
 
-def show_forecast(workspace: Workspace, analysis: Analysis, row: int) -> None:
+def show_forecast(workspace: Workspace, analysis: BacktestAnalysis, row: int) -> None:
     heading(workspace, analysis, row)
     st.subheader("The rows before it", anchor=False)
     _beside(analysis, row, browse.earlier_rows(analysis, row), "earlier")
-    steps = text.count(analysis.settings.horizon or 1, "step")
+    steps = text.count(int(analysis.backtest.leads[row]), analysis.calendar.noun)
     st.caption(
         f"The forecast was made {steps} ahead, from what was known then. It rests on the "
         "series' past and on earlier misses as well as on this row, so it is not shared out "

@@ -1,9 +1,8 @@
-"""The rules that only older files need. Their figures are worked out on opening, by these."""
+"""Format 1's test on rows held out, which had no error model."""
 
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,25 +12,8 @@ from stackcp.conformal.outputs import BaseOutputs, LabelViews
 from stackcp.conformal.ranks import conformal_threshold, exact_alpha
 from stackcp.conformal.second_level import SetLevel
 from stackcp.conformal.solvers.neighbours import Judgement
-from stackcp.diagnostics.runs import first_name
 from stackcp.estimators.stack import StackPlan
 from stackcp.evaluation.evidence import Evidence
-from stackcp.evaluation.settings import Settings
-
-UNKNOWN_VERSIONS = {"stackcp": "0.1.0"}  # the only one that autosaved without naming itself
-
-
-def upgraded_manifest(manifest: dict[str, Any]) -> dict[str, Any]:
-    """Formats 1 and 2 hold one run, and no member stands for another."""
-    return {"other_runs": [], "same_as": {}, **manifest}
-
-
-def upgraded_run(
-    about: dict[str, Any], settings: Settings, manifest: dict[str, Any]
-) -> dict[str, Any]:
-    """Formats 1 and 2 do not name their run, and 0.1.0 states versions only for a whole file."""
-    run = {"number": 1, "name": first_name(settings), "seconds": None, "waited": None}
-    return {"run": run, "fitted_with": manifest.get("written_with", UNKNOWN_VERSIONS), **about}
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Forecasts of a label, with sets whose level adapts."""
