@@ -9,7 +9,6 @@ import argparse
 import logging
 import subprocess
 import tempfile
-import time
 import warnings
 from functools import partial
 from pathlib import Path
@@ -34,6 +33,7 @@ from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.tables.table import Table
 
 PEERS = ("MAPIE ACI", "AutoETS")
+RIVALS = ("cqr", "baseline")
 _ACI_GAMMA = 0.01
 
 
@@ -119,15 +119,14 @@ def measure(python: str, name: str, ahead: int, method: str) -> list[dict[str, A
     elif method == "MAPIE ACI":
         found = {method: mapie_aci(panel, source.season, horizon, list(source.predictors))}
     else:
-        started = time.process_time()
-        analysis = run(table, settings)
-        found = {
-            each: analysis.outcome(each, 0.1).regions for each in ("stacked", "cqr", "baseline")
+        analysis: Any = run(table, settings)
+        # The peers forecast every row a whole horizon ahead, so that lead alone is compared.
+        found = {method: analysis.backtest.limits_by_lead(0.1)[:, -1]}
+        ours, *others = (analysis.outcome(each, 0.1) for each in ("stacked", *RIVALS))
+        more = {
+            each: ours.losses.mean() / other.losses.mean()
+            for each, other in zip(RIVALS, others, strict=True)
         }
-        walked = time.process_time()
-        plain = run(table, settings.changed(horizon=None, series=None))
-        more = {"plain coverage": plain.outcome("stacked", 0.1).coverage}
-        more["time"] = (walked - started) / (time.process_time() - walked)
     shared = {"table": name, "seed": ahead, "horizon": horizon, **more}
     shared["steps"] = len(np.unique(panel.steps[panel.tested]))
     qualities = {
@@ -148,10 +147,8 @@ def summarize(records: pd.DataFrame) -> None:
         "H": ours.index.get_level_values("horizon"),
         "Test steps": ours.steps,
         "Coverage": ours.coverage.map(text.percent),
-        "Without a horizon": ours["plain coverage"].map("{:.0%}".format),
         "Better peer": scores[list(PEERS)].idxmin(axis=1),
         "Score / its": ratios.map("{:.2f}".format),
-        "Time / ordinary fit's": ours.time.map("{:.1f}".format),
     }
     chose = np.array([SERIES[name].chose_defaults for name in table["Series"]])
     show(f"Geometric mean {gmean(ratios):.3f}", pd.DataFrame(table))
@@ -164,7 +161,8 @@ def summarize(records: pd.DataFrame) -> None:
             runs.loc[method].coverage.mean(),
         )
         print(f"Against {method}: {ratio:.3f}; it covers {coverage:.1%}")
-    print(f"Time: {gmean(ours.time):.2f} of an ordinary fit's")
+    for rival in RIVALS:
+        print(f"Against {rival}, over all leads: {gmean(ours[rival]):.3f}")
 
 
 def main() -> None:
@@ -175,7 +173,7 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     logging.disable(logging.INFO)
-    methods = ("stacked", "cqr", "baseline", *PEERS)
+    methods = (*PEERS, "stacked")
     summarize(collect(partial(measure, options.python), options.series, methods, options.log, 2))
 
 

@@ -22,13 +22,13 @@ from stackcp.forecasting.numbers.state_space import (
     smoothers,
 )
 
-_NEAR_WEIGHT, _FAR_WEIGHT = 0.5, 0.2  # of the log scores one step and half a horizon ahead
+_NEAR_WEIGHT, _FAR_WEIGHT = 0.5, 0.3  # of the log scores one step and half a horizon ahead
 _SCORE_MEMORY, _SCALE_MEMORY = 200, 40  # steps
 _TAILS = 5  # degrees of freedom of the log score
 _LOG_PRIORS = np.array([0.0, 1.0])  # of the values, and of their logarithms
 _NO_LOG_PENALTY = 3.0  # for a value that has no logarithm
 _OUTLIER, _FEWEST_FOR_OUTLIERS = 4, 5  # standard deviations; values
-_WIDEST_LOG = 0.7
+_WIDEST_LOG, _WIDEST_NOISE = 0.7, 1.0  # deviations of a logarithm
 _LEAST_SPREADS = np.array([0, 0.4, 0.2, 0.07, 0])  # as shares of the level, by values known
 _MOST_STATES = 1_000_000  # at once; more would not stay in the processor's cache
 
@@ -156,15 +156,14 @@ def _combined(filters: list[_Filters], ages: Indices, silent: Indices, logs: Mas
 
     evidence = best + np.log(sums) + _LOG_PRIORS[:, None]
     share = (logs * special.expit(evidence[1] - evidence[0]))[:, None]
-    medians = np.exp(np.minimum(centres[1], 300))
-    reach = REFERENCE * np.minimum(deviations[1], _WIDEST_LOG)
-    plain = centres[0], deviations[0], deviations[0], correlations[0][:, None]
-    logged = (
-        medians,
-        -medians * np.expm1(-reach) / REFERENCE,
-        medians * np.expm1(reach) / REFERENCE,
-        correlations[1][:, None],
+    # A log forecast is a median. Its noise lifts the mean, which is what adds up to a total.
+    noise = np.minimum(deviations[1].min(axis=1, keepdims=True), _WIDEST_NOISE)
+    reach = REFERENCE * np.minimum(deviations[1], np.maximum(noise, _WIDEST_LOG))
+    low, mean, high = (
+        np.exp(np.minimum(centres[1], 300) + each) for each in (-reach, noise**2 / 2, reach)
     )
+    plain = centres[0], deviations[0], deviations[0], correlations[0][:, None]
+    logged = mean, (mean - low) / REFERENCE, (high - mean) / REFERENCE, correlations[1][:, None]
     return [(1 - share) * a + share * b for a, b in zip(plain, logged, strict=True)]
 
 

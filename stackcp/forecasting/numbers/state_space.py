@@ -30,6 +30,7 @@ class _Slope(NamedTuple):
     variance: float  # before any value is seen
     shock: float
     damping: float
+    log_prior: float = 0
 
 
 class _Season(NamedTuple):
@@ -38,16 +39,16 @@ class _Season(NamedTuple):
 
 
 _LEVELS = (
-    _Level(0.002, 1, 0, -1),  # noise round a steady level
-    _Level(0.03, 1, 0, -0.5),
-    _Level(0.15, 0.7, 0, 0),
-    _Level(0.5, 0.3, 0, 0.5),
-    _Level(1, 0.01, 0, 1),  # a random walk
+    _Level(0, 1, 0, 0),  # noise round a steady level
+    _Level(0.03, 1, 0, -0.3),
+    _Level(0.15, 0.7, 0, -0.3),
+    _Level(0.5, 0.3, 0, -0.3),
+    _Level(1, 0.01, 0, 0.7),  # a random walk
     _Level(0.01, 1, 0.6, -1),
     _Level(0.01, 1, 0.9, -1),
 )
 _SLOPES = (
-    _Slope(0, 0, 0),
+    _Slope(0, 0, 0, 1.1),
     _Slope(0.15, 1e-5, 0.995),  # a steady drift
     _Slope(0.16, 0.03, 0.9),
     _Slope(0.15, 0.003, 0.98),
@@ -107,7 +108,8 @@ def smoothers(length: int, inner: int, horizon: int) -> Smoothers:
     if length > _LONG_SEASON:
         parts = (*_LEVELS[1::2], _LEVELS[-1]), _SLOPES[::2], seasons[1::2]
     kinds = np.array([(*a, *b, *c) for a, b, c in itertools.product(*parts)]).T
-    shock, noise, lingers, log_priors, slope, slope_shock, damping, season, season_shock = kinds
+    shock, noise, lingers, level_priors = kinds[:4]
+    slope, slope_shock, damping, slope_priors, season, season_shock = kinds[4:]
     count, size, leads = len(shock), SEASON + length, np.arange(1, horizon + 2)
     shape = _season_covariance(length, inner)
 
@@ -162,7 +164,7 @@ def smoothers(length: int, inner: int, horizon: int) -> Smoothers:
         state += shocks
     return Smoothers(
         length,
-        log_priors - np.log(len(parts[0]) * len(parts[1]) * len(parts[2])),
+        level_priors + slope_priors - np.log(len(parts[0]) * len(parts[1]) * len(parts[2])),
         damping,
         lingers,
         slope_reach[:, :-1],
