@@ -23,7 +23,7 @@ def reading(table: Table) -> tuple[str, str]:
         given = {
             name: value
             for name, value in vars(table.options).items()
-            if value not in (None, {}, ())
+            if value not in (None, {}, ()) and name != "local_times"
         }
         reader = "read_table"
         source = ", ".join(

@@ -35,6 +35,7 @@ class ReadOptions:
     date_order: str | None = None
     types: Mapping[str, str] = field(default_factory=dict)
     missing_codes: Sequence[float] = ()
+    local_times: Sequence[str] = ()  # set by the reader: zoned columns that kept their local clock
     # An earlier table's. Its decimal mark and date order settle what this file's cells leave open.
     earlier: "ReadOptions | None" = None
 
@@ -59,6 +60,7 @@ class ReadOptions:
         ):
             raise InputError(f"The missing codes must be a list of numbers, not {codes!r}.")
         object.__setattr__(self, "missing_codes", tuple(map(float, codes)))
+        object.__setattr__(self, "local_times", tuple(self.local_times))
         for name, kind in self.types.items():
             if kind not in KINDS:
                 raise InputError(f"{name!r} must be a number, category or date, not {kind!r}.")

@@ -279,10 +279,10 @@ def test_the_classes_of_r(read):
     table = read(r.rds(columns))
     assert table.frame.iloc[0].to_dict() == {
         **{"row_name": "a", "gears": "6", "sold": "True", "day": pd.Timestamp("1970-01-02")},
-        **{"at": pd.Timestamp("1970-01-01"), "voted": "Yes", "scaled": 0.5},
+        **{"at": pd.Timestamp("1970-01-01 09:00"), "voted": "Yes", "scaled": 0.5},
     }
     assert table.frame.isna().sum().tolist() == [0, 1, 1, 1, 0, 1, 0]
-    for said in ("row names", "'at' were converted to UTC", "Left out 'nested'", "'voted' (9)"):
+    for said in ("row names", "'at' keep their local clock", "Left out 'nested'", "'voted' (9)"):
         assert said in " ".join(table.notes)
 
 
@@ -319,11 +319,11 @@ def test_an_arff_file_states_the_order_of_its_dates(read):
 
 
 @pytest.mark.parametrize("method", ["to_parquet", "to_feather"])
-def test_time_zones_are_converted_as_in_text(read, method):
+def test_zoned_times_keep_their_clock_as_in_text(read, method):
     frame = pd.DataFrame({"at": pd.date_range("2024-03-01 09:00", periods=3, tz="Asia/Tokyo")})
     table = read(written(getattr(frame, method)))
-    assert table.frame["at"][0] == pd.Timestamp("2024-03-01 00:00")
-    assert table.notes == ["Times in 'at' were converted to UTC."]
+    assert table.frame["at"][0] == pd.Timestamp("2024-03-01 09:00")
+    assert table.notes == ["Times in 'at' keep their local clock, without the time zone."]
 
 
 @pytest.mark.parametrize("is_relative", [False, True])

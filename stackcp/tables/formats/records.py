@@ -117,7 +117,7 @@ def _cells(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if saved := [name for name in frame.columns if name.startswith("__index_level_")]:
         notes.append("Left out the saved row index.")
         frame = frame.drop(columns=saved)
-    return plain_cells(frame, notes)
+    return plain_cells(frame)
 
 
 def read_parquet(content: bytes, notes: list[str]) -> pd.DataFrame:

@@ -38,15 +38,11 @@ def _as_text(column: pd.Series) -> pd.Series:
     return column.astype("str").fillna("").str.strip()
 
 
-def plain_cells(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def plain_cells(frame: pd.DataFrame) -> pd.DataFrame:
     """Numbers and dates as they are stored, and all else as text, with rows numbered from 1."""
     _check_text_size(frame)
-    for position, (name, column) in enumerate(list(frame.items())):
+    for position, (_, column) in enumerate(list(frame.items())):
         if types.is_datetime64_any_dtype(column):
-            if column.dt.tz is not None:
-                if str(column.dt.tz) != "UTC":
-                    notes.append(f"Times in {name!r} were converted to UTC.")
-                column = column.dt.tz_convert(None)
             frame.isetitem(position, column.dt.as_unit("us"))
         elif types.infer_dtype(column) == "decimal":
             frame.isetitem(position, column.astype(float))

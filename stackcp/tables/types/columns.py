@@ -15,6 +15,7 @@ from stackcp.tables.types.missing import missing_among_categories, missing_among
 from stackcp.tables.types.numbers import WrittenNumbers
 from stackcp.tables.types.padding import is_padded_time
 from stackcp.tables.types.suffixes import Suffix, find_flags, find_unit
+from stackcp.tables.types.zones import Clocks
 
 _FEWEST_MEASURES = 10  # fewer, such as "36 months" and "60 months", serve as categories
 
@@ -186,7 +187,9 @@ class TextColumn:
             note += f" Numbers that lack it, such as {self._first(bare)}, were kept."
         self.notes.append(note)
 
-    def as_dates(self, chosen: str | None, elsewhere: list[str], earlier: str | None) -> pd.Series:
+    def as_dates(
+        self, chosen: str | None, elsewhere: list[str], earlier: str | None, clocks: Clocks
+    ) -> pd.Series:
         dates, own = self._dates, self.date_orders()
         order = chosen or agreed(own or elsewhere) or earlier
         if order is None and not own and dates.ambiguous.str.match(r"\d+\.").all():
@@ -209,9 +212,12 @@ class TextColumn:
             )
         if dates.short_years:
             self.notes.append(f"Two-digit years in {self.name!r} were placed from 1969 to 2068.")
-        if dates.zoned:
-            self.notes.append(f"Times in {self.name!r} were converted to UTC.")
-        return self._spread(dates.values(order))
+        if dates.has_periods:
+            self.notes.append(f"Each quarter or week in {self.name!r} is dated by its first day.")
+        values = dates.values(order)
+        if (offsets := dates.offsets()) is not None:
+            values = clocks.times(self.name, values, offsets, self.notes, dates.names_utc)
+        return self._spread(values)
 
     def as_categories(self) -> pd.Series:
         written = self._distinct.str.removeprefix(NUMBER_MARK)

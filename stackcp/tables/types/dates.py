@@ -14,11 +14,15 @@ _NAMED = (
     rf"|{_MONTH}[- ]{_DAY},?[- ]{_YEAR}|{_MONTH}[- ]\d{{4}}){_TIME}"
 )
 _SHORT_MONTH = rf"{_MONTH}-\d\d"  # Excel's mmm-yy; it writes a day and month as 8-Jan
+_QUARTER = r"[12]\d{3}[- ]?q[1-4]|q[1-4][- ][12]\d{3}"
+_WEEK = r"[12]\d{3}-?w[0-5]\d"
+_OFFSET = r":\d\d(?:\.\d+)?(?: ?[AaPp][Mm])? ?[+-]\d\d:?\d\d$"
 _CENTURY_TURNS = 69  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
 def looks_like_date(cells: pd.Series) -> pd.Series:
-    return cells.str.fullmatch(f"{_YEAR_FIRST}|{_YEAR_LAST}|{_NAMED}|{_SHORT_MONTH}", case=False)
+    forms = _YEAR_FIRST, _YEAR_LAST, _NAMED, _SHORT_MONTH, _QUARTER, _WEEK
+    return cells.str.fullmatch("|".join(forms), case=False)
 
 
 def are_dotted_times(cells: pd.Series) -> bool:
@@ -53,6 +57,15 @@ def _full_years(cells: pd.Series) -> pd.Series:
     return (years + (years < 100) * 1900 + (years < _CENTURY_TURNS) * 100).astype("str")
 
 
+def _first_days(periods: pd.Series) -> pd.Series:
+    """Of quarters and ISO weeks."""
+    years = periods.str.extract(r"(\d{4})")[0]
+    parts = periods.str.extract(r"(?i)[qw](\d+)")[0]
+    quarters = years + "-" + (3 * parts.astype(int) - 2).astype("str")
+    weeks = _parse(years + "-" + parts + "-1", "%G-%V-%u")
+    return weeks.where(periods.str.contains("w", case=False), _parse(quarters, "%Y-%m"))
+
+
 class WrittenDates:
     """Which cells need the day or the month first, and their values."""
 
@@ -70,9 +83,23 @@ class WrittenDates:
         }
         self.ambiguous = year_last[(first <= 12) & (second <= 12) & (first != second)]
         self.short_years = bool(len(short) or (self._parts[2].str.len() == 2).any())
-        self.zoned = bool(cells.str.contains(r":\d\d(?:\.\d+)? ?[+-]\d\d:?\d\d$").any())
+        self._periods = cells[cells.str.fullmatch(f"{_QUARTER}|{_WEEK}", case=False)]
+        self._cells[self._periods.index] = None
+        self.has_periods = bool(len(self._periods))
+        self._in_utc = self._cells.str.contains(r"(?:Z|UTC|GMT)$", case=False)
+        self.names_utc = bool(self._in_utc.any())
+
+    def offsets(self) -> pd.Series | None:
+        """From UTC, of the cells that have a zone; None if none has."""
+        zoned = self._cells[self._cells.str.contains(_OFFSET)]
+        if zoned.empty and not self.names_utc:
+            return None
+        parts = zoned.str.extract(r"([+-])(\d\d):?(\d\d)$")
+        minutes = (parts[0] + "1").astype(int) * (60 * parts[1].astype(int) + parts[2].astype(int))
+        return pd.to_timedelta(minutes.reindex(self._cells.index).mask(self._in_utc, 0), "min")
 
     def values(self, order: str) -> pd.Series:
+        """Times with a zone are in UTC."""
         cells, parts = self._cells.copy(), self._parts
         day, month = (parts[place].str.zfill(2) for place in ((0, 1) if order == "dmy" else (1, 0)))
         # Rewritten year first, so that no parser can swap a day and a month that do not fit.
@@ -82,4 +109,6 @@ class WrittenDates:
         unread = values.isna() & cells.notna() & ~impossible
         if unread.any():
             values[unread] = _parse(cells[unread], "mixed")
+        if self.has_periods:
+            values[self._periods.index] = _first_days(self._periods)
         return values

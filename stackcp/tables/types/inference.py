@@ -12,6 +12,7 @@ from stackcp.tables.options import ReadOptions
 from stackcp.tables.table import kind_of
 from stackcp.tables.types.columns import TextColumn, agreed
 from stackcp.tables.types.missing import likely_codes
+from stackcp.tables.types.zones import Clocks
 
 
 def typed(
@@ -23,7 +24,10 @@ def typed(
 ) -> tuple[pd.DataFrame, dict[str, pd.Series], ReadOptions]:
     """The frame, the text of its changed cells, and the options with what the cells settled."""
     frame, columns, written = dict(cells.items()), {}, {}
+    clocks = Clocks(options.earlier)
     for name, column in cells.items():
+        if isinstance(column.dtype, pd.DatetimeTZDtype):
+            frame[name] = column = clocks.of_stored(name, column, notes)
         if dtypes.is_string_dtype(column):
             columns[name] = TextColumn(column, kinds.get(name))
         elif kinds.get(name, kind_of(column)) != kind_of(column):
@@ -37,7 +41,7 @@ def typed(
         if column.kind == "number":
             frame[name] = column.as_numbers(options.decimal, marks, earlier.decimal, separator)
         elif column.kind == "date":
-            frame[name] = column.as_dates(options.date_order, orders, earlier.date_order)
+            frame[name] = column.as_dates(options.date_order, orders, earlier.date_order, clocks)
         else:
             frame[name] = column.as_categories()
         notes += column.notes
@@ -51,7 +55,8 @@ def typed(
             changed = values.reset_index(drop=True)[coded].astype("str")
         if len(changed):
             written[name] = changed
-    return pd.DataFrame(frame).reset_index(drop=True), written, _settled(options, columns.values())
+    settled = replace(_settled(options, columns.values()), local_times=clocks.local)
+    return pd.DataFrame(frame).reset_index(drop=True), written, settled
 
 
 def _settled(options: ReadOptions, columns: Collection[TextColumn]) -> ReadOptions:

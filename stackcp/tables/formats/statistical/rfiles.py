@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from zoneinfo import available_timezones
 
 import numpy as np
 import pandas as pd
@@ -149,7 +150,10 @@ def _variable(name: str, node: _Node, notes: list[str]) -> Variable:
     if "Date" in node.classes:
         return Variable(name, _times(values * 86_400))
     if "POSIXct" in node.classes:
-        if node.words("tzone")[:1] not in (["UTC"], ["GMT"]):
+        zone = "".join(node.words("tzone")[:1])
+        if zone in available_timezones():
+            return Variable(name, _times(values).dt.tz_localize("UTC").dt.tz_convert(zone))
+        if zone not in ("UTC", "GMT"):
             notes.append(f"Times in {name!r} were converted to UTC.")
         return Variable(name, _times(values))
     if "difftime" in node.classes:

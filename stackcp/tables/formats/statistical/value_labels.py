@@ -79,4 +79,4 @@ def with_labels(
         )
     factors = [column.name for column in columns if isinstance(column.dtype, pd.CategoricalDtype)]
     frame = pd.concat(columns, axis=1) if columns else pd.DataFrame()
-    return StoredTable(plain_cells(frame, notes), categories([*replaced, *factors]))
+    return StoredTable(plain_cells(frame), categories([*replaced, *factors]))
