@@ -7,6 +7,7 @@ from stackcp.app.sections import calendar, columns
 from stackcp.app.state.visitors import open_page
 from stackcp.app.views import views_of
 from stackcp.course.glossary import GLOSSARY
+from stackcp.diagnostics.offers import offers
 from stackcp.diagnostics.questions import questions
 from stackcp.diagnostics.table_checks import group_cautions
 from stackcp.errors import InputError
@@ -47,7 +48,8 @@ with coverage:
 if settings.time:
     calendar.horizon_pickers(workspace, table)
 
-for question in questions(table, settings):
+asked = questions(table, settings)
+for question in asked:
     assert question.remedy
     dismissed = (*settings.dismissed, next(iter(question.remedy.changes.values())))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -55,6 +57,12 @@ for question in questions(table, settings):
         yes = f"Yes: {question.remedy.action.lower()}"
         st.button(yes, on_click=adjust, kwargs=question.remedy.changes)
         st.button("No", key=f"no {yes}", on_click=change, kwargs={"dismissed": dismissed})
+
+for offer in offers(table, settings, asked):
+    assert offer.remedy
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(plain(offer.sentence), icon=":material/lightbulb:")
+        st.button(plain(offer.remedy.action), on_click=adjust, kwargs=offer.remedy.changes)
 
 for suggestion in task_of(settings).suggestions(table, settings):
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -15,6 +15,7 @@ from stackcp.cli.shared import (
 )
 from stackcp.cli.telling import add_findings, estimate_notes, presentation_from
 from stackcp.diagnostics import one_sided, sentences, table_checks
+from stackcp.diagnostics.offers import offers
 from stackcp.diagnostics.questions import questions
 from stackcp.diagnostics.verdict import judge, method_cautions
 from stackcp.diagnostics.words import words_for
@@ -65,8 +66,10 @@ def evaluate(options: Namespace) -> None:
     if not options.task and settings.task == "classification" and is_numeric:
         say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
     say(*table.notes, *left_out_notes(table, settings))
+    asked = questions(table, settings)
+    say(*(offer.with_flag for offer in offers(table, settings, asked)))
     early = [
-        *(caution.with_flag for caution in questions(table, settings)),
+        *(caution.with_flag for caution in asked),
         *table_checks.data_cautions(table, settings),
         *table_checks.group_cautions(table, settings),
         *table_checks.copy_notes(table, settings),

@@ -25,6 +25,7 @@ _UNITS = {
     *("machine", "device", "sensor", "station", "batch", "animal", "player", "employee"),
 }
 _CODE = re.compile(r"[^\W\d]*[\W_]?\d{2,}")
+_MINUTES = pd.Timedelta(hours=2)
 _FEWEST_ROWS, _FEWEST_UNITS, _MANY_UNITS = 24, 6, 50
 _MOST_ORDER = 0.25  # the correlation between the mean targets of neighbouring numbers
 _CHANCE, _LEAST_SHIFT, _LEAST_SHARE = 1e-3, 0.1, 0.05
@@ -35,19 +36,26 @@ def _words(name: str) -> set[str]:
     return {form for part in parts for form in (part.lower(), part.lower().removesuffix("s"))}
 
 
+def is_named_as_time(column: pd.Series) -> bool:
+    return bool(_words(column.name) & _TIME) and not _BEGINNING.search(column.name)
+
+
+def is_by_product(column: pd.Series) -> bool:
+    """A timestamp that spans minutes tells when the rows were written, and no more."""
+    return kind_of(column) == "date" and pd.Timedelta(0) < column.max() - column.min() < _MINUTES
+
+
 def could_be_time(column: pd.Series) -> bool:
     """Dates; or numbers with two of three signs: the name, the values and the rows' order."""
     kind = kind_of(column)
     if kind == "category" or column.isna().any() or _BEGINNING.search(column.name):
         return False
     if kind == "date":
-        return column.nunique() >= 3
-    calendar = any(column.between(1800 * unit, 2200 * unit).all() for unit in (1, 100, 10_000))
+        return column.nunique() >= 3 and not is_by_product(column)
+    calendar = any(column.between(1800 * unit, 2200 * unit).all() for unit in (1, 10, 100, 10_000))
     steps = np.sign(np.diff(column.to_numpy(dtype=float)))
     ordered = min((steps > 0).sum(), (steps < 0).sum()) == 0
-    return (
-        sum([bool(_words(column.name) & _TIME), calendar, ordered]) >= 2 and column.nunique() >= 3
-    )
+    return sum([is_named_as_time(column), calendar, ordered]) >= 2 and column.nunique() >= 3
 
 
 def _unexplained(ranks: pd.Series, others: pd.DataFrame) -> pd.Series:

@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from stackcp import shell, text
 from stackcp.diagnostics import dependence
 from stackcp.diagnostics.cautions import Caution, Remedy
+from stackcp.diagnostics.offers import likely_forecast
 from stackcp.diagnostics.table_checks import remembered
-from stackcp.errors import InputError
-from stackcp.evaluation.settings import Settings, calendar_of
+from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import labelled_rows, table_copies
-from stackcp.forecasting.history import FOR_LABELS
 from stackcp.tables.profile import REPEATING_ID, profiles
 from stackcp.tables.table import Table, kind_of
 from stackcp.tasks import task_of
@@ -53,38 +51,9 @@ def _suspects(table: Table, settings: Settings) -> tuple[str | None, str | None]
     return _strongest(drifts), _strongest(likenesses)
 
 
-def _likely_series(frame: pd.DataFrame, time: str) -> str | None:
-    """The coarsest column that, with the time, tells every row apart."""
-    if frame[time].is_unique:
-        return None
-    sizes = {name: frame[name].nunique() for name in frame if name != time}
-    fitting = [
-        name
-        for name, size in sizes.items()
-        if 4 * size <= len(frame) and not frame.duplicated([name, time]).any()
-    ]
-    return min(fitting, key=sizes.__getitem__, default=None)
-
-
 def backtest_remedy(table: Table, settings: Settings, time: str) -> Remedy | None:
-    """The likeliest horizon and series for this time column; None if the history is too short."""
-    frame = table.frame.iloc[labelled_rows(table, settings)].drop(columns=settings.target)
-    try:
-        calendar = calendar_of(table, settings.changed(time=time))
-    except InputError:  # the run names this fault
-        return None
-    horizon = min(
-        calendar.usual_horizon(), FOR_LABELS.longest_horizon(frame[time].nunique(), tested=True)
-    )
-    if horizon < 1:
-        return None
-    series = remembered(
-        table, "series", (settings.target, time), lambda: _likely_series(frame, time)
-    )
-    flag = f"--time {shell.quote(time)} --horizon {horizon}"
-    flag += f" --series {shell.quote(series)}" if series else ""
-    action = f"Forecast {text.count(horizon, calendar.noun)} ahead"
-    return Remedy(action, flag, {"time": time, "horizon": horizon, "series": series})
+    forecast = likely_forecast(table, settings, time)
+    return forecast.remedy if forecast else None
 
 
 def questions(table: Table, settings: Settings) -> list[Caution]:

@@ -172,8 +172,8 @@ def dashboard_settings(table: Table, target: str | None = None) -> Settings:
 
 def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
     """With these changes, and the others that they call for."""
-    used: set[str | None] = set(settings.predictors)
     changed = settings.changed(**changes)
+    used: set[str | None] = set(changed.predictors)
     if "group" in changes:
         # The group column stops being a predictor, and the one before it comes back.
         usual = default_settings(table, settings.target).predictors

@@ -257,3 +257,10 @@ def test_a_business_that_closes_on_holidays_is_not_forecast_for_them():
     assert fitted(closed, holidays="DE").forecast()["t"].dt.day.tolist() == [28, 29, 2]
     calendar = Calendar.of(pd.Series(always), holidays="DE")
     assert calendar.following(always, 3).day.tolist() == [28, 29, 1]
+
+
+def test_a_shop_that_closes_for_christmas_alone_skips_that_alone():
+    days = pd.date_range("2021-06-01", "2023-12-23").drop(["2021-12-25", "2022-12-25"])
+    calendar = Calendar.of(pd.Series(days), holidays="GB")
+    assert calendar.description == "daily, except on some public holidays in GB"
+    assert calendar.following(days, 8).day.tolist() == [24, 26, 27, 28, 29, 30, 31, 1]

@@ -52,7 +52,6 @@ class Calendar:
     noun: str  # for one step
     known_strays: Floats
     holidays: Holidays | None = None
-    skips_holidays: bool = False
     notes: tuple[str, ...] = ()  # what is done with times that do not fit
     doubt: str | None = None  # why the spacing may be another, unless the user has named it
 
@@ -101,13 +100,9 @@ class Calendar:
                 f"Public holidays need dates, and {name!r} holds plain numbers; "
                 "choose a column of dates, or leave the holidays out."
             )
-        closed = False
         if self.is_regular and self.grid.ticks.length <= DAY:
-            days = np.unique(days_of(known))
-            span = np.arange(days[0], days[-1])
-            due = span[holidays.on(span) & np.is_busday(span, self.grid.weekdays().tolist())]
-            closed = len(due) >= 2 and bool(np.isin(due, days).mean() <= 0.1)
-        return replace(self, holidays=holidays, skips_holidays=closed)
+            holidays = holidays.as_kept(np.unique(days_of(known)), self.grid.weekdays())
+        return replace(self, holidays=holidays)
 
     def _notes(self, fit: Fit, strays: pd.Index, name: object) -> tuple[str, ...]:
         notes, coding = [], self.coding
@@ -148,11 +143,21 @@ class Calendar:
         return not isinstance(self.grid.ticks, Uneven)
 
     @property
+    def takes_holidays(self) -> bool:
+        """Whether holidays could tell one step from another."""
+        return not isinstance(self.coding, Numbers) and self.grid.ticks.length < 12 * MONTH
+
+    @property
+    def skips_holidays(self) -> bool:
+        """Whether the coming times pass over any."""
+        return self.holidays is not None and any(self.holidays.closes_for.values())
+
+    @property
     def description(self) -> str:
         """Such as "Mondays to Fridays, hourly from 09:00 to 16:00"."""
         if isinstance(self.coding, Numbers):
             return wording.of_numbers(self.grid, self.noun)
-        closed = f", except on public holidays in {self.holidays}" * self.skips_holidays
+        closed = self.holidays.exception if self.holidays else ""
         return wording.of_dates(self.grid, self.coding) + closed
 
     def summary(self, column: pd.Series) -> str:
@@ -189,8 +194,8 @@ class Calendar:
         step, reach = self.grid.steps(last), count
         while True:
             coming = self.grid.at(step + np.arange(1, reach + 1))
-            if self.holidays and self.skips_holidays:
-                coming = coming[~self.holidays.on(days_of(coming))]
+            if self.holidays:
+                coming = coming[~self.holidays.closed_on(days_of(coming))]
             if isinstance(self.coding, Dates) and self.grid.ticks.length <= HOUR:
                 coming = coming[self.coding.amounts(self.coding.values(coming)) < coming + 1]
             if len(coming) >= count:
@@ -212,7 +217,7 @@ class Calendar:
             found |= {"weekday": dates.day_of_week, "hour": dates.hour + dates.minute / 60}
         if self.holidays and (self.grid.ticks.length <= DAY or not self.is_regular):
             found |= self.holidays.of_days(days_of(ticks), self.grid.weekdays())
-        elif self.holidays and self.grid.ticks.length < 12 * MONTH:
+        elif self.holidays and self.takes_holidays:
             # A date may stand for the start or the end of its period, so both are described.
             index = self.grid.index(steps + self.origin)
             edges = [self._first_day(index + shift) for shift in (-1, 0, 1)]
@@ -261,7 +266,7 @@ class Calendar:
         """A season, where that is a span that people plan for."""
         if self.seasons and WEEK <= self.grid.ticks.length < 4 * WEEK:
             return 4
-        return min(self.seasons, default=1)
+        return min(self.seasons, default=60 if self.noun in ("second", "minute") else 1)
 
 
 def _can_have(coding: Coding, grid: Grid, kept: Floats) -> bool:

@@ -39,7 +39,7 @@ def _phase(amounts: Floats, length: float, are_dates: bool) -> float:
     centre = apart.sum(axis=1).argmin()
     if not are_dates or np.mean(apart[centre] == 0) >= 0.5:
         return float(recent[centre])
-    grain = max((each for each in (1, 60, 900, HOUR) if 48 * each <= length), default=1e-3)
+    grain = max((each for each in (1, 60, 300, 900) if 12 * each <= length), default=1e-3)
     return float(np.round(recent[centre] / grain) * grain)
 
 

@@ -21,6 +21,7 @@ SPACINGS = (*_LENGTHS, *_MONTHS, "irregular")
 _NEAR, _SAME = 1 / 6, 1 / 20  # of a period: from a time to its tick, and between times that are one
 _MOST, _NEARLY_ALL = 0.8, 0.9
 _LEAST_FILL = 0.25
+_TIE = 0.004  # between scores; the earlier, simpler candidate wins it
 _LONGEST_CYCLE = 10_080
 
 
@@ -70,7 +71,7 @@ class Fit:
 
     @property
     def score(self) -> float:
-        return round(self.fill * self.alone + 0.05 * (self.near + self.exact), 3)
+        return self.fill * self.alone + 0.05 * (self.near + self.exact)
 
 
 def _open_in(cycle: int, index: Indices) -> Mask | None:
@@ -147,7 +148,7 @@ def _asked_for(spacing: str, history: History) -> Fit:
     else:
         grids = [_with_closures(t, amounts) if spacing == "hour" else Grid(t) for t in options]
     nearest, whole = (_fit(grid, history) for grid in grids)
-    return nearest if nearest.is_credible and nearest.score >= whole.score else whole
+    return nearest if nearest.is_credible and nearest.score >= whole.score - _TIE else whole
 
 
 def _best(history: History, coding: Coding) -> Fit | None:
@@ -161,7 +162,8 @@ def _best(history: History, coding: Coding) -> Fit | None:
         options = candidates.for_dates(amounts, history.gaps())
         grids = [_with_closures(each, amounts) for each in options]
     fits = [fit for grid in grids if (fit := _fit(grid, history)).is_credible]
-    return max(fits, key=lambda fit: fit.score, default=None)
+    best = max((fit.score for fit in fits), default=0)
+    return next((fit for fit in fits if fit.score >= best - _TIE), None)
 
 
 def infer(history: History, coding: Coding, spacing: str | None) -> tuple[Fit, Floats]:
