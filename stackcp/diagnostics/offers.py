@@ -14,7 +14,7 @@ from stackcp.diagnostics.table_checks import remembered
 from stackcp.errors import InputError
 from stackcp.evaluation.settings import Settings, calendar_of
 from stackcp.evaluation.split import labelled_rows
-from stackcp.forecasting.calendar import Calendar
+from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.forecasting.calendar.ticks import DAY
 from stackcp.forecasting.history import FOR_LABELS
 from stackcp.tables.table import Table, kind_of

@@ -8,7 +8,8 @@ from stackcp.app.components.escaping import plain
 from stackcp.app.state.workspace import Workspace
 from stackcp.errors import InputError
 from stackcp.evaluation.settings import Settings, calendar_of
-from stackcp.forecasting.calendar import SPACINGS, Calendar
+from stackcp.forecasting.calendar.calendar import Calendar
+from stackcp.forecasting.calendar.inference import SPACINGS
 from stackcp.forecasting.calendar.public_holidays import region_names
 from stackcp.tables.table import Table, kind_of
 

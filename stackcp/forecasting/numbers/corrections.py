@@ -64,6 +64,10 @@ class Blend(NamedTuple):
     weights: Floats  # (bands, learners)
     gains: Floats  # the corrected errors' size, as a share of the first forecast's
 
+    def correlations(self, first: Floats) -> Floats:
+        """Between leads. Learners explain what is a row's own, and leave what the leads share."""
+        return np.minimum(first / self.gains.mean() ** 2, 1)
+
     def corrected(self, asked: Forecasts, outputs: BaseOutputs) -> Fans:
         bands, fans = np.searchsorted(_BANDS, asked.leads, side="right"), asked.fans
         shifts = (outputs.predictions * self.weights[bands]).sum(axis=1)
@@ -200,20 +204,26 @@ class Corrections:
         count, first = len(self.plan.learners), self.first
         predictions = np.full((*self.targets.shape, count), np.nan)
         fans = Fans(*(each.copy() for each in first.fans))
+        own = self.lags.first.correlations
+        correlations = own.copy()
         for place, start in enumerate(self.starts):
             chosen, outputs = (
                 self.period(place),
                 side_by_side(results[place * count : (place + 1) * count]),
             )
             asked = self.lags.of_rows(*(each[chosen] for each in self._grid))
-            found = self._blend(predictions, start).corrected(asked, outputs)
-            for whole, part in zip(fans, found, strict=True):
+            blend = self._blend(predictions, start)
+            correlations[start:] = blend.correlations(own[start:])
+            for whole, part in zip(fans, blend.corrected(asked, outputs), strict=True):
                 whole[chosen] = part
             predictions[chosen] = outputs.predictions
-        return Corrected(fans, predictions, self._blend(predictions, self.lags.panel.shape[0]))
+        blend = self._blend(predictions, len(own))
+        correlations[-1] = blend.correlations(own[-1])
+        return Corrected(fans, correlations, predictions, blend)
 
 
 class Corrected(NamedTuple):
     fans: Fans  # (rows, leads)
+    correlations: Floats  # (origins, series)
     predictions: Floats  # (rows, leads, learners); NaN before the first period
     blend: Blend  # judged on the whole history

@@ -19,7 +19,7 @@ from stackcp.estimators.stack import side_by_side
 from stackcp.forecasting.history import FOR_NUMBERS
 from stackcp.forecasting.model import ForecastModel
 from stackcp.forecasting.numbers import table
-from stackcp.forecasting.numbers.corrections import Corrections, Fitted
+from stackcp.forecasting.numbers.corrections import Fitted
 from stackcp.forecasting.numbers.first_forecast import like_any_series
 from stackcp.forecasting.numbers.lags import Lags
 from stackcp.forecasting.numbers.panel import Panel
@@ -51,20 +51,18 @@ class NumberForecastModel(ForecastModel):
         corrected = corrections.assemble(results[: len(jobs)])
         self._learners: list[Fitted] = results[len(jobs) :]
         self._blend = corrected.blend
-        self._keep(used, corrections, corrected.fans)
+        self._keep(used, corrections.lags, corrected.fans, corrected.correlations)
 
     def _panel(self, history: pd.DataFrame) -> tuple[pd.DataFrame, Panel]:
         used = history.iloc[self._first_row :]
         y = self.scale.forward(used[self.problem.target].to_numpy(dtype=float))
         return used, table.panel_of(self.layout, used, y, self._reach)
 
-    def _keep(self, used: pd.DataFrame, corrections: Corrections, fans: Fans) -> None:
-        self._lags = lags = corrections.lags
+    def _keep(self, used: pd.DataFrame, lags: Lags, fans: Fans, correlations: Floats) -> None:
+        self._lags = lags
         self._keys = pd.Index(self.layout.series_keys(used).unique())
         self._replay = Replay(lags.panel, fans, table.has_floor(self.scale))
-        self._totals = Totals(
-            self._replay, lags.first.correlations, self.scale, self.problem.horizon
-        )
+        self._totals = Totals(self._replay, correlations, self.scale, self.problem.horizon)
 
     def _corrected(self, lags: Lags, given: pd.DataFrame, asked: Forecasts) -> Fans:
         if not self._learners:
@@ -82,9 +80,13 @@ class NumberForecastModel(ForecastModel):
         rows, leads = np.repeat(new, self._reach), np.tile(panel.leads, len(new))
         added = self._corrected(lags, lags.given.iloc[rows], lags.of_rows(rows, leads))
         pairs = zip(self._replay.fans, added, strict=True)
-        self._keep(
-            used, corrections, Fans(*(np.vstack([a, b.reshape(len(new), -1)]) for a, b in pairs))
+        fans = Fans(*(np.vstack([a, b.reshape(len(new), -1)]) for a, b in pairs))
+        correlations, known = (
+            self._blend.correlations(lags.first.correlations),
+            self._totals.correlations,
         )
+        correlations[: known.shape[0], : known.shape[1]] = known
+        self._keep(used, lags, fans, correlations)
         self.history = history
 
     def _coming(self, future: pd.DataFrame) -> tuple[Forecasts, Mask]:

@@ -45,7 +45,7 @@ def _together(deviations: Floats, correlations: Floats, axis: int) -> Floats:
 
 @dataclass(frozen=True)
 class Totals:
-    """`correlations` are the first forecast's, between leads. Sums are in the target's own unit."""
+    """`correlations` are those between leads, by origin. Sums are in the target's own unit."""
 
     replay: Replay
     correlations: Floats

@@ -116,7 +116,7 @@ def gather(prepared: Prepared, progress: Progress, cache: FitCache) -> ReplayEvi
         rows=rows,
         panel=panel,
         fans=corrected.fans,
-        correlations=corrections.lags.first.correlations,
+        correlations=corrected.correlations,
         season=min(seasons, default=1),
         quantiles=np.vstack(results[: len(rivals)]),
         learner_errors=_learner_errors(corrections, corrected),
