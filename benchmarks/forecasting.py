@@ -28,9 +28,9 @@ from stackcp.arrays import Floats
 from stackcp.conformal.metrics import quality
 from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import Settings
-from stackcp.evaluation.split import split_rows
 from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.tables.table import Table
+from stackcp.tasks import task_of
 
 PEERS = ("MAPIE ACI", "AutoETS")
 RIVALS = ("cqr", "baseline")
@@ -49,7 +49,7 @@ class Panel:
     """A table as the peers take it: on a grid, with each gap filled by the value before."""
 
     def __init__(self, table: Table, settings: Settings) -> None:
-        (split,) = split_rows(table, settings)
+        (split,) = task_of(settings).splits(table, settings)
         self.frame = frame = table.frame.iloc[np.r_[split.train, split.test]]
         codes, times = pd.factorize(frame[settings.time])
         self.steps = Calendar.of(frame[settings.time]).positions(times)[codes]
