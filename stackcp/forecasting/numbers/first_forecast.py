@@ -27,9 +27,11 @@ _SCORE_MEMORY, _SCALE_MEMORY = 200, 40  # steps
 _TAILS = 5  # degrees of freedom of the log score
 _LOG_PRIORS = np.array([0.0, 1.0])  # of the values, and of their logarithms
 _NO_LOG_PENALTY = 3.0  # for a value that has no logarithm
+_SEASON_DOUBT, _REPEATS = 3.0, 12  # a log prior; the steps of a second cycle over which it fades
 _OUTLIER, _FEWEST_FOR_OUTLIERS = 4, 5  # standard deviations; values
 _WIDEST_LOG, _WIDEST_NOISE = 0.7, 1.0  # deviations of a logarithm
 _LEAST_SPREADS = np.array([0, 0.4, 0.2, 0.07, 0])  # as shares of the level, by values known
+_T_OVER_NORMAL = stats.t.ppf(0.95, np.maximum(np.arange(1_000) - 1, 2)) / REFERENCE
 _MOST_STATES = 1_000_000  # at once; more would not stay in the processor's cache
 
 
@@ -126,6 +128,12 @@ class _Filters:
         deviations = self.scales * family.deviations[rows, :, lead]
         self._far.append((self._expected(step.ages + lead + 1, *reach), deviations, step.is_scored))
 
+    def log_weights(self, ages: Indices) -> Floats:
+        """Any first cycle can pass for a season, so one is doubted until it has repeated."""
+        family = self.family
+        unproven = (family.length > 1) * np.clip(1 - (ages - family.length) / _REPEATS, 0, 1)
+        return self.scores + family.log_priors - _SEASON_DOUBT * unproven[:, None]
+
     def forecast(self, weights: Floats, ages: Indices) -> tuple[Floats, Floats, Floats]:
         """Weighted sums of centres and deviations, (scales, series, leads), and correlations."""
         family, state, rows = self.family, self.state, self.family.row(ages)
@@ -134,15 +142,14 @@ class _Filters:
         centres = mean_state[..., [LEVEL]] + mean_state[:, self._series[:, None], SEASON + places]
         centres += (weights * state[..., SLOPE]) @ family.slope_reach
         centres += (weights * state[..., NOISE]) @ family.noise_reach
-        deviations = ((weights * self.scales).swapaxes(0, 1) @ family.deviations[rows]).swapaxes(
-            0, 1
-        )
+        scales = (weights * self.scales).swapaxes(0, 1)
+        deviations = (scales @ family.deviations[rows]).swapaxes(0, 1)
         return centres, deviations, (weights * family.correlations[rows]).sum(axis=2)
 
 
 def _combined(filters: list[_Filters], ages: Indices, silent: Indices, logs: Mask) -> list[Floats]:
     """A weighted mean of the smoothers' quantiles. `silent` counts steps since the last value."""
-    scores = [each.scores + each.family.log_priors for each in filters]
+    scores = [each.log_weights(ages) for each in filters]
     best = np.max([each.max(axis=2) for each in scores], axis=0)
     weights = [np.exp(each - best[..., None]) for each in scores]
     sums = np.sum([each.sum(axis=2) for each in weights], axis=0)
@@ -197,8 +204,7 @@ def _filtered(panel: Panel, chosen: slice, families: list[Smoothers], found: Fir
 
 def small_sample_factor(known: Floats) -> Floats:
     """A scale that rests on few errors may be too small: Student's t in place of the normal."""
-    by_count = stats.t.ppf(0.95, np.maximum(np.arange(known.max() + 1) - 1, 2)) / REFERENCE
-    return by_count[known.astype(np.intp)]
+    return _T_OVER_NORMAL[np.clip(known, 0, len(_T_OVER_NORMAL) - 1).astype(np.intp)]
 
 
 def _widen(panel: Panel, found: FirstForecast) -> None:

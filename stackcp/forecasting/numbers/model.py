@@ -8,6 +8,7 @@ import pandas as pd
 
 from stackcp import text
 from stackcp.arrays import Floats, Mask
+from stackcp.conformal import metrics
 from stackcp.conformal.distribution import check_levels
 from stackcp.conformal.leads import ASSUMED
 from stackcp.conformal.ranks import check_side, on_side
@@ -128,6 +129,9 @@ class NumberForecastModel(ForecastModel):
             low, high = map(at, tail_levels(request.alpha, request.side))
             limits = self.scale.limits(held_round(centres, low, high, request.side))
             cautions = [*self._replay.cautions(request.alpha, int(asked.origins[0])), *about_series]
+            known = self.history[self.problem.target].to_numpy(dtype=float)
+            if excess := metrics.excess_width(float(np.median(metrics.widths(limits))), known):
+                cautions.append(f"This forecast says little: {excess}.")
             further = self._quantile_columns(at, request.quantiles)
             found.append(Intervals(self.scale.backward(centres), limits, cautions, further=further))
         return found
