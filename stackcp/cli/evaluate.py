@@ -40,6 +40,8 @@ def _print_results(analysis: Analysis, alphas: list[float]) -> None:
     turns = f", in {len(analysis.trials)} turns" * analysis.settings.every_row
     print(f"Trained on {analysis.n_train:,} rows, tested on {len(analysis.y_test):,}{turns}.")
     side = analysis.settings.side
+    if verdict.failure:
+        print(verdict.failure)
     if side == "both":
         print(verdict.coverage, verdict.rivalry)
         print(verdict.gain)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from stackcp import text
 from stackcp.arrays import Floats, Mask
 from stackcp.conformal.ranks import conformal_rank
 
@@ -71,3 +72,13 @@ def quantile_scores(limits: Floats, y: Floats, alpha: float, side: str) -> Float
     """For one limit: the room that it leaves, or (1 − α)/α times the distance of a miss."""
     room = limits[:, 1] - y if side == "upper" else y - limits[:, 0]
     return np.where(room >= 0, room, -room * (1 - alpha) / alpha)
+
+
+def excess_width(typical: float, values: Floats) -> str:
+    """Half a sentence, if a typical width is over twice the span of all known values."""
+    if not 0 < 2 * np.ptp(values) < typical < np.inf:
+        return ""
+    return (
+        f"a typical range is {text.number(typical)} wide, though all known values lie between "
+        f"{text.amount(values.min(), '')} and {text.amount(values.max(), '')}"
+    )

@@ -16,8 +16,8 @@ from stackcp.evaluation.settings import Settings, calendar_of
 from stackcp.evaluation.split import labelled_rows
 from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.forecasting.calendar.ticks import DAY
-from stackcp.forecasting.history import FOR_LABELS
 from stackcp.tables.table import Table, kind_of
+from stackcp.tasks import task_of
 
 _MOST_REPEATS = 0.01  # of the rows: a few duplicates, or the hour that comes twice in autumn
 _LEAST_FILL = 0.5  # of steps × series
@@ -57,7 +57,8 @@ def _likely_forecast(table: Table, settings: Settings, time: str) -> LikelyForec
         return None
     steps = calendar.positions(times)
     n_steps = len(np.unique(steps[~calendar.strays(times)]))
-    horizon = min(calendar.usual_horizon(), FOR_LABELS.longest_horizon(n_steps, tested=True))
+    needs = task_of(settings).history_needed
+    horizon = min(calendar.usual_horizon(), needs.longest_horizon(n_steps, tested=True))
     are_dates, gap = calendar.dates(times[:1]) is not None, calendar.grid.ticks.length
     are_moments = are_dates and not calendar.is_regular and gap < 60
     if horizon < 1 or dependence.is_by_product(frame[time]) or are_moments:
@@ -78,7 +79,7 @@ def _likely_forecast(table: Table, settings: Settings, time: str) -> LikelyForec
 
 def likely_forecast(table: Table, settings: Settings, time: str) -> LikelyForecast | None:
     """The likeliest horizon and series for this time column; None if it cannot carry a forecast."""
-    key = settings.target, settings.spacing
+    key = settings.target, settings.task, settings.spacing
     return remembered(
         table, f"forecast {time}", key, lambda: _likely_forecast(table, settings, time)
     )

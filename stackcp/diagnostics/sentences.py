@@ -11,6 +11,7 @@ from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.findings import Repeats
 
 _LEAST_GAIN = 0.03
+_FAR_WORSE = 1.5  # times the score of no model
 
 
 def tally(analysis: Analysis, alpha: float) -> tuple[int, int]:
@@ -105,6 +106,23 @@ def gain_sentence(analysis: Analysis, alpha: float, found: Contest) -> str:
         f"{baseline[0].upper()}{baseline[1:]} covered {text.percent(alone.coverage)}, with a "
         f"{words.size} of {size}."
     )
+
+
+def failure_sentence(analysis: Analysis, alpha: float) -> str:
+    """Why the result is of no use, whatever it covers; "" unless that is so."""
+    words, opening = words_for(analysis), "This result is of little use:"
+    if excess := words.excess(alpha):
+        return f"{opening} {excess}."
+    ours, theirs = (
+        analysis.outcome(method, alpha).costs.mean() for method in ("stacked", "baseline")
+    )
+    if not (np.isfinite(ours) and ours > _FAR_WORSE * theirs):
+        return ""
+    said = f"{opening} in the test, the model did far worse than using no model ({words.baseline})."
+    if not theirs:
+        return said
+    measure = words.loss or words.typical_size.lower()
+    return f"{said} Its {measure} is {text.number(ours / theirs, 2)} times as large."
 
 
 def comparison_sentence(analysis: Analysis, alpha: float) -> str:

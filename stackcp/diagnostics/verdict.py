@@ -20,6 +20,7 @@ class Verdict:
     coverage: str  # with the worst class, if one is neglected
     rivalry: str
     gain: str  # over no model
+    failure: str  # if there is one, it is the headline
     against_rival: Contest
     search: groups.Search
     of_test: list[Caution]  # what the test shows against the model, or cannot show
@@ -83,7 +84,9 @@ def _judge(analysis: Analysis, alpha: float) -> Verdict:
     classes, search = groups.weak_classes(analysis, alpha), groups.search_groups(analysis, alpha)
     of_test = method_cautions(analysis, ["stacked", analysis.rival], alpha)
     gain_sentence = sentences.gain_sentence(analysis, alpha, gain)
-    if sentences.gains_nothing(analysis, alpha, gain):
+    if failure := sentences.failure_sentence(analysis, alpha):
+        of_test.insert(0, Caution(failure))
+    elif sentences.gains_nothing(analysis, alpha, gain):
         of_test.append(Caution(gain_sentence))
 
     # One caution for each column: its other groups have the same remedy.
@@ -95,6 +98,7 @@ def _judge(analysis: Analysis, alpha: float) -> Verdict:
         coverage=sentences.coverage_sentence(analysis, alpha, classes),
         rivalry=sentences.rivalry_sentence(analysis, alpha, rivalry),
         gain=gain_sentence,
+        failure=failure,
         against_rival=rivalry,
         search=search,
         of_test=[*of_test, *_small_test(analysis, alpha)],
@@ -110,7 +114,8 @@ def judge(analysis: Analysis, alpha: float) -> Verdict:
 def shortfall(analysis: Analysis, alpha: float) -> list[str]:
     """What the test says against trusting new predictions."""
     outcome = analysis.outcome("stacked", alpha)
-    return [
+    failure = sentences.failure_sentence(analysis, alpha)
+    return [failure] * bool(failure) + [
         f"In the test, only {text.percent(outcome.coverage)} of the {text.level(alpha)} "
         f"{words_for(analysis).region}s were right. These may well miss as often."
     ] * outcome.falls_short

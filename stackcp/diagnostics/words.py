@@ -72,6 +72,10 @@ class Words(ABC):
             what, lambda v: text.with_unit(text.number(v), unit), f"Push on the {what}"
         )
 
+    def excess(self, alpha: float) -> str:
+        """How the regions are far larger than all the data, if they are."""
+        return ""
+
     def further_tables(self, alpha: float, side: str) -> dict[str, pd.DataFrame]:
         """A task's own figures, written out for reading, by their titles."""
         return {}

@@ -56,6 +56,11 @@ class Outcome:
         return self.figures["coverage"]
 
     @property
+    def costs(self) -> Floats:
+        """Each test row's interval score, or the size of its set."""
+        return self.sizes if self.losses is None else self.losses
+
+    @property
     def falls_short(self) -> bool:
         """Whether coverage is further below the target than chance usually explains."""
         return self.coverage < self.band[0]

@@ -29,6 +29,7 @@ from stackcp.evaluation.findings import NewCases
 from stackcp.evaluation.run import Prepared
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split, labelled_rows, shortage, split_rows
+from stackcp.forecasting.history import Needs
 from stackcp.prediction.new_rows import check_level, unusual_rows
 from stackcp.reporting.charts.task_charts import TaskCharts
 from stackcp.reporting.story.presentation import PresentationOptions
@@ -40,6 +41,7 @@ class Task(ABC):
     analysis: ClassVar[type[Analysis]]
     words: ClassVar[type[Words]]
     charts: ClassVar[type[TaskCharts]]
+    history_needed: ClassVar[Needs]  # for a forecast of this kind of target
     has_amounts: ClassVar[bool]  # whether the target can have a unit, and a threshold
 
     # The settings that it cannot be given, and what an error calls each.

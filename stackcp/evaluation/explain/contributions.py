@@ -15,9 +15,7 @@ from stackcp.evaluation.run import prepare
 
 
 def costs(analysis: Analysis, alpha: float) -> Floats:
-    """Each test row's interval score, or the size of its set."""
-    outcome = analysis.outcome("stacked", alpha)
-    return outcome.sizes if outcome.losses is None else outcome.losses
+    return analysis.outcome("stacked", alpha).costs
 
 
 def _without(analysis: Analysis, dropped: int) -> Analysis:

@@ -124,9 +124,14 @@ class Teller(ABC):
     # The opening, and the test
 
     @property
-    @abstractmethod
     def answer_sentence(self) -> str:
-        """What the result means for the user. The Results page leads with it too."""
+        """The headline of the slides, and of the Results page."""
+        return self.verdict.failure or self.result_sentence
+
+    @property
+    @abstractmethod
+    def result_sentence(self) -> str:
+        """What a sound result means for the user."""
 
     @property
     def question(self) -> str:

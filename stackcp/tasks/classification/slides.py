@@ -134,7 +134,7 @@ class LabelTeller(Teller):
     surer_needs = "more answers to be left open"
 
     @property
-    def answer_sentence(self) -> str:
+    def result_sentence(self) -> str:
         tally = _shortlists(self)
         single = f"{_settled(tally)} in {tally.total} {self.nouns} got a single answer"
         single = single if _settled(tally) else "it never held a single answer"
@@ -204,7 +204,7 @@ class YesNoTeller(LabelTeller):
     hit_and_miss = "Right or passed on", "Wrong"
 
     @property
-    def answer_sentence(self) -> str:
+    def result_sentence(self) -> str:
         alone, tally = self.outcome.sizes == 1, _decisions(self, self.analysis)[1]
         if not alone.any():
             return f"The model is too unsure to decide any {self.noun} alone."

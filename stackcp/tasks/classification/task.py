@@ -18,6 +18,7 @@ from stackcp.estimators.stack import StackPlan
 from stackcp.evaluation.findings import NewCases
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split
+from stackcp.forecasting.history import FOR_LABELS
 from stackcp.reporting.snippet import holdout_snippet
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.teller import Teller
@@ -37,6 +38,7 @@ class Classification(Task):
     analysis = SetAnalysis
     words = SetWords
     charts = SetCharts
+    history_needed = FOR_LABELS
     has_amounts = False
 
     def foreign_settings(self, settings: Settings) -> bool:

@@ -16,7 +16,6 @@ from stackcp.evaluation.duration import shared_out
 from stackcp.evaluation.run import Prepared
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import Split, labelled_rows
-from stackcp.forecasting.history import FOR_LABELS, FOR_NUMBERS
 from stackcp.forecasting.labels.model import LabelForecastModel
 from stackcp.forecasting.numbers.corrections import FURTHER_PERIODS, fewest_rows, sample_size
 from stackcp.forecasting.numbers.model import NumberForecastModel
@@ -83,7 +82,7 @@ class NumberForecasting(Forecasting, Regression):
     words = NumberForecastWords
 
     def splits(self, table: Table, settings: Settings) -> list[Split]:
-        split = split_in_time(table, settings, FOR_NUMBERS)
+        split = split_in_time(table, settings, self.history_needed)
         return [number_evidence.split_within_memory(table, settings, split)]
 
     def gather(self, prepared: Prepared, progress: Progress, cache: FitCache) -> BacktestEvidence:
@@ -139,7 +138,7 @@ class LabelForecasting(Forecasting, Classification):
     words = LabelForecastWords
 
     def splits(self, table: Table, settings: Settings) -> list[Split]:
-        return [split_in_time(table, settings, FOR_LABELS)]
+        return [split_in_time(table, settings, self.history_needed)]
 
     def gather(self, prepared: Prepared, progress: Progress, cache: FitCache) -> BacktestEvidence:
         return label_backtest.gather(prepared, progress, cache)

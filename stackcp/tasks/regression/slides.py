@@ -93,7 +93,7 @@ class NumberTeller(Teller):
     surer_needs = "wider ranges"
 
     @property
-    def answer_sentence(self) -> str:
+    def result_sentence(self) -> str:
         width = self.analysis.typical_size("stacked", self.alpha)
         if not math.isfinite(width):
             return f"There is too little data for a range that is right {self.promised}."

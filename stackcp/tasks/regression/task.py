@@ -25,6 +25,7 @@ from stackcp.evaluation.evidence import QuantileEvidence
 from stackcp.evaluation.findings import NewCase, NewCases
 from stackcp.evaluation.settings import Settings, check_side_of
 from stackcp.evaluation.split import Split
+from stackcp.forecasting.history import FOR_NUMBERS
 from stackcp.reporting.snippet import holdout_snippet
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.teller import Teller
@@ -48,6 +49,7 @@ class Regression(Task):
     analysis = IntervalAnalysis
     words = IntervalWords
     charts = IntervalCharts
+    history_needed = FOR_NUMBERS
     has_amounts = True
 
     def foreign_settings(self, settings: Settings) -> bool:

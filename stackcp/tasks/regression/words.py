@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from stackcp import text
+from stackcp.conformal import metrics
 from stackcp.conformal.bounds import Bounds
 from stackcp.diagnostics.rows import span_words
 from stackcp.diagnostics.words import Explained, Words
@@ -77,6 +78,10 @@ class IntervalWords(Words):
             for known, cap in zip(settings.bounds, caps or (None, None), strict=True)
             if known is None and cap is not None
         ]
+
+    def excess(self, alpha: float) -> str:
+        values = self.analysis.table.frame[self.analysis.settings.target].dropna().to_numpy(float)
+        return metrics.excess_width(self.analysis.typical_size("stacked", alpha), values)
 
     def row_outcome(self, alpha: float, row: int, unit: str) -> str:
         outcome, truth = self.analysis.outcome("stacked", alpha), self.analysis.y_test[row]
