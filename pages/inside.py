@@ -8,12 +8,18 @@ from stackcp.diagnostics.words import words_for
 from stackcp.estimators.learners.catalogue import label_of
 from stackcp.reporting.charts.style import COLOURS, NEUTRAL
 from stackcp.reporting.charts.trust import bar_chart
+from stackcp.tasks.forecasting.words import learners_took_part
 
 workspace = open_page()
 analysis = steps.need_analysis(workspace, "Inside the stack")
 names = [label_of(learner) for learner in analysis.settings.learners]
 errors, weights = analysis.trials[0].learner_errors()
 measure = words_for(analysis).error + ", on the log scale" * analysis.settings.log_target
+
+if not learners_took_part(analysis):
+    widgets.answer("The learners took no part in this result.")
+    views_of(analysis.settings).inside(workspace, analysis)
+    st.stop()
 
 best = int(np.argmin(errors[:-1]))
 gain = 1 - errors[-1] / errors[best] if errors[best] else 0.0

@@ -18,7 +18,11 @@ def test_from_a_sheet_of_monthly_sales_to_next_years_forecast(visitor):
     assert len(visitor.charts) == 2
 
     assert "sales drifted up" in visitor.go("trust").text
-    assert "December 2018: about" in visitor.go("predict").text
+    assert "From 1 to 12 months ahead, coverage was" in visitor.text
+    assert "The history was too short for them" in visitor.go("inside").text
+    assert not visitor.charts
+    assert "Next 12 months: about" in visitor.go("predict").text
+    assert "December 2018: about" in visitor.open_tab("forecast_tab", "Each month").text
     found = visitor.download("Download CSV").frame
     assert list(pd.to_datetime(found.month)) == list(frame.month[96:])
     assert set(found.coverage) == {0.9}

@@ -1,26 +1,28 @@
 """The parts of pages that only a table in time order has."""
 
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from stackcp import text
-from stackcp.app.components import grids, steps, widgets
+from stackcp.app.components import steps, widgets
 from stackcp.app.components.escaping import plain
-from stackcp.app.sections import new_rows
+from stackcp.app.sections import forecast_tables, forecast_totals, new_rows, stock
+from stackcp.app.sections.forecast_tables import Coming
 from stackcp.app.sections.present import findings
 from stackcp.app.state.workspace import Workspace
 from stackcp.diagnostics.verdict import shortfall
+from stackcp.errors import InputError
 from stackcp.evaluation.findings import Forecast
 from stackcp.forecasting.model import ForecastModel
-from stackcp.reporting.tables import with_level
-from stackcp.tables.table import kind_of
-from stackcp.tasks.forecasting import charts, forecasts
-from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.tasks.forecasting import by_lead, charts, forecasts, totals
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis, BacktestIntervalAnalysis
 from stackcp.tasks.forecasting.drift import drift
 
 _MOST_TYPED_ROWS = 500
+_STOCK = "How much should I stock?"
 
 
 def _series_picker(names: list[str]) -> str | None:
@@ -40,28 +42,35 @@ def drift_check(workspace: Workspace, analysis: BacktestAnalysis, with_chart: bo
         st.caption("Each date best parts the history in two. A steady trend has one too, midway.")
 
 
-def _future(
-    workspace: Workspace, analysis: BacktestAnalysis, model: ForecastModel
-) -> pd.DataFrame | None:
-    """The rows to forecast, with the predictors' values. None until the user has given them."""
-    names = text.listing(model.needs)
-    st.info(plain(f"The forecast needs future values of {names}. Type them below, or upload them."))
-    if new := new_rows.upload(workspace, analysis):
-        return new.frame
-    if (own := forecasts.later_rows(analysis.table, analysis.settings)) is not None:
-        st.caption("These come from the later rows of your table, which have no target yet.")
-        return own
-    periods = model.periods()
-    if len(periods) > _MOST_TYPED_ROWS:
-        return None
-    keys, history = list(periods.columns), model.history
+def _typed(analysis: BacktestAnalysis, model: ForecastModel) -> pd.DataFrame:
+    periods, history = model.periods(), model.history
+    keys = list(periods.columns)
     if analysis.settings.series:
         latest = history.groupby(keys[1], dropna=False)[model.needs].last().reset_index()
         start = periods.merge(latest, "left", keys[1])
     else:
         start = periods.merge(history[model.needs].ffill().iloc[[-1]], "cross")
-    st.caption("Each starts at its latest value. The ranges assume that these values are right.")
     return st.data_editor(start, disabled=keys, hide_index=True, height=180)
+
+
+def _future(
+    workspace: Workspace, analysis: BacktestAnalysis, model: ForecastModel
+) -> pd.DataFrame | None:
+    """The rows to forecast, with the predictors' values. None until the user has given them."""
+    own = forecasts.later_rows(analysis.table, analysis.settings)
+    can_type = len(model.periods()) <= _MOST_TYPED_ROWS
+    if workspace.new_rows:
+        source = f"They come from {workspace.new_rows.name}."
+    elif own is not None:
+        source = "They come from the later rows of your table."
+    else:
+        source = "Each keeps its latest value until you change it here." if can_type else ""
+    label = f"The forecast needs future values of {text.listing(model.needs)}. {source}"
+    with st.expander(plain(label), bool(workspace.new_rows) or not source, icon=":material/edit:"):
+        st.caption("The ranges assume that these values are right.")
+        if new := new_rows.upload(workspace, analysis):
+            return new.frame
+        return _typed(analysis, model) if own is None and can_type else own
 
 
 def _heading(analysis: BacktestAnalysis, finding: Forecast, unit: str, series: str | None) -> str:
@@ -74,48 +83,127 @@ def _heading(analysis: BacktestAnalysis, finding: Forecast, unit: str, series: s
     return forecasts.forecast_sentence(finding, opening, last, unit)
 
 
-def _time_format(analysis: BacktestAnalysis, times: pd.Series) -> dict[str, Any]:
-    if kind_of(times) != "date":
-        return {str(times.name): st.column_config.NumberColumn(format="plain")}
-    return {str(times.name): st.column_config.DatetimeColumn(format=analysis.calendar.display)}
+def lead_check(analysis: BacktestIntervalAnalysis, alpha: float, unit: str) -> None:
+    found, noun = by_lead.figures(analysis, alpha), analysis.calendar.noun
+    if len(found) < 2:
+        return
+    finding, detail = by_lead.sentences(found, alpha, noun, unit)
+    widgets.answer(finding)
+    st.write(plain(detail))
+    left, right = st.columns(2, gap="large")
+    with left:
+        widgets.chart(by_lead.coverage_chart(found, alpha, noun), f"Coverage by {noun}s ahead")
+    with right:
+        widgets.chart(by_lead.width_chart(found, noun), f"Width by {noun}s ahead", y_unit=unit)
+    st.caption(
+        "Here every test row is forecast once from each distance. The grey area allows for chance, "
+        "and for looking at all distances at once."
+    )
 
 
-def forecast(workspace: Workspace, analysis: BacktestAnalysis) -> None:
-    title, sides, slider = st.columns([2, 4, 4], gap="large", vertical_alignment="center")
+def _top() -> list[DeltaGenerator]:
+    """The title, and places beside it for the series, the side and the level."""
+    title, *places = st.columns([3, 4, 6, 5], gap="medium", vertical_alignment="center")
     title.title("Predict")
+    return places
+
+
+def _coming(workspace: Workspace, analysis: BacktestAnalysis) -> Coming | None:
+    """None while it waits for the model, or for future values."""
     if workspace.predictor is None:
         st.write("Fitting on the whole history, the tested part included.")
         steps.need_predictor(workspace)
-        return
+        return None
     model = workspace.predictor.model
     assert isinstance(model, ForecastModel)
-    with slider:
-        alpha = widgets.coverage_slider(workspace)
-    with sides:
-        widgets.side_picker(workspace, analysis)
     future = _future(workspace, analysis, model) if model.needs else None
     if model.needs and future is None:
-        return
+        return None
     with st.spinner("Forecasting"):
-        rows, answers = findings.keep_forecast(workspace, analysis, model, future)
-    finding = analysis.findings.forecast
-    assert finding is not None
+        found = findings.keep_forecast(workspace, analysis, model, future)
+    request = findings.request_for(workspace, analysis)
+    return Coming(workspace, analysis, model, model.completed(future), request, *found)
 
-    heading = st.container()
-    name = _series_picker(list(dict.fromkeys(finding.series or ())))
-    coming = forecasts.from_finding(finding)
-    with heading:
-        widgets.answer(_heading(analysis, finding, workspace.presentation.unit, name))
-        widgets.warn([*shortfall(analysis, alpha), *answers.cautions])
-    if "lower" in coming:
-        figure = charts.fan_chart(analysis, coming, alpha, name)
-        widgets.chart(
-            figure, f"{analysis.settings.target} so far, and its forecast", y_unit=workspace.unit
-        )
-    st.caption(
+
+def _last_period(coming: Coming, place: DeltaGenerator) -> tuple[Forecast, str | None]:
+    """Says the last period's forecast, for the series that is picked in that place."""
+    analysis, finding = coming.analysis, coming.analysis.findings.forecast
+    assert finding is not None
+    with place:
+        name = _series_picker(list(dict.fromkeys(finding.series or ())))
+    widgets.answer(_heading(analysis, finding, coming.workspace.presentation.unit, name))
+    widgets.warn(shortfall(analysis, finding.alpha))
+    return finding, name
+
+
+def _promise(coming: Coming) -> None:
+    alpha = coming.request.alpha
+    widgets.warn(forecast_tables.other_cautions(coming.answers.cautions))
+    promise = (
         f"In the long run {text.level(alpha)} of these should be right. Nothing is promised for "
-        "any one period."
+        f"any one {coming.analysis.calendar.noun}."
     )
-    new_rows.offer(with_level(rows, alpha), "forecast")
-    time_format = _time_format(analysis, rows[analysis.settings.time])
-    grids.show(rows, rows.columns[-len(answers.columns()) :], column_config=time_format)
+    st.caption(plain(" ".join([promise, *coming.model.assumptions(alpha)])))
+
+
+def _each_period(coming: Coming, place: DeltaGenerator) -> None:
+    analysis, (finding, name) = coming.analysis, _last_period(coming, place)
+    figure = charts.fan_chart(analysis, forecasts.from_finding(finding), finding.alpha, name)
+    description = f"{analysis.settings.target} so far, and its forecast"
+    widgets.chart(figure, description, y_unit=coming.workspace.unit)
+    _promise(coming)
+    forecast_tables.periods_with_quantiles(coming)
+
+
+def label_forecast(workspace: Workspace, analysis: BacktestAnalysis) -> None:
+    picker, _, slider = _top()
+    with slider:
+        widgets.coverage_slider(workspace)
+    if coming := _coming(workspace, analysis):
+        _last_period(coming, picker)
+        _promise(coming)
+        forecast_tables.periods(coming)
+
+
+def _summed(
+    coming: Coming, analysis: BacktestIntervalAnalysis, what: str, place: DeltaGenerator
+) -> None:
+    column, name = analysis.settings.series, None
+    if column and len(names := [*map(text.label_text, coming.rows[column].unique())]) > 1:
+        name = place.selectbox(
+            "Series", names, None, placeholder="All", key="summed_series", persist_state="session"
+        )
+    forecast_totals.show(coming, analysis, what, name)
+
+
+def number_forecast(workspace: Workspace, analysis: BacktestIntervalAnalysis) -> None:
+    (picker, sides, slider), noun = _top(), analysis.calendar.noun
+    # They come first, since a level that cannot be had must still be changeable. Stock has its own.
+    if st.session_state.get("forecast_tab") != _STOCK or not totals.has_totals(analysis):
+        with slider:
+            widgets.coverage_slider(workspace)
+        with sides:
+            widgets.side_picker(workspace, analysis)
+    if (coming := _coming(workspace, analysis)) is None:
+        return
+    if not totals.has_totals(analysis):
+        st.caption(
+            f"The table has several rows for each {noun}, so this forecasts one such row. For "
+            f"totals and stock, name the series column on Model, or sum the rows of each {noun}."
+        )
+        _each_period(coming, picker)
+        return
+    parts: dict[str, Callable[[], None]] = {
+        "Total": lambda: _summed(coming, analysis, "total", picker),
+        "Average": lambda: _summed(coming, analysis, "average", picker),
+        f"Each {noun}": lambda: _each_period(coming, picker),
+        _STOCK: lambda: stock.show(coming),
+    }
+    tabs = st.tabs(list(parts), key="forecast_tab", on_change="rerun")
+    for tab, part in zip(tabs, parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                try:
+                    part()
+                except InputError as error:
+                    st.error(plain(error))

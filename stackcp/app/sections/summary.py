@@ -22,6 +22,7 @@ from stackcp.reporting.charts.task_charts import charts_for
 from stackcp.reporting.story.teller import Teller
 from stackcp.tasks.forecasting import charts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.tasks.forecasting.words import is_in_spans
 
 CAUTIONS = "cautions"  # the anchor of their heading
 _ROOM = 570  # pixels that words and chart share on a laptop, beside the figures and the margins
@@ -137,5 +138,12 @@ def sample_controls(analysis: Analysis) -> None:
 
 
 def series_controls(analysis: BacktestAnalysis) -> None:
+    if is_in_spans(analysis):
+        length = text.count(analysis.backtest.horizon, analysis.calendar.noun)
+        st.caption(
+            f"The test made a new forecast every {length}, for the {length} that followed."
+            + " Each blue shape is one forecast. It starts at the last value known then."
+            * charts.shows_fans(analysis)
+        )
     if names := charts.series_names(analysis):
         st.selectbox("Series", names, key="series", persist_state="session", width=320)

@@ -15,6 +15,8 @@ from stackcp.app.views.views import Views
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.run import Prepared
 from stackcp.evaluation.settings import Settings
+from stackcp.forecasting.numbers.corrections import fewest_rows
+from stackcp.tasks.forecasting.words import learners_took_part
 
 
 class ForecastViews(Views):
@@ -36,9 +38,6 @@ class ForecastViews(Views):
             "season. Weights near zero mean that they found little to add to it."
         )
 
-    def predict(self, workspace: Workspace, analysis: Any) -> None:
-        over_time.forecast(workspace, analysis)
-
     def gather_findings(self, workspace: Workspace, analysis: Any) -> Outstanding:
         return findings.gather_forecast(workspace, analysis)
 
@@ -52,7 +51,22 @@ class NumberForecastViews(ForecastViews, RegressionViews):
         summary.coverage_over_time(analysis, alpha)
 
     def first_check(self, workspace: Workspace, analysis: Any) -> None:
+        over_time.lead_check(analysis, workspace.settings.alpha, workspace.unit)
         over_time.drift_check(workspace, analysis, with_chart=True)
+
+    def inside(self, workspace: Workspace, analysis: Any) -> None:
+        if learners_took_part(analysis):
+            super().inside(workspace, analysis)
+            return
+        st.write(
+            "The history was too short for them. They need "
+            f"{fewest_rows(False):,} earlier rows to learn from, or {fewest_rows(True):,} if the "
+            "table has other columns to predict from. So the tested forecast only smooths the "
+            "series' own level, trend and season, and choosing other learners will not change it."
+        )
+
+    def predict(self, workspace: Workspace, analysis: Any) -> None:
+        over_time.number_forecast(workspace, analysis)
 
 
 class LabelForecastViews(ForecastViews, ClassificationViews):
@@ -64,3 +78,6 @@ class LabelForecastViews(ForecastViews, ClassificationViews):
 
     def first_check(self, workspace: Workspace, analysis: Any) -> None:
         over_time.drift_check(workspace, analysis, with_chart=False)
+
+    def predict(self, workspace: Workspace, analysis: Any) -> None:
+        over_time.label_forecast(workspace, analysis)

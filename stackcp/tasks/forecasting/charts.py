@@ -7,11 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stackcp import text
-from stackcp.arrays import Mask
+from stackcp.arrays import Indices, Mask
 from stackcp.reporting.charts.style import COLOURS, FAN, MISS, NEUTRAL, new_figure
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.tasks.forecasting.words import is_in_spans
 
-_MOST_POINTS = 3_000
+_MOST_POINTS, _MOST_FANS = 3_000, 40
 _PAST = {"color": NEUTRAL, "width": 1.5}
 
 
@@ -47,24 +48,49 @@ def _title(analysis: BacktestAnalysis, series: str | None) -> str:
 
 
 def _add_band(
-    figure: go.Figure, x: pd.Index, limits: np.ndarray, name: str, seen: np.ndarray
+    figure: go.Figure,
+    x: pd.Index,
+    limits: np.ndarray,
+    name: str,
+    seen: np.ndarray,
+    parts: Sequence[Indices] = (),
 ) -> None:
-    """An open end runs off the chart."""
+    """An open end runs off the chart. Each of the `parts` is a shape of its own."""
     drawn = np.r_[seen, limits[np.isfinite(limits)]]
     margin = 0.05 * (np.ptp(drawn) or 1)
     edges = drawn.min() - margin, drawn.max() + margin
     low, high = limits.clip(*edges).T
-    figure.add_scatter(
-        name=name,
-        x=x.append(x[::-1]),
-        y=np.r_[low, high[::-1]],
-        fill="toself",
-        fillcolor=FAN,
-        mode="lines",
-        line={"width": 0.5, "color": COLOURS["stacked"]},
-        hoverinfo="skip",
-    )
+    for place, part in enumerate(parts or [np.arange(len(x))]):
+        figure.add_scatter(
+            name=name,
+            legendgroup="band",
+            showlegend=not place,
+            x=x[np.r_[part, part[::-1]]],
+            y=np.r_[low[part], high[part][::-1]],
+            fill="toself",
+            fillcolor=FAN,
+            mode="lines",
+            line={"width": 0.5, "color": COLOURS["stacked"]},
+            hoverinfo="skip",
+        )
     figure.update_yaxes(range=edges)
+
+
+def _as_fans(
+    band: pd.DataFrame, origins: Indices, known: pd.Series
+) -> tuple[pd.DataFrame, list[Indices]]:
+    """The band with a tip at the last value that each forecast knew, and the rows of each fan."""
+    fans = []
+    for _, own in band.groupby(origins):
+        tip = known[known.index < own.index[0]].iloc[-1:]
+        fans.append(pd.concat([pd.DataFrame({0: tip, 1: tip}), own]))
+    ends = np.cumsum([len(each) for each in fans])
+    return pd.concat(fans), np.split(np.arange(ends[-1]), ends[:-1])
+
+
+def shows_fans(analysis: BacktestAnalysis) -> bool:
+    """Very many would be a blur, so they are joined into one band."""
+    return is_in_spans(analysis) and analysis.n_steps <= _MOST_FANS * analysis.backtest.horizon
 
 
 def _add_past(figure: go.Figure, analysis: BacktestAnalysis, rows: pd.DataFrame, name: str) -> None:
@@ -87,19 +113,20 @@ def backtest_chart(
         _figure(analysis, _title(analysis, series), height),
         _of_series(analysis, analysis.test_rows, series),
     )
-    times, truth = analysis.test_rows[settings.time].to_numpy()[chosen], analysis.y_test[chosen]
+    times, truth = pd.Index(analysis.test_rows[settings.time])[chosen], analysis.y_test[chosen]
     band = pd.DataFrame(outcome.regions[chosen]).groupby(times).median()
     past = analysis.history[_of_series(analysis, analysis.history, series)]
-    past = _latest(analysis, past, round(1.25 * len(band)))
+    past = _latest(analysis, past, len(band) + max(len(band) // 4, 6))
     is_crowded = len(band) < len(times)
     name = f"{text.level(alpha)} interval" + " (median)" * is_crowded
-    _add_band(
-        figure,
-        _axis(analysis, band.index),
-        band.to_numpy(),
-        name,
-        past[settings.target].to_numpy(float),
-    )
+    parts: list[Indices] = []
+    if shows_fans(analysis):
+        trial = analysis.backtest
+        origins = pd.Series((trial.steps - trial.leads)[chosen]).groupby(times).first()
+        known = past.groupby(settings.time)[settings.target].mean()
+        band, parts = _as_fans(band, origins.to_numpy(), known)
+    seen = past[settings.target].to_numpy(float)
+    _add_band(figure, _axis(analysis, band.index), band.to_numpy(), name, seen, parts)
     _add_past(figure, analysis, past, "True value")
     shown = np.zeros(len(times), dtype=bool)
     shown[np.random.default_rng(0).permutation(len(times))[:_MOST_POINTS]] = True
@@ -168,16 +195,27 @@ def fan_chart(
     if "series" in rows:
         series = series or rows["series"].iloc[0]
         rows = rows[rows["series"] == series]
-    figure = _figure(analysis, _title(analysis, series), height)
     coming = rows.groupby("time")[["prediction", "lower", "upper"]].median()
-    past = analysis.history[_of_series(analysis, analysis.history, series)]
-    past, x = _latest(analysis, past, max(3 * len(coming), 24)), _axis(analysis, coming.index)
-    limits, seen = (
-        coming[["lower", "upper"]].to_numpy(),
-        past[analysis.settings.target].to_numpy(float),
-    )
+    history = analysis.history[_of_series(analysis, analysis.history, series)]
+    past = history.set_index(analysis.settings.time)[analysis.settings.target]
+    return fan(analysis, past, coming, alpha, _title(analysis, series), height)
+
+
+def fan(
+    analysis: BacktestAnalysis,
+    past: pd.Series,
+    coming: pd.DataFrame,
+    alpha: float,
+    title: str,
+    height: int,
+) -> go.Figure:
+    """The values so far and the forecast, both indexed by time."""
+    figure, x = _figure(analysis, title, height), _axis(analysis, coming.index)
+    past = past[past.index.isin(past.index.unique()[-max(3 * len(coming), 24) :])]
+    limits, seen = coming[["lower", "upper"]].to_numpy(), past.to_numpy(float)
     _add_band(figure, x, limits, f"{text.level(alpha)} range", np.r_[seen, coming.prediction])
-    _add_past(figure, analysis, past, "So far")
+    rows = past.rename_axis(analysis.settings.time).reset_index(name=analysis.settings.target)
+    _add_past(figure, analysis, rows, "So far")
     bars = {
         "array": limits[:, 1] - coming.prediction,
         "arrayminus": coming.prediction - limits[:, 0],

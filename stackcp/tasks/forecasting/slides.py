@@ -16,7 +16,7 @@ from stackcp.tasks.forecasting.analysis import (
     BacktestSetAnalysis,
 )
 from stackcp.tasks.forecasting.drift import drift
-from stackcp.tasks.forecasting.words import how_far
+from stackcp.tasks.forecasting.words import how_far, is_in_spans, learners_took_part
 from stackcp.tasks.regression.slides import NumberTeller
 
 
@@ -39,6 +39,9 @@ class ForecastTeller(Teller):
     @property
     def tested_on(self) -> str:
         steps = text.count(self.analysis.n_steps, self.analysis.calendar.noun)
+        if is_in_spans(self.analysis):
+            length = text.count(self.analysis.backtest.horizon, self.analysis.calendar.noun)
+            return f"We replayed the last {steps}, forecasting {length} at a time."
         return f"We replayed the last {steps}, forecasting each {how_far(self.analysis)}."
 
     def usual_case(self) -> int:
@@ -57,7 +60,8 @@ class ForecastTeller(Teller):
 
     def drivers_slide(self) -> Slide:
         settings, season = self.analysis.settings, self._season()
-        others = [self.name(name) for name in settings.predictors if name != settings.time]
+        used = settings.predictors if learners_took_part(self.analysis) else ()
+        others = [self.name(name) for name in used if name not in (settings.time, settings.series)]
         lines = (
             f"The forecast starts from the {self.past} of {self.target}"
             + f", and may also use {text.listing(others, 3)}" * bool(others)

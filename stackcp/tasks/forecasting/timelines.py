@@ -14,6 +14,7 @@ from stackcp.reporting.story.slides import Bar, Bars, Mark, Moment, Slide, Timel
 from stackcp.reporting.story.teller import Teller
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 from stackcp.tasks.forecasting.forecasts import from_finding
+from stackcp.tasks.forecasting.words import is_in_spans
 
 _SCRIPT = ("Plan for the whole range, not for the best guess alone.",)
 _SEASONS = {"month": "%B", "day": "%A", "business day": "%A"}
@@ -93,10 +94,14 @@ def replay_slide(teller: Teller, analysis: BacktestAnalysis) -> Slide | None:
     misses, steps = int(rows.missed.sum()), text.count(len(rows), analysis.calendar.noun)
     which = f" for {speech.short(name, 24)}" if name else ""
     legend = "What happened", "The range forecast for it", "", f"Missed: {misses}"
+    lines = ["Each range was made from what was known at the time."]
+    if is_in_spans(analysis):
+        length = text.count(analysis.backtest.horizon, analysis.calendar.noun)
+        lines.append(f"A new forecast starts every {length}, and looks up to {length} ahead.")
     return Slide(
         "replay",
         f"Over the last {steps}, the range{which} missed {text.count(misses, 'time')}",
-        ("Each range was made from what was known at the time.",),
+        tuple(lines),
         (Timeline(teller.axis, _moments(analysis, rows), legend),),
         ("Look at where the misses fall: they tend to come together, after a sudden change.",),
     )

@@ -2,11 +2,13 @@
 
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from stackcp import text
 from stackcp.conformal.bounds import Bounds
 from stackcp.diagnostics.words import Words
+from stackcp.evaluation.analysis import Analysis
 from stackcp.tasks.classification.words import SetWords
 from stackcp.tasks.forecasting.analysis import (
     BacktestAnalysis,
@@ -18,8 +20,19 @@ from stackcp.tasks.regression.words import IntervalWords
 
 def how_far(analysis: BacktestAnalysis) -> str:
     trial = analysis.backtest
-    nearest = f"{trial.leads.min()} to " * bool(trial.leads.min() < trial.horizon)
+    nearest = f"{trial.leads.min()} to " * is_in_spans(analysis)
     return f"{nearest}{text.count(trial.horizon, analysis.calendar.noun)} ahead"
+
+
+def is_in_spans(analysis: BacktestAnalysis) -> bool:
+    """Whether the test made one forecast a horizon. If not, every row was a whole horizon ahead."""
+    return bool(analysis.backtest.leads.min() < analysis.backtest.horizon)
+
+
+def learners_took_part(analysis: Analysis) -> bool:
+    """Learners that were fitted differ in their errors, even if none earned any weight."""
+    errors, weights = analysis.trials[0].learner_errors()
+    return bool(weights.any() or not np.allclose(errors, errors[-1], rtol=1e-9, atol=0))
 
 
 class ForecastWords(Words):
@@ -41,8 +54,8 @@ class ForecastWords(Words):
         found = [
             f"Each {region} was made {how_far(analysis)}, from the outcomes known by then.",
             f"After misses the {region}s grow, and after hits they shrink. So in the long run "
-            f"{level} are right however the data drift. Nothing is promised for any one {noun}, "
-            "and misses come in runs, most of all after a sudden change.",
+            f"about {level} or more are right, however the data drift. Nothing is promised for "
+            f"any one {noun}, and misses come in runs, most of all after a sudden change.",
             *self.exceptions,
         ]
         if analysis.needs:

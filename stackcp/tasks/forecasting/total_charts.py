@@ -1,0 +1,115 @@
+"""Charts of totals, and of the stock that covers them."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from stackcp import text
+from stackcp.reporting.charts.style import COLOURS, NEUTRAL, literal, name_places, new_figure
+from stackcp.tasks.forecasting.analysis import BacktestAnalysis
+from stackcp.tasks.forecasting.stock import StockPlan
+
+MOST_SERIES = 12
+_EARLIER_SPANS = 4
+
+
+def earlier_spans(analysis: BacktestAnalysis, past: pd.Series, periods: int, how: str) -> pd.Series:
+    """Of `past`, which has a value a time: the latest spans with no gap, by their last time."""
+    steps = analysis.calendar.positions(past.index)
+    if not analysis.calendar.is_regular:
+        steps = np.arange(len(past))
+    spans = past.groupby((steps - steps.max() - 1) // periods)
+    found = pd.Series(spans.agg(how).to_numpy(), spans.tail(1).index)
+    return found[spans.size().to_numpy() == periods].iloc[-_EARLIER_SPANS:]
+
+
+def _whiskers(figures: pd.DataFrame, side: str) -> dict[str, object]:
+    """The open end of one limit has none."""
+    return {
+        "array": figures.upper - figures.prediction if side != "lower" else [0] * len(figures),
+        "arrayminus": figures.prediction - figures.lower if side != "upper" else [0] * len(figures),
+        "color": COLOURS["stacked"],
+        "thickness": 3,
+        "width": 6,
+    }
+
+
+def _ranges(figures: pd.DataFrame) -> list[str]:
+    pairs = zip(figures.lower, figures.upper, strict=True)
+    return [f"{text.number(low)} to {text.number(high)}" for low, high in pairs]
+
+
+def spans_chart(
+    analysis: BacktestAnalysis,
+    earlier: pd.Series,
+    coming: pd.DataFrame,
+    side: str,
+    titles: tuple[str, str],
+    height: int,
+) -> go.Figure:
+    """The coming total beside earlier ones. `coming` has one row, indexed by its last time."""
+    figure, count = new_figure(*titles, height), len(earlier)
+    look = {"mode": "markers+text", "textfont_size": 14, "cliponaxis": False}
+    figure.add_scatter(
+        name="So far",
+        x=np.arange(count),
+        y=earlier,
+        text=[*map(text.number, earlier)],
+        textposition="top center",
+        marker={"color": NEUTRAL, "size": 11},
+        **look,
+    )
+    figure.add_scatter(
+        name="Forecast and range" if side == "both" else "Forecast and limit",
+        x=[count],
+        y=coming.prediction,
+        error_y=_whiskers(coming, side),
+        hovertext=_ranges(coming),
+        mode="markers",
+        marker={"color": COLOURS["stacked"], "size": 14},
+    )
+    names = [literal(analysis.calendar.write(time)) for time in (*earlier.index, *coming.index)]
+    return figure.update_xaxes(
+        tickvals=np.arange(count + 1),
+        ticktext=["<br>".join(name.rsplit(" ", 1)) for name in names],
+        tickfont_size=12,
+        range=[-0.5, count + 0.5],
+    )
+
+
+def _down_the_side(names: list[str], x_title: str) -> go.Figure:
+    return name_places(new_figure(x_title, "", max(110 + 20 * len(names), 170)), names)
+
+
+def series_chart(figures: pd.DataFrame, side: str, title: str) -> go.Figure:
+    """The largest series. `figures` are indexed by series."""
+    shown = figures.nlargest(MOST_SERIES, "prediction")
+    return _down_the_side([*map(text.label_text, shown.index)], title).add_scatter(
+        x=shown.prediction,
+        y=np.arange(len(shown)),
+        error_x=_whiskers(shown, side),
+        hovertext=_ranges(shown),
+        mode="markers",
+        marker={"color": COLOURS["stacked"], "size": 11},
+    )
+
+
+def stock_chart(plan: StockPlan, target: str) -> go.Figure:
+    """The largest stocks, each with a mark at the forecast."""
+    shown = np.argsort(-plan.stock, kind="stable")[:MOST_SERIES]
+    names = [*map(text.label_text, plan.keys.iloc[shown, 0])] if plan.keys.shape[1] else [""]
+    figure, places = _down_the_side(names, target), np.arange(len(shown))
+    figure.add_bar(
+        name="Stock",
+        x=plan.stock[shown],
+        y=places,
+        orientation="h",
+        marker_color=COLOURS["stacked"],
+        text=[text.amount(each, "") for each in plan.stock[shown]],
+        textposition="inside",
+        insidetextanchor="start",
+    )
+    mark = {"symbol": "diamond", "size": 11, "color": "white", "line": {"width": 2}}
+    return figure.add_scatter(
+        name="Forecast demand", x=plan.demand[shown], y=places, mode="markers", marker=mark
+    )
