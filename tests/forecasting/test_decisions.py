@@ -50,7 +50,7 @@ def test_costs_with_no_best_stock_are_explained(short, left_over, words):
     ("tested", "covered", "spans", "words"),
     [
         (1, 1, 1, "proves little: the test holds only one"),
-        (13, 0, 2, "proves little: the tries overlap"),
+        (13, 0, 2, "a bad sign, but no proof: the tries overlap"),
         (37, 28, 4, "is normal"),
         (709, 537, 60, "clearly below 90%"),
     ],

@@ -68,7 +68,7 @@ def test_totals_lead_and_agree_with_the_forecasts_and_averages_with_them(predict
     for key, found in (("shop", by_series), ("week", by_week)):
         sums = each.groupby(key).prediction.sum()
         assert list(found.prediction) == pytest.approx(list(sums[found[key]]))
-    said = re.search(r"Next 4 weeks, all 3 series: about (\d+) in total, probably", visitor.text)
+    said = re.search(r"Next 4 weeks, 3 series together: about (\d+) in total,", visitor.text)
     assert int(said[1]) == pytest.approx(whole.prediction[0], abs=5)
     assert visitor.text.count("bell") == 1
 
@@ -84,13 +84,14 @@ def test_totals_lead_and_agree_with_the_forecasts_and_averages_with_them(predict
 def test_stock_follows_the_level_the_costs_and_the_periods(predict):
     visitor = predict("shops").set("Limits", "upper")
     at_most = visitor.download("Download totals by series (CSV)").frame
+    record = re.search(r"a series' true total .*? in (\d+ of \d+ tries)", visitor.text)[1]
 
     def stock():
         return visitor.download("Download the stock (CSV)").frame
 
     visitor.open_tab("forecast_tab", STOCK).set("Service level", 90.0)
     assert list(stock().stock) == list(np.ceil(at_most.upper))
-    assert "this rule stocked enough in" in visitor.text
+    assert f"this rule stocked enough in {record}" in visitor.text
     assert "Enter both costs" in visitor.set("Decide from", "Costs").text
     visitor.set("Cost of one too few", 4.5).set("Cost of one too many", 0.5)
     assert list(stock().stock) == list(np.ceil(at_most.upper))

@@ -96,12 +96,14 @@ def show(coming: Coming, analysis: BacktestIntervalAnalysis, what: str, series: 
     request, column, noun = coming.request, analysis.settings.series, analysis.calendar.noun
     names = [*map(text.label_text, coming.rows[column].unique())] if column else []
     whole, times = _summed(coming, "both", what), coming.times
-    figures, which = whole.figures, f", all {len(names):,} series" * (len(names) > 1)
+    figures, which = whole.figures, f", {len(names):,} series together" * (len(names) > 1)
     if series is not None:
         figures = _summed(coming, "time", what).figures
-        figures, which = figures[figures.index.map(text.label_text) == series], f", {series}"
+        figures = figures[figures.index.map(text.label_text) == series]
+        which = f", {column} {series}"
         times = times[coming.rows[column].map(text.label_text) == series]
-    how = "in total" if what == "total" else "on average"
+    of_one = " of one series" * (series is None and len(names) > 1)
+    how = "in total" if what == "total" else f"in an average {noun}{of_one}"
     opening = speech.capital(totals.stretch(analysis, times)) + which
     unit = coming.workspace.presentation.unit
     widgets.answer(totals.headline(opening, figures.iloc[0], request, unit, how))
@@ -115,6 +117,11 @@ def show(coming: Coming, analysis: BacktestIntervalAnalysis, what: str, series: 
     _charts(coming, what, figures, names if series is None else [series])
     widgets.warn(forecast_tables.other_cautions(whole.answers.cautions))
     st.caption(totals.assumption(analysis, times.nunique()))
+    if analysis.settings.log_target:
+        st.caption(
+            "On the log scale, each prediction is nearer a median than a mean. So the true "
+            f"{what} is more often above this figure than below it."
+        )
     if what == "total":
         st.caption(
             "If a sum means nothing here, as for a price or a temperature, open the tab Average or "

@@ -104,7 +104,7 @@ def lead_check(analysis: BacktestIntervalAnalysis, alpha: float, unit: str) -> N
 def _top() -> list[DeltaGenerator]:
     """The title, and places beside it for the series, the side and the level."""
     title, *places = st.columns([3, 4, 6, 5], gap="medium", vertical_alignment="center")
-    title.title("Predict")
+    title.title("Predict", anchor=False)
     return places
 
 

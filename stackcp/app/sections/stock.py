@@ -97,15 +97,15 @@ def show(coming: Coming) -> None:
         description = f"Stock for {totals.dates(analysis, times)}"
         widgets.chart(total_charts.stock_chart(plan, title), description, x_unit=workspace.unit)
     with right:
-        forecast_tables.show(analysis, plan.table, 3, height=250 if len(plan.stock) > 6 else "auto")
+        forecast_tables.show(analysis, plan.table, 2, height=213 if len(plan.stock) > 5 else "auto")
         terms = {"from": times.min(), "to": times.max(), "service_level": level}
         forecast_tables.offer(with_columns(plan.table, terms), "the stock", "stock")
     widgets.warn(forecast_tables.other_cautions(plan.cautions))
     st.caption(
         plain(
             f"This is one delivery for {totals.dates(analysis, times)}. Subtract what you already "
-            "have. The margin is the stock minus the forecast. If you ran out in the past, the "
-            "table shows less than people wanted, and this stock may be too low."
+            "have. If you ran out in the past, your table shows less than people wanted, and this "
+            "stock may be too low."
         )
     )
     st.caption(totals.assumption(analysis, periods))

@@ -141,7 +141,7 @@ def series_controls(analysis: BacktestAnalysis) -> None:
     if is_in_spans(analysis):
         length = text.count(analysis.backtest.horizon, analysis.calendar.noun)
         st.caption(
-            f"The test made a new forecast every {length}, for the {length} that followed."
+            f"In the test, each forecast was for the next {length}."
             + " Each blue shape is one forecast. It starts at the last value known then."
             * charts.shows_fans(analysis)
         )

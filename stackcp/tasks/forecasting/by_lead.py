@@ -34,7 +34,7 @@ def sentences(found: pd.DataFrame, alpha: float, noun: str, unit: str) -> tuple[
     narrow, wide = (text.amount(each.width_median, unit) for each in (first, last))
     detail = f"For {near} ahead, a typical range is {narrow} wide. For {far} ahead, it is {wide}."
     if len(short):
-        leads = f"{text.listing(short.lead.tolist(), 4)} {noun}{'s' * (short.lead.max() > 1)}"
+        leads = f"{text.listing(short.lead.tolist(), 4)} {noun}{'s' * bool(short.lead.max() > 1)}"
         worst = f"{short.coverage.min():.0%}"
         return f"Coverage is clearly below {level} at {leads} ahead: as low as {worst}.", detail
     if last.lowest < 1 - alpha - _BLIND:

@@ -177,7 +177,8 @@ def running_coverage_chart(
 
 def drift_chart(analysis: BacktestAnalysis, changes: Sequence[object]) -> go.Figure:
     """The whole history of a numeric target, with a line at each change."""
-    figure = _figure(analysis, analysis.settings.target, 260)
+    is_mean = not analysis.history[analysis.settings.time].is_unique
+    figure = _figure(analysis, analysis.settings.target + ", on average" * is_mean, 260)
     _add_past(figure, analysis, analysis.history, "True value")
     for time in _axis(analysis, changes) if changes else ():
         figure.add_vline(time, line={"color": COLOURS["stacked"], "dash": "dash"})

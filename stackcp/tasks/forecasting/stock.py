@@ -77,8 +77,7 @@ class StockPlan(NamedTuple):
 
     @property
     def table(self) -> pd.DataFrame:
-        figures = {"stock": self.stock, "forecast": self.demand, "margin": self.stock - self.demand}
-        return with_columns(self.keys, figures)
+        return with_columns(self.keys, {"stock": self.stock, "forecast": self.demand})
 
 
 def plan(

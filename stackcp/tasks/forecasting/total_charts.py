@@ -9,7 +9,7 @@ from stackcp.reporting.charts.style import COLOURS, NEUTRAL, literal, name_place
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
 from stackcp.tasks.forecasting.stock import StockPlan
 
-MOST_SERIES = 12
+MOST_SERIES = 8
 _EARLIER_SPANS = 4
 
 
@@ -78,7 +78,7 @@ def spans_chart(
 
 
 def _down_the_side(names: list[str], x_title: str) -> go.Figure:
-    return name_places(new_figure(x_title, "", max(110 + 20 * len(names), 170)), names)
+    return name_places(new_figure(x_title, "", max(100 + 20 * len(names), 170)), names)
 
 
 def series_chart(figures: pd.DataFrame, side: str, title: str) -> go.Figure:
@@ -105,9 +105,6 @@ def stock_chart(plan: StockPlan, target: str) -> go.Figure:
         y=places,
         orientation="h",
         marker_color=COLOURS["stacked"],
-        text=[text.amount(each, "") for each in plan.stock[shown]],
-        textposition="inside",
-        insidetextanchor="start",
     )
     mark = {"symbol": "diamond", "size": 11, "color": "white", "line": {"width": 2}}
     return figure.add_scatter(

@@ -101,7 +101,9 @@ def weight_of(record: TotalRecord, alpha: float, noun: str, periods: int, n_seri
     if record.spans <= _FEW_SPANS:
         room = "one full period" if record.spans == 1 else "two full periods"
         shared = "the tries overlap, and " * (record.tested > record.spans * n_series)
-        return f"That proves little: {shared}the test holds only {room} of {length}."
+        is_poor = record.covered < (1 - alpha) * record.tested / 2
+        worth = "That is a bad sign, but no proof" if is_poor else "That proves little"
+        return f"{worth}: {shared}the test holds only {room} of {length}."
     independent = record.spans * min(n_series, _SERIES_APART)
     low, high = coverage_band(alpha, 10**7, independent)
     share = record.covered / record.tested
