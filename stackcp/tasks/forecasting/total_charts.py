@@ -68,6 +68,9 @@ def spans_chart(
         mode="markers",
         marker={"color": COLOURS["stacked"], "size": 14},
     )
+    if count:  # room for the label above the highest point
+        reach = np.ptp(np.r_[earlier, coming.prediction])
+        figure.update_yaxes(autorangeoptions_include=earlier.max() + 0.25 * reach)
     names = [literal(analysis.calendar.write(time)) for time in (*earlier.index, *coming.index)]
     return figure.update_xaxes(
         tickvals=np.arange(count + 1),
