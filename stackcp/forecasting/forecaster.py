@@ -115,6 +115,8 @@ class StackedConformalForecaster(BaseEstimator):
         """With times in the zone of the fit, and periods as their first moment."""
         frame = _table(frame).copy(deep=False)
         times = frame.get(self.time)
+        if times is not None and isinstance(times.dtype, pd.ArrowDtype) and times.dtype.kind == "M":
+            frame[self.time] = times = pd.to_datetime(times.astype(object))
         if times is not None and isinstance(times.dtype, pd.PeriodDtype):
             frame[self.time] = times.dt.to_timestamp()
         elif times is not None and isinstance(times.dtype, pd.DatetimeTZDtype):

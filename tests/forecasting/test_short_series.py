@@ -170,3 +170,13 @@ def test_limits_keep_up_with_noise_that_grows_a_hundredfold():
     settings = Settings("y", (), ("ridge",), time="t", horizon=6, series="s", test_share=0.5)
     coverage = run(Table(frame_of(y, "D")), settings).by_lead(0.1).coverage
     assert list(coverage) == pytest.approx([0.9] * 6, abs=0.025)
+
+
+@pytest.mark.parametrize("kind", ["timestamp[us][pyarrow]", "date32[pyarrow]"])
+def test_times_held_by_arrow_give_the_same_forecast(kind):
+    frame = frame_of([np.random.default_rng(0).normal(size=20)]).drop(columns="s")
+    plain, arrow = (
+        StackedConformalForecaster("t", 2).fit(each, "y").forecast()
+        for each in (frame, frame.astype({"t": kind}))
+    )
+    pd.testing.assert_frame_equal(plain, arrow, check_dtype=False)

@@ -49,6 +49,16 @@ def test_version_3_files_keep_their_runs_and_the_presenters_changes():
     assert kept.upload.name == "houses.csv"
 
 
+def test_a_version_4_forecast_keeps_its_figures_by_lead_and_its_totals():
+    saved = saving.unpack((FIXTURES / "version-4-forecast.stackcp").read_bytes())
+    assert saved.notes == []
+    assert saved.analysis.settings.holidays == "DE"
+    assert list(saved.analysis.by_lead(0.1).interval_score) == pytest.approx(
+        [14.61905, 15.28571, 14.21429], rel=1e-6
+    )
+    assert saved.analysis.total_record("both", 0.1) == pytest.approx((19, 19, 7, 51.0))
+
+
 def test_a_version_1_file_keeps_its_figures_when_it_is_saved_again():
     old = saving.unpack((FIXTURES / "version-1-intervals.stackcp").read_bytes()).analysis
     again = saving.unpack(saving.pack(old, 0.2, PresentationOptions())).analysis
@@ -69,4 +79,5 @@ def test_findings_and_versions_outlast_saving_again(path):
     again = saving.unpack(content)
     assert manifest(content)["findings"].keys() == old["findings"].keys()
     assert again.analysis.findings == saved.analysis.findings
-    assert "stackcp 0.1.0 (now" in again.runs[0].version_cautions()[0]
+    if old["version"] < 4:
+        assert "stackcp 0.1.0 (now" in again.runs[0].version_cautions()[0]

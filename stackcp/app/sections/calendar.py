@@ -79,7 +79,7 @@ def horizon_pickers(workspace: Workspace, table: Table) -> None:
         1,
         value=None,
         placeholder="None: fixed limits",
-        help="Each forecast in the test knows only the outcomes from this long before.",
+        help="The test makes such forecasts from earlier dates, and counts how often they held.",
         **workspace.bind("horizon", True),
     )
     if settings.horizon:

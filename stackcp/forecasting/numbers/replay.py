@@ -115,9 +115,7 @@ class Replay:
         assumed = self.calibration.share_assumed(alpha / 2, origin, kind)[:horizon] > 0.5
         if not assumed.any():
             return "The history is long enough for the ranges to rest mostly on past errors."
-        which = (
-            "the ranges" if assumed.all() else f"the ranges from {assumed.argmax() + 1} steps ahead"
-        )
+        which = "the ranges" + f" from {assumed.argmax() + 1} periods ahead" * (not assumed.all())
         return (
             f"The history holds too few errors to set {which} by themselves. So these mostly "
             "assume that errors are bell-shaped, and grow with time as the series' own trend and "
