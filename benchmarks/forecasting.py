@@ -29,8 +29,9 @@ from stackcp.conformal.metrics import quality
 from stackcp.evaluation.run import run
 from stackcp.evaluation.settings import Settings
 from stackcp.forecasting.calendar.calendar import Calendar
+from stackcp.forecasting.history import FOR_LABELS
 from stackcp.tables.table import Table
-from stackcp.tasks import task_of
+from stackcp.tasks.forecasting.split import split_in_time
 
 PEERS = ("MAPIE ACI", "AutoETS")
 RIVALS = ("cqr", "baseline")
@@ -49,7 +50,8 @@ class Panel:
     """A table as the peers take it: on a grid, with each gap filled by the value before."""
 
     def __init__(self, table: Table, settings: Settings) -> None:
-        (split,) = task_of(settings).splits(table, settings)
+        # Like our label sets, MAPIE needs two horizons of history before its first limits.
+        split = split_in_time(table, settings, FOR_LABELS)
         self.frame = frame = table.frame.iloc[np.r_[split.train, split.test]]
         codes, times = pd.factorize(frame[settings.time])
         self.steps = Calendar.of(frame[settings.time]).positions(times)[codes]
@@ -121,7 +123,8 @@ def measure(python: str, name: str, ahead: int, method: str) -> list[dict[str, A
     else:
         analysis: Any = run(table, settings)
         # The peers forecast every row a whole horizon ahead, so that lead alone is compared.
-        found = {method: analysis.backtest.limits_by_lead(0.1)[:, -1]}
+        tested = len(panel.y[panel.tested])
+        found = {method: analysis.backtest.limits_by_lead(0.1)[-tested:, -1]}
         ours, *others = (analysis.outcome(each, 0.1) for each in ("stacked", *RIVALS))
         more = {
             each: ours.losses.mean() / other.losses.mean()
