@@ -1,6 +1,7 @@
 """One case, typed into a form."""
 
 from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ from stackcp.text import label_text
 _MOST_OPTIONS = 1_000
 
 
+def _has_time_of_day(column: pd.Series) -> bool:
+    return kind_of(column) == "date" and bool((column > column.dt.normalize()).any())
+
+
 def _field(place: Any, column: pd.Series, key: str) -> object:
     """It starts at the column's typical value. Emptied, it counts as missing."""
     present, label, kind = column.dropna(), plain(column.name), kind_of(column)
@@ -49,7 +54,7 @@ def _field(place: Any, column: pd.Series, key: str) -> object:
     if kind == "date":
         middle = middle.tz_localize(None)
         ends = min(pd.Timestamp.min.ceil("D"), middle), pd.Timestamp.max.floor("D")
-        if (present == present.dt.normalize()).all():
+        if not _has_time_of_day(column):
             return pd.Timestamp(place.date_input(label, None, *ends, **starting_at(middle.date())))
         seconds = 1 if present.dt.second.any() else 60
         moment = starting_at(middle.floor("s").to_pydatetime())
@@ -62,10 +67,13 @@ def _field(place: Any, column: pd.Series, key: str) -> object:
 
 def case_form(analysis: Analysis) -> pd.DataFrame:
     frame, names = analysis.table.frame, analysis.settings.predictors
-    places = st.container(height=400 if len(names) > 8 else "content", border=True).columns(2)
+    form = st.container(height=400 if len(names) > 8 else "content", border=True)
+    # Half the form's width would cut off the minutes.
+    places = {name: form.container() for name in names if _has_time_of_day(frame[name])}
+    places |= zip([name for name in names if name not in places], cycle(form.columns(2)))
     case = {
-        name: [_field(places[position % 2], frame[name], f"case_{analysis.table.digest}_{name}")]
-        for position, name in enumerate(names)
+        name: [_field(places[name], frame[name], f"case_{analysis.table.digest}_{name}")]
+        for name in names
     }
     return pd.DataFrame(case)
 
