@@ -15,6 +15,7 @@ from stackcp.conformal.scale import TargetScale
 from stackcp.errors import InputError
 from stackcp.estimators.learners.catalogue import EFFORTS, effort_named
 from stackcp.estimators.stack import StackPlan
+from stackcp.evaluation.default_target import likely_target
 from stackcp.forecasting.calendar.calendar import Calendar
 from stackcp.tables.profile import profiles
 from stackcp.tables.table import Table, kind_of
@@ -23,17 +24,6 @@ FEW_ROWS = 300  # below this, one test split says too little
 _MOST_NUMERIC_LABELS = 10
 _WIDEST_COUNT = 50  # between the quartiles; beyond it, whole-number limits change nothing
 _CODE_NAMES = re.compile(r"class|label|species|type|kind|categor|cluster|group|code|segment", re.I)
-_TARGET_NAMES = (
-    "target",
-    "y",
-    "label",
-    "class",
-    "species",
-    "outcome",
-    "price",
-    "saleprice",
-    "median_house_value",
-)
 
 
 @dataclass(frozen=True)
@@ -115,28 +105,6 @@ def check_side_of(settings: Settings) -> None:
     check_side(settings.side)
     if settings.side != "both" and settings.conformity == "paper":
         raise InputError("The paper's score gives two limits; for one, use the adaptive score.")
-
-
-def _coordinates(table: Table, usable: list[str]) -> list[str]:
-    """X and then Y, before Z or among columns with real names. On their own, y depends on x."""
-    names = [name for name in table.frame if kind_of(table.frame[name]) == "number"]
-    letters = [name.lower() for name in names]
-    for place in range(len(names) - 1):
-        if letters[place : place + 2] == ["x", "y"]:
-            in_space = letters[place + 2 : place + 3] == ["z"]
-            if in_space or sum(len(name) > 2 for name in usable) >= 2:
-                return names[place : place + 2]
-    return []
-
-
-def likely_target(table: Table) -> str:
-    columns = [name for name, column in profiles(table).items() if not column.unfit]
-    columns = columns or list(table.frame.columns)
-    usable = [name for name in columns if kind_of(table.frame[name]) != "date"]
-    coordinates = _coordinates(table, usable)
-    usable = [name for name in usable if name not in coordinates]
-    named = [name for name in usable if name.lower() in _TARGET_NAMES]
-    return (named or usable or columns)[-1]
 
 
 def likely_task(target: pd.Series) -> str:

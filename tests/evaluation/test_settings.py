@@ -1,11 +1,11 @@
-"""Identifiers that repeat, and coordinates."""
+"""Identifiers that repeat."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from stackcp.diagnostics.questions import questions
-from stackcp.evaluation.settings import default_settings, left_out_notes, likely_target
+from stackcp.evaluation.settings import default_settings, left_out_notes
 from stackcp.tables.table import Table
 
 
@@ -46,21 +46,3 @@ def test_a_few_stores_are_a_predictor_and_still_asked_about():
 @pytest.mark.parametrize("name", ["heat_index", "key", "paid", "COVID", "# of rooms"])
 def test_measures_that_repeat_are_predictors(name):
     assert name in default_settings(visits(name, 100)).predictors
-
-
-@pytest.mark.parametrize(
-    ("names", "target"),
-    [
-        ("X Y rain area", "area"),
-        ("rain area X Y", "area"),
-        ("carat price x y z", "price"),
-        ("x y z", "z"),
-        ("x y", "y"),
-        ("x y weight", "y"),
-        ("Y rain area", "Y"),
-        ("x1 x2 y rain area", "y"),
-    ],
-)
-def test_a_coordinate_is_not_the_likely_target(names, target):
-    values = np.random.default_rng(0).normal(size=(30, len(names.split())))
-    assert likely_target(Table(pd.DataFrame(values, columns=names.split()))) == target
