@@ -44,7 +44,7 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="COLUMN=TYPE",
-        help="number, category or date; may be repeated",
+        help="number, category, date or text; may be repeated",
     )
 
 

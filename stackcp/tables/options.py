@@ -7,7 +7,7 @@ from numbers import Real
 
 from stackcp.errors import InputError
 
-KINDS = ("number", "category", "date")
+KINDS = ("number", "category", "date", "text")
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 
 
@@ -63,4 +63,6 @@ class ReadOptions:
         object.__setattr__(self, "local_times", tuple(self.local_times))
         for name, kind in self.types.items():
             if kind not in KINDS:
-                raise InputError(f"{name!r} must be a number, category or date, not {kind!r}.")
+                raise InputError(
+                    f"{name!r} must be a number, category, date or text, not {kind!r}."
+                )

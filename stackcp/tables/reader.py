@@ -56,7 +56,7 @@ def read_table(
     date_order : {"dmy", "mdy"}
         Settles dates such as 01/02/2024.
     types : dict
-        "number", "category" or "date" for any column, by name.
+        "number", "category", "date" or "text" for any column, by name. Text stays as written.
     missing_codes : list of numbers
         Such as [-999]. They count as missing in every column of numbers.
 
@@ -95,6 +95,9 @@ def read_bytes(
 ) -> Table:
     """`expected` gives the types that columns of these names had in an earlier table."""
     options = options or ReadOptions()
+    if expected and options.earlier:  # a frame does not tell text from categories
+        chosen = options.earlier.types
+        expected = {c: "text" if chosen.get(c) == "text" else kind for c, kind in expected.items()}
     limits.check_file_size(len(content))
     notes: list[str] = []
     sheets: list[str] = []

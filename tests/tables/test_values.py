@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 from stackcp import InputError
+from stackcp.tables.options import ReadOptions
+from stackcp.tables.reader import read_bytes
 
 
 @pytest.fixture
@@ -101,6 +103,21 @@ def test_a_type_can_be_set(column):
     assert column("1.10", "1.1", types={"v": "category"})[0] == ["1.10", "1.1"]
     with pytest.raises(InputError, match="no column 'w'"):
         column("1", types={"w": "date"})
+
+
+def test_text_is_kept_as_written_in_new_rows_too(read):
+    content = "n,v\n1,Old  town\n2,old town\n3,\n4,n/a\n5,1.50"
+    table = read(content, types={"v": "text"})
+    assert table.frame.v.fillna("blank").tolist() == [
+        "Old  town",
+        "old town",
+        "blank",
+        "n/a",
+        "1.50",
+    ]
+    assert table.options.types == {"v": "text"}
+    new = read_bytes(content.encode(), "new", ReadOptions(earlier=table.options), {"v": "category"})
+    assert new.frame.equals(table.frame)
 
 
 def test_rows_can_be_handed_back_as_written(read):

@@ -234,6 +234,9 @@ class TextColumn:
         self._present = ~missing
         return self._spread(labels)
 
+    def as_text(self) -> pd.Series:
+        return self._cells.str.removeprefix(NUMBER_MARK).mask(self._cells == "")
+
     def _spread(self, values: pd.Series) -> pd.Series:
         """From distinct cells to rows, with a word on each cell that became missing."""
         if len(spellings := self._distinct[~self._present & (self._distinct != "")]):

@@ -42,6 +42,8 @@ def typed(
             frame[name] = column.as_numbers(options.decimal, marks, earlier.decimal, separator)
         elif column.kind == "date":
             frame[name] = column.as_dates(options.date_order, orders, earlier.date_order, clocks)
+        elif column.kind == "text":
+            frame[name] = column.as_text()
         else:
             frame[name] = column.as_categories()
         notes += column.notes

@@ -57,7 +57,7 @@ def with_labels(
         used = {c: w.strip() for c, w in variable.labels.items() if c in present and w.strip()}
         is_text = not types.is_numeric_dtype(values)
         kind = kinds.get(name) or ("category" if is_text or _are_names(used, values) else "number")
-        if used and kind == "category":
+        if used and kind in ("category", "text"):
             values = _labelled(values, used)
             replaced.append(name)
         elif used:
