@@ -1,14 +1,20 @@
-"""A table as it was read."""
+"""A table as it was read, or as steps then prepared it."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from pandas.api import types
 
 from stackcp.tables.options import ReadOptions
+
+if TYPE_CHECKING:
+    from stackcp.tables.preparation.recipe import Recipe
 
 
 def kind_of(column: pd.Series) -> str:
@@ -32,6 +38,7 @@ class Table:
     # The notes that say the reading looks wrong, and the file's first lines to check them by.
     failed_checks: tuple[str, ...] = field(default=(), repr=False)
     first_lines: tuple[str, ...] = field(default=(), repr=False)
+    recipe: "Recipe | None" = field(default=None, repr=False)
 
     @cached_property
     def digest(self) -> str:
@@ -46,3 +53,13 @@ class Table:
             frame[name] = frame[name].astype(object)
             frame.loc[cells.index, name] = cells.to_numpy(dtype=object)
         return frame
+
+    def prepared(
+        self, steps: Sequence[Mapping[str, Any]], folder: str | os.PathLike[str] = "."
+    ) -> "Table":
+        """A new table, made by the `steps` of a recipe. Files that they name are in `folder`."""
+        from stackcp.tables.preparation import recipe
+
+        table = recipe.prepared_from_files(self, recipe.steps_from(steps), Path(folder, self.name))
+        done = recipe.recipe_of(table).notes[len(recipe.recipe_of(self).steps) :]
+        return replace(table, notes=[*table.notes, *done])
