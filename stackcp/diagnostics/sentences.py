@@ -118,11 +118,7 @@ def failure_sentence(analysis: Analysis, alpha: float) -> str:
     )
     if not (np.isfinite(ours) and ours > _FAR_WORSE * theirs):
         return ""
-    said = f"{opening} in the test, the model did far worse than using no model ({words.baseline})."
-    if not theirs:
-        return said
-    measure = words.loss or words.typical_size.lower()
-    return f"{said} Its {measure} is {text.number(ours / theirs, 2)} times as large."
+    return f"{opening} in the test, the model did far worse than using no model ({words.baseline})."
 
 
 def comparison_sentence(analysis: Analysis, alpha: float) -> str:

@@ -1,10 +1,10 @@
 """The parts of pages that only a table in time order has."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stackcp import text
 from stackcp.app.components import steps, widgets
@@ -101,7 +101,7 @@ def lead_check(analysis: BacktestIntervalAnalysis, alpha: float, unit: str) -> N
     )
 
 
-def _top() -> list[DeltaGenerator]:
+def _top() -> list[Any]:
     """The title, and places beside it for the series, the side and the level."""
     title, *places = st.columns([3, 4, 6, 5], gap="medium", vertical_alignment="center")
     title.title("Predict", anchor=False)
@@ -125,7 +125,7 @@ def _coming(workspace: Workspace, analysis: BacktestAnalysis) -> Coming | None:
     return Coming(workspace, analysis, model, model.completed(future), request, *found)
 
 
-def _last_period(coming: Coming, place: DeltaGenerator) -> tuple[Forecast, str | None]:
+def _last_period(coming: Coming, place: Any) -> tuple[Forecast, str | None]:
     """Says the last period's forecast, for the series that is picked in that place."""
     analysis, finding = coming.analysis, coming.analysis.findings.forecast
     assert finding is not None
@@ -146,7 +146,7 @@ def _promise(coming: Coming) -> None:
     st.caption(plain(" ".join([promise, *coming.model.assumptions(alpha)])))
 
 
-def _each_period(coming: Coming, place: DeltaGenerator) -> None:
+def _each_period(coming: Coming, place: Any) -> None:
     analysis, (finding, name) = coming.analysis, _last_period(coming, place)
     figure = charts.fan_chart(analysis, forecasts.from_finding(finding), finding.alpha, name)
     description = f"{analysis.settings.target} so far, and its forecast"
@@ -165,9 +165,7 @@ def label_forecast(workspace: Workspace, analysis: BacktestAnalysis) -> None:
         forecast_tables.periods(coming)
 
 
-def _summed(
-    coming: Coming, analysis: BacktestIntervalAnalysis, what: str, place: DeltaGenerator
-) -> None:
+def _summed(coming: Coming, analysis: BacktestIntervalAnalysis, what: str, place: Any) -> None:
     column, name = analysis.settings.series, None
     if column and len(names := [*map(text.label_text, coming.rows[column].unique())]) > 1:
         name = place.selectbox(
