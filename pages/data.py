@@ -4,6 +4,7 @@ from stackcp import text
 from stackcp.app.components import steps, widgets
 from stackcp.app.navigation import script
 from stackcp.app.sections import columns, first_steps, loading
+from stackcp.app.sections.prepare import section as prepare
 from stackcp.app.state.visitors import current, open_page
 from stackcp.diagnostics import table_checks
 from stackcp.evaluation.settings import left_out_notes
@@ -24,6 +25,7 @@ table = workspace.table
 if table is not None:
     rows, width = table.frame.shape
     widgets.answer(f"{table.name} has {text.count(rows, 'row')} and {text.count(width, 'column')}.")
+    prepare.offer(workspace, table)
     if table.failed_checks:
         widgets.warn(table.failed_checks)
         in_file, as_read = st.columns(2, gap="medium")
@@ -42,6 +44,7 @@ loading.offer_missing_codes(workspace)
 loading.reading_options(workspace)
 if table is None:
     st.stop()
+prepare.steps(workspace, table)
 
 target, predictors = st.columns(2, gap="medium")
 with target:

@@ -59,6 +59,12 @@ def _add_model(command: argparse.ArgumentParser) -> None:
         help="random_forest, extra_trees, catboost, gradient_boosting, ridge, kernel, knn, "
         "neural_network",
     )
+    add("--recipe", metavar="FILE", help="prepare the table by these steps, from the Data page")
+    add(
+        "--per",
+        choices=["day", "week", "month", "quarter", "year"],
+        help="with --time: add the target up in each period of each series",
+    )
     add("--use", nargs="+", default=[], metavar="COLUMN", help="bring back left-out columns")
     add("--drop", nargs="+", default=[], metavar="COLUMN", help="leave columns out")
     add("--folds", type=int, metavar="K", help="default: 5, or 10 with more effort")

@@ -8,10 +8,11 @@ from stackcp.cli.shared import (
     calendar_notes,
     check_outputs,
     forecast_model,
+    prepared_table,
     progress_bar,
     say,
     settings_from,
-    source,
+    table_notes,
 )
 from stackcp.cli.telling import add_findings, estimate_notes, presentation_from
 from stackcp.diagnostics import one_sided, sentences, table_checks
@@ -23,12 +24,11 @@ from stackcp.estimators.answers import Request
 from stackcp.estimators.cluster import on_cluster
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.run import prepare, run
-from stackcp.evaluation.settings import check_side_of, left_out_notes
+from stackcp.evaluation.settings import check_side_of
 from stackcp.reporting import exports, tables
 from stackcp.reporting.html.report import render_report
 from stackcp.reporting.story.tell import tell
 from stackcp.storage import saving
-from stackcp.tables.reader import read_bytes
 from stackcp.tables.table import kind_of
 from stackcp.tasks.forecasting import forecasts
 from stackcp.tasks.forecasting.analysis import BacktestAnalysis
@@ -56,8 +56,11 @@ def _print_results(analysis: Analysis, alphas: list[float]) -> None:
 
 
 def evaluate(options: Namespace) -> None:
-    check_outputs([options.save, options.report, options.slides], [options.file])
-    table, alphas = read_bytes(*source(options)), options.alpha or [0.1]
+    check_outputs(
+        [options.save, options.report, options.slides],
+        [*filter(None, [options.file, options.recipe])],
+    )
+    table, alphas = prepared_table(options), options.alpha or [0.1]
     alpha, told = alphas[0], options.report or options.slides
     settings = settings_from(table, options).changed(alpha=alpha)
     check_side_of(settings)
@@ -67,7 +70,7 @@ def evaluate(options: Namespace) -> None:
     is_numeric = kind_of(table.frame[settings.target]) == "number"
     if not options.task and settings.task == "classification" and is_numeric:
         say(f"Treating {settings.target!r} as labels; --task regression treats it as a number.")
-    say(*table.notes, *left_out_notes(table, settings))
+    say(*table_notes(table, settings))
     asked = questions(table, settings)
     say(*(offer.with_flag for offer in offers(table, settings, asked)))
     early = [

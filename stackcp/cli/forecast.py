@@ -10,20 +10,22 @@ from stackcp.cli.shared import (
     calendar_notes,
     check_outputs,
     forecast_model,
+    prepared_table,
     say,
     settings_from,
-    source,
+    table_notes,
     write_rows,
 )
 from stackcp.conformal.ranks import exact_alpha
 from stackcp.diagnostics import table_checks
 from stackcp.estimators.answers import Request
-from stackcp.evaluation.settings import Settings, left_out_notes, require_column
+from stackcp.evaluation.settings import Settings, require_column
 from stackcp.evaluation.split import split_columns
 from stackcp.forecasting.problem import varying
 from stackcp.prediction.new_rows import read_new_rows
 from stackcp.tables.options import ReadOptions
-from stackcp.tables.reader import file_content, read_bytes
+from stackcp.tables.preparation.recipe import leaks, recipe_of
+from stackcp.tables.reader import file_content
 from stackcp.tables.table import Table
 from stackcp.tasks import task_of
 from stackcp.tasks.forecasting import forecasts
@@ -53,14 +55,14 @@ def _with_future(
 
 
 def forecast(options: Namespace) -> None:
-    check_outputs([options.output], [*filter(None, [options.file, options.future])])
-    table = read_bytes(*source(options))
+    check_outputs([options.output], [*filter(None, [options.file, options.future, options.recipe])])
+    table = prepared_table(options)
     settings = settings_from(table, options).changed(alpha=options.alpha)
     for column in split_columns(settings):
         require_column(table, column)
     say(
-        *table.notes,
-        *left_out_notes(table, settings),
+        *table_notes(table, settings),
+        *leaks(recipe_of(table), settings.target, settings.predictors),
         *calendar_notes(table, settings),
         *table_checks.target_cautions(table, settings),
     )

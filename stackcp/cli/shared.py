@@ -19,13 +19,16 @@ from stackcp.evaluation.settings import (
     calendar_of,
     dashboard_settings,
     default_settings,
+    left_out_notes,
     require_column,
 )
 from stackcp.forecasting.model import ForecastModel
 from stackcp.prediction.predictor import Predictor, fit_predictor
 from stackcp.reporting import exports
 from stackcp.tables.options import ReadOptions
-from stackcp.tables.reader import file_content
+from stackcp.tables.preparation.aggregate import Aggregate
+from stackcp.tables.preparation.recipe import from_json, prepared_from_files, recipe_of
+from stackcp.tables.reader import file_content, read_bytes
 from stackcp.tables.table import Table
 from stackcp.tasks import task_of
 
@@ -52,6 +55,21 @@ def source(options: Namespace) -> tuple[bytes, str, ReadOptions]:
     given = {name: value for name, value in vars(options).items() if name in names}
     given["types"] = dict(options.types)
     return file_content(options.file), Path(options.file).name, ReadOptions(**given)
+
+
+def prepared_table(options: Namespace) -> Table:
+    """After the steps of --recipe, and then that of --per."""
+    steps = list(from_json(file_content(options.recipe))) if options.recipe else []
+    if options.per and not options.time:
+        raise InputError("--per needs to know the dates; add --time COLUMN.")
+    if options.per:
+        by = tuple(filter(None, [options.series]))
+        steps.append(Aggregate(options.time, options.per, options.target, by))
+    return prepared_from_files(read_bytes(*source(options)), steps, Path(options.file))
+
+
+def table_notes(table: Table, settings: Settings) -> list[str]:
+    return [*table.notes, *recipe_of(table).notes, *left_out_notes(table, settings)]
 
 
 def settings_from(table: Table, options: Namespace) -> Settings:

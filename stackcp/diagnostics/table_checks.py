@@ -11,6 +11,7 @@ from stackcp.diagnostics import dependence
 from stackcp.estimators.folds import group_name_cautions
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import split_columns, table_copies
+from stackcp.tables.preparation.recipe import leaks, recipe_of
 from stackcp.tables.profile import data_warnings
 from stackcp.tables.table import Table
 from stackcp.tasks import task_of
@@ -67,7 +68,8 @@ def data_cautions(table: Table, settings: Settings) -> list[str]:
         return data_warnings(table, settings.target, tuple(others))
 
     found = remembered(table, "data", (settings.target, settings.predictors), giveaways)
-    return [*found, *target_cautions(table, settings)]
+    derived = leaks(recipe_of(table), settings.target, settings.predictors)
+    return [*derived, *found, *target_cautions(table, settings)]
 
 
 def group_cautions(table: Table, settings: Settings) -> list[str]:

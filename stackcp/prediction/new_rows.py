@@ -10,6 +10,7 @@ from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.settings import Settings
 from stackcp.evaluation.split import labelled_rows, shortage, split_columns
 from stackcp.tables.options import ReadOptions
+from stackcp.tables.preparation.recipe import on_new_rows, recipe_of
 from stackcp.tables.reader import read_bytes
 from stackcp.tables.table import Table, kind_of
 
@@ -24,8 +25,12 @@ def read_new_rows(
 ) -> Table:
     """With the training table's types and missing codes, and its dialect if the file shows none."""
     kinds = {name: kind_of(table.frame[name]) for name in split_columns(settings)[:-1]}
+    recipe = recipe_of(table)
+    inputs = {name for step in recipe.steps for name in step.needs} & set(table.frame)
+    kinds |= {name: kind_of(table.frame[name]) for name in inputs - {settings.target}}
     codes = (*table.options.missing_codes, *options.missing_codes)
-    return read(content, name, replace(options, missing_codes=codes, earlier=table.options), kinds)
+    new = read(content, name, replace(options, missing_codes=codes, earlier=table.options), kinds)
+    return on_new_rows(recipe, new)
 
 
 def check_level(table: Table, settings: Settings, alpha: float) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.split import split_columns
+from stackcp.tables.preparation.recipe import plain_steps, recipe_of
 from stackcp.tables.table import Table
 from stackcp.tasks import task_of
 
@@ -16,7 +17,7 @@ def keywords(arguments: dict[str, Any]) -> str:
 
 
 def reading(table: Table) -> tuple[str, str]:
-    """The function that reads the table again, and its arguments."""
+    """The function that reads the table again, and the expression that calls it."""
     if table.example:
         reader, source = "load_example", repr(table.example)
     else:
@@ -29,7 +30,8 @@ def reading(table: Table) -> tuple[str, str]:
         source = ", ".join(
             [repr(table.name), *(f"{name}={value!r}" for name, value in given.items())]
         )
-    return reader, source
+    steps = "".join(f"    {step!r},\n" for step in plain_steps(recipe_of(table).steps))
+    return reader, f"{reader}({source})" + f".prepared([\n{steps}])" * bool(steps)
 
 
 def holdout_snippet(analysis: Analysis, estimator: str, own: Sequence[str], call: str) -> str:
@@ -64,7 +66,7 @@ model.fit(train[columns], train[target]{groups})
 
 target = {settings.target!r}
 columns = {list(settings.predictors)!r}
-frame = {reader}({source}).frame[[*columns, {"".join(f"{name!r}, " for name in also)}target]]
+frame = {source}.frame[[*columns, {"".join(f"{name!r}, " for name in also)}target]]
 {trial}"""
 
 

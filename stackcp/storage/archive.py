@@ -19,6 +19,7 @@ from stackcp.tables import limits
 from stackcp.tables.formats.archives import measure_members
 from stackcp.tables.formats.records import parquet_frame
 from stackcp.tables.options import ReadOptions
+from stackcp.tables.preparation.recipe import Recipe, plain_steps, recipe_of, steps_from
 from stackcp.tables.table import Table
 
 _MOST_MANIFEST_BYTES = 2**26
@@ -59,7 +60,15 @@ class ArchiveWriter:
         self.add(folder, "written.parquet", self._tables[table][1])
         options = dataclasses.asdict(table.options)
         del options["earlier"]  # it serves only while a file is read
-        return {
+        recipe = recipe_of(table)
+        for place, other in enumerate(recipe.others.values(), 1):
+            self.add(folder, f"other-{place}.parquet", _parquet(other))
+        steps = {
+            "steps": plain_steps(recipe.steps),
+            "outcomes": recipe.outcomes,
+            "others": list(recipe.others),
+        }
+        return ({"recipe": steps} if recipe.steps else {}) | {
             "name": table.name,
             "notes": table.notes,
             "example": table.example,
@@ -123,6 +132,16 @@ class ArchiveReader:
             for name, home in homes.items()
         }
 
+    def _recipe(self, folder: str, about: dict[str, Any]) -> Recipe:
+        steps, outcomes = steps_from(about["steps"]), tuple(map(str, about["outcomes"]))
+        if len(steps) != len(outcomes):
+            raise ValueError("its recipe is incomplete")
+        others = {
+            label: parquet_frame(self.read(f"{folder}other-{place}.parquet"))
+            for place, label in enumerate(about["others"], 1)
+        }
+        return Recipe(steps, outcomes, others)
+
     def table(self, folder: str, about: dict[str, Any]) -> Table:
         frame, written = f"{folder}table.parquet", f"{folder}written.parquet"
         key = self._homes[frame], self._homes[written], json.dumps(about)
@@ -136,6 +155,7 @@ class ArchiveReader:
                 written={name: cells.set_index("row")["text"] for name, cells in respelt},
                 options=ReadOptions(**about["options"]),
                 example=about["example"],
+                recipe=self._recipe(folder, about["recipe"]) if "recipe" in about else None,
             )
         return self._tables[key]
 

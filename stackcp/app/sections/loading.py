@@ -9,6 +9,7 @@ import streamlit as st
 
 from stackcp import text
 from stackcp.app.components.escaping import plain
+from stackcp.app.state import preparing
 from stackcp.app.state.workspace import Upload, Workspace
 from stackcp.errors import InputError
 from stackcp.tables.examples import EXAMPLES
@@ -114,6 +115,7 @@ def type_changer(workspace: Workspace) -> None:
     if upload is None or table is None:
         return
     left, right = st.columns(2)
+    table = preparing.source(workspace)
     name = left.selectbox(
         "Change the type of", table.frame.columns, None, placeholder="Choose a column"
     )
@@ -153,6 +155,7 @@ def offer_missing_codes(workspace: Workspace) -> None:
     upload, table = workspace.upload, workspace.table
     if upload is None or table is None:
         return
+    table = preparing.source(workspace)
     offers = workspace.remembered("missing codes", table, lambda: _offers(table.frame))
     for code, reach in offers.items():
         declared = upload.with_options(missing_codes=(*upload.options.missing_codes, code))

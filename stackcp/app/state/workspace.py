@@ -28,6 +28,7 @@ from stackcp.prediction.predictor import Predictor
 from stackcp.reporting.story.presentation import PresentationOptions, default_presentation
 from stackcp.storage.saving import Saved, is_saved, unpack
 from stackcp.tables.options import ReadOptions
+from stackcp.tables.preparation.recipe import prepared
 from stackcp.tables.table import Table
 
 Value = TypeVar("Value")
@@ -66,6 +67,7 @@ class Workspace:
     new_rows: Upload | None = None
     earlier: list["Workspace"] = field(default_factory=list)  # other tables, the latest first
     notice: str = ""  # of an earlier table that was closed
+    source: Table | None = None  # before the steps that prepared it, once that is needed
     jobs: dict[str, Job] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     _remembered: dict[str, tuple[object, Any]] = field(default_factory=dict)
@@ -132,15 +134,18 @@ class Workspace:
             if is_saved(upload.content):
                 self._reopen(capped(unpack, upload.content))
                 return
-            table = read_capped(upload.content, upload.name, upload.options)
+            source = table = read_capped(upload.content, upload.name, upload.options)
+            is_again = self.upload is not None and self.upload.content is upload.content
+            if is_again and self.table and (recipe := self.table.recipe):
+                table = prepared(source, recipe.steps, recipe.others)
         except InputError as error:
             self.refused = upload, error
             return
-        if not (self.table and self.upload and self.upload.content is upload.content):
+        if not (self.table and is_again):
             self.use(table)
         elif not table.frame.columns.equals(self.table.frame.columns):
             self.settings = specs.opening_settings(table)
-        self.table, self.upload, self.refused = table, upload, None
+        self.table, self.source, self.upload, self.refused = table, source, upload, None
 
     def _reopen(self, saved: Saved) -> None:
         runs = sorted(saved.runs, key=lambda run: run.number)
@@ -154,7 +159,7 @@ class Workspace:
             return
         table, shown = run.analysis.table, self.settings
         if self.table is None or table.digest != self.table.digest:
-            self.table = table
+            self.table, self.source = table, None
             self.upload = self.upload and replace(self.upload, options=table.options)
         self.settings = run.analysis.settings.changed(alpha=shown.alpha, dismissed=shown.dismissed)
         self._show(run)

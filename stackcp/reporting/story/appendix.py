@@ -12,6 +12,7 @@ from stackcp.reporting.snippet import snippet
 from stackcp.reporting.story.limits import weak_groups
 from stackcp.reporting.story.slides import Code, Listing, Slide
 from stackcp.reporting.story.teller import Teller
+from stackcp.tables.preparation.recipe import recipe_of
 
 _MOST_GROUPS = 8
 
@@ -42,6 +43,7 @@ def _notes(teller: Teller) -> Slide:
         "Caution": [*dict.fromkeys(caution.sentence for caution in cautions)],
         "Promise": words_for(analysis).guarantee(alpha),
         "Results": words_for(analysis).notes(alpha),
+        "Preparation": recipe_of(analysis.table).notes,
         "Data": [*analysis.table.notes, *copy_notes(analysis.table, analysis.settings)],
     }
     rows = tuple((kind, note) for kind, notes in kinds.items() for note in notes)

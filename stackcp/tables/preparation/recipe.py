@@ -51,7 +51,7 @@ def plain_steps(steps: Sequence[Step]) -> list[dict[str, Any]]:
 
 def steps_from(plain: object) -> tuple[Step, ...]:
     try:
-        return msgspec.convert(plain, _Steps)  # type: ignore[arg-type]
+        return msgspec.convert(plain, _Steps)
     except msgspec.ValidationError as error:
         raise InputError(f"The recipe is faulty ({error}); download it again.") from error
 

@@ -52,7 +52,7 @@ def of_the_forecast(analysis: BacktestAnalysis, alpha: float) -> str:
     return f"""\
 {infinity}from stackcp import StackedConformalForecaster, {reader}
 
-frame = {reader}({source}).frame[{split_columns(settings)!r}]
+frame = {source}.frame[{split_columns(settings)!r}]
 model = StackedConformalForecaster({keywords(arguments)})
 forecast = model.fit(frame, {settings.target!r}).forecast(
     {future}alpha={alpha!r},

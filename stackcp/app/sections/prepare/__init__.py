@@ -1,0 +1,1 @@
+"""Prepare, on the Data page."""

@@ -1,0 +1,164 @@
+"""The offer of a step, the list of applied steps, and the preview of a new one."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import PurePath
+
+import streamlit as st
+
+from stackcp.app.components import downloads, widgets
+from stackcp.app.components.escaping import plain
+from stackcp.app.sections.prepare.forms import Forms
+from stackcp.app.state import preparing
+from stackcp.app.state.workspace import Workspace
+from stackcp.errors import InputError
+from stackcp.reporting import exports
+from stackcp.tables.preparation.cells import Correct
+from stackcp.tables.preparation.recipe import Others, from_json, prepared, recipe_of, to_json
+from stackcp.tables.preparation.shapes import offer_for
+from stackcp.tables.preparation.step import Step
+from stackcp.tables.table import Table
+
+_PREVIEW_ROWS = 6
+_ICON = ":material/auto_fix_high:"
+
+
+def _fits(table: Table, earlier: Table | None) -> bool:
+    if earlier is None or not earlier.recipe:
+        return False
+    try:
+        found = prepared(table, earlier.recipe.steps, earlier.recipe.others)
+    except InputError:
+        return False
+    return set(earlier.frame) <= set(found.frame) and found.digest != earlier.digest
+
+
+def _offer_earlier_steps(workspace: Workspace, table: Table) -> bool:
+    """For next month's export."""
+    if table.recipe or not workspace.upload:
+        return False
+    tables = [each.table for each in workspace.earlier]
+    place = workspace.remembered(
+        "earlier steps",
+        (table, *tables),
+        lambda: next((n for n, each in enumerate(tables) if _fits(table, each)), None),
+    )
+    if place is None or (known := tables[place]) is None:
+        return False
+    earlier = workspace.earlier[place]
+    st.info(plain(f"This looks like {known.name}, which you prepared before."), icon=_ICON)
+    with st.container(horizontal=True):
+        like = workspace.guarded(preparing.prepare_like)
+        st.button(
+            "Prepare it in the same way", on_click=like, args=(workspace, earlier), type="primary"
+        )
+        if earlier.upload and set(preparing.source(earlier).frame) == set(table.frame):
+            add = workspace.guarded(preparing.add_rows_to)
+            st.button(
+                plain(f"Add its rows to {known.name}"), on_click=add, args=(workspace, earlier)
+            )
+    return True
+
+
+def offer(workspace: Workspace, table: Table) -> None:
+    if _offer_earlier_steps(workspace, table):
+        return
+    if found := workspace.remembered("offered steps", table, lambda: offer_for(table)):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(plain(found.question), icon=_ICON)
+            steps = *recipe_of(table).steps, *found.steps
+            apply = workspace.guarded(preparing.set_steps)
+            st.button(found.action, on_click=apply, args=(workspace, steps), type="primary")
+
+
+def _applied(workspace: Workspace, table: Table) -> None:
+    recipe, fixed = recipe_of(table), preparing.fixed_steps(workspace)
+    for place, (step, outcome) in enumerate(zip(recipe.steps, recipe.outcomes, strict=True)):
+        words, undo = st.columns([8, 1], vertical_alignment="top")
+        words.markdown(f"**{place + 1}\\. {plain(step.describe())}**  \n{plain(outcome)}")
+        undo.button(
+            "Undo",
+            key=f"undo {place}",
+            on_click=workspace.guarded(preparing.set_steps),
+            args=(workspace, recipe.steps[:place] + recipe.steps[place + 1 :]),
+            disabled=place < fixed,
+            help="Upload the original file to undo this." if place < fixed else None,
+        )
+
+
+def _preview(workspace: Workspace, table: Table, step: Step, others: Others) -> None:
+    steps = preparing.with_new_step(workspace, step, others)
+
+    def result() -> Table:
+        return preparing.result_of(workspace, steps, others)
+
+    with st.spinner("Trying the step"):
+        found = workspace.remembered("preview", (table, step, *map(id, others.values())), result)
+    st.markdown(
+        f"**{plain(step.describe())}**  \n{plain(recipe_of(found).outcomes[steps.index(step)])}"
+    )
+    first = step.row - 1 if isinstance(step, Correct) else 0
+    st.dataframe(found.frame[first : first + _PREVIEW_ROWS], hide_index=True, placeholder="")
+
+    def apply() -> None:
+        preparing.set_steps(workspace, steps, others)
+        st.session_state.new_step = None
+
+    st.button("Apply this step", type="primary", on_click=workspace.guarded(apply))
+
+
+def _new_step(workspace: Workspace, table: Table) -> None:
+    forms, saved = Forms(workspace, table), "Use a recipe that I downloaded"
+    chosen = st.selectbox(
+        "Add a step", [*forms.menu, saved], None, key="new_step", placeholder="Choose a step"
+    )
+    try:
+        if chosen == saved:
+            _use_recipe(workspace, table)
+        elif chosen and (step := forms.menu[chosen]()):
+            _preview(workspace, table, step, forms.others)
+    except InputError as error:
+        st.error(plain(error.__cause__ if isinstance(error.__cause__, InputError) else error))
+
+
+def _use_recipe(workspace: Workspace, table: Table) -> None:
+    if (file := st.file_uploader("The recipe")) is None:
+        return
+    steps: Sequence[Step] = (*recipe_of(table).steps, *from_json(file.getvalue()))
+    widgets.bullets(step.describe() for step in steps[len(recipe_of(table).steps) :])
+    if st.button("Apply these steps", type="primary"):
+        preparing.set_steps(workspace, steps, preparing.other_tables(workspace, steps, {}))
+        del st.session_state.new_step
+        st.rerun()
+
+
+def _downloads(table: Table) -> None:
+    stem, icon = PurePath(table.name).stem, ":material/download:"
+    with st.container(horizontal=True):
+        downloads.button(
+            "Download the prepared table",
+            partial(exports.to_csv, table.frame),
+            f"{stem}-prepared.csv",
+            "text/csv",
+            icon=icon,
+            help=exports.CSV_NOTE,
+        )
+        downloads.button(
+            "Download the recipe",
+            partial(to_json, recipe_of(table).steps),
+            f"{stem}-recipe.json",
+            "application/json",
+            icon=icon,
+            help="These steps as a file, for a later export or for `stackcp forecast --recipe`.",
+        )
+
+
+def steps(workspace: Workspace, table: Table) -> None:
+    with st.expander("Prepare the table", expanded=bool(table.recipe)):
+        if table.recipe:
+            _applied(workspace, table)
+        else:
+            st.caption("Add up, reshape, filter or combine your data. Your file is never changed.")
+        _new_step(workspace, table)
+        if table.recipe and not st.session_state.new_step:
+            _downloads(table)
