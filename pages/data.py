@@ -1,7 +1,7 @@
 import streamlit as st
 
 from stackcp import text
-from stackcp.app.components import steps, widgets
+from stackcp.app.components import grids, steps, widgets
 from stackcp.app.navigation import script
 from stackcp.app.sections import columns, first_steps, loading
 from stackcp.app.sections.prepare import section as prepare
@@ -24,7 +24,8 @@ if workspace.refused:
 table = workspace.table
 if table is not None:
     rows, width = table.frame.shape
-    widgets.answer(f"{table.name} has {text.count(rows, 'row')} and {text.count(width, 'column')}.")
+    name = "Once prepared, " * bool(table.recipe) + table.name
+    widgets.answer(f"{name} has {text.count(rows, 'row')} and {text.count(width, 'column')}.")
     prepare.offer(workspace, table)
     if table.failed_checks:
         widgets.warn(table.failed_checks)
@@ -58,7 +59,8 @@ about, preview = st.tabs(["Columns", "First rows"])
 with about:
     columns.overview(workspace, table)
     loading.type_changer(workspace)
-preview.dataframe(table.frame.head(200), hide_index=True, placeholder="")
+with preview:
+    grids.show(table.frame.head(200), ())
 
 # Last, as it takes seconds on a large table.
 with cautions, st.spinner("Checking the values"):

@@ -34,6 +34,11 @@ def show(rows: pd.DataFrame, ours: Iterable[Hashable], **options: Any) -> Any:
         for name in ours
         if rows[name].dtype == float
     }
+    formats |= {
+        str(name): st.column_config.DateColumn(format="YYYY-MM-DD")
+        for name, column in rows.select_dtypes("datetime").items()
+        if not (column > column.dt.normalize()).any()
+    }
     formats |= options.pop("column_config", {})
     lazy = len(rows) > _MOST_SENT
     return st.dataframe(

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from stackcp.app.components import downloads, widgets
+from stackcp.app.components import downloads, grids, widgets
 from stackcp.app.components.escaping import plain
 from stackcp.app.sections.prepare.forms import Forms
 from stackcp.app.state import preparing
@@ -46,16 +46,20 @@ def _offer_earlier_steps(workspace: Workspace, table: Table) -> bool:
     if place is None or (known := tables[place]) is None:
         return False
     earlier = workspace.earlier[place]
-    st.info(plain(f"This looks like {known.name}, which you prepared before."), icon=_ICON)
+    said = f"This looks like {known.name}, which you prepared before."
+    ways = {"Prepare it in the same way": preparing.prepare_like}
+    if earlier.upload and set(old := preparing.source(earlier).frame) == set(table.frame):
+        said += " If it holds only the latest rows, add them to that table."
+        adding = {f"Add its rows to {known.name}": preparing.add_rows_to}
+        ways = adding | ways if len(table.frame) < len(old) else ways | adding
+    st.info(plain(said), icon=_ICON)
     with st.container(horizontal=True):
-        like = workspace.guarded(preparing.prepare_like)
-        st.button(
-            "Prepare it in the same way", on_click=like, args=(workspace, earlier), type="primary"
-        )
-        if earlier.upload and set(preparing.source(earlier).frame) == set(table.frame):
-            add = workspace.guarded(preparing.add_rows_to)
+        for place, (label, way) in enumerate(ways.items()):
             st.button(
-                plain(f"Add its rows to {known.name}"), on_click=add, args=(workspace, earlier)
+                plain(label),
+                on_click=workspace.guarded(way),
+                args=(workspace, earlier),
+                type="secondary" if place else "primary",
             )
     return True
 
@@ -98,27 +102,24 @@ def _preview(workspace: Workspace, table: Table, step: Step, others: Others) -> 
         f"**{plain(step.describe())}**  \n{plain(recipe_of(found).outcomes[steps.index(step)])}"
     )
     first = step.row - 1 if isinstance(step, Correct) else 0
-    st.dataframe(found.frame[first : first + _PREVIEW_ROWS], hide_index=True, placeholder="")
-
-    def apply() -> None:
-        preparing.set_steps(workspace, steps, others)
-        st.session_state.new_step = None
-
-    st.button("Apply this step", type="primary", on_click=workspace.guarded(apply))
+    grids.show(found.frame[first : first + _PREVIEW_ROWS], ())
+    apply = workspace.guarded(preparing.set_steps)
+    st.button("Apply this step", on_click=apply, args=(workspace, steps, others), type="primary")
 
 
-def _new_step(workspace: Workspace, table: Table) -> None:
+def _new_step(workspace: Workspace, table: Table) -> bool:
+    """Whether one is being made. The form closes when the table changes."""
     forms, saved = Forms(workspace, table), "Use a recipe that I downloaded"
-    chosen = st.selectbox(
-        "Add a step", [*forms.menu, saved], None, key="new_step", placeholder="Choose a step"
-    )
+    key = f"step {len(recipe_of(table).steps)} of {table.digest}"
+    chosen = st.selectbox("Add a step", [*forms.menu, saved], None, key=key, placeholder="Choose")
     try:
         if chosen == saved:
             _use_recipe(workspace, table)
         elif chosen and (step := forms.menu[chosen]()):
             _preview(workspace, table, step, forms.others)
     except InputError as error:
-        st.error(plain(error.__cause__ if isinstance(error.__cause__, InputError) else error))
+        st.error(plain(error))
+    return bool(chosen)
 
 
 def _use_recipe(workspace: Workspace, table: Table) -> None:
@@ -128,7 +129,6 @@ def _use_recipe(workspace: Workspace, table: Table) -> None:
     widgets.bullets(step.describe() for step in steps[len(recipe_of(table).steps) :])
     if st.button("Apply these steps", type="primary"):
         preparing.set_steps(workspace, steps, preparing.other_tables(workspace, steps, {}))
-        del st.session_state.new_step
         st.rerun()
 
 
@@ -159,6 +159,5 @@ def steps(workspace: Workspace, table: Table) -> None:
             _applied(workspace, table)
         else:
             st.caption("Add up, reshape, filter or combine your data. Your file is never changed.")
-        _new_step(workspace, table)
-        if table.recipe and not st.session_state.new_step:
+        if not _new_step(workspace, table) and table.recipe:
             _downloads(table)
