@@ -1,5 +1,8 @@
 """A date from its parts."""
 
+from typing import Annotated
+
+import msgspec
 import pandas as pd
 
 from stackcp import text
@@ -22,6 +25,7 @@ _MONTHS = (
     "dec december dezember dez décembre déc diciembre dic dicembre dezembro",
 )
 _MONTH_NUMBERS = {name: place for place, names in enumerate(_MONTHS, 1) for name in names.split()}
+MONTH_NAMES = tuple(pd.date_range("2001-01", periods=12, freq="MS").month_name())
 _MOST = {"year": 2999, "quarter": 4, "month": 12, "week": 53, "day": 31}
 
 
@@ -54,6 +58,7 @@ class MakeDate(Step, frozen=True, tag="make a date"):
     week: str | None = None
     day: str | None = None
     name: str = "date"
+    first_month: Annotated[int, msgspec.Meta(ge=1, le=12)] = 1  # of a fiscal year or a season
 
     @property
     def _parts(self) -> dict[str, str]:
@@ -64,13 +69,19 @@ class MakeDate(Step, frozen=True, tag="make a date"):
         return tuple(self._parts.values())
 
     def describe(self) -> str:
-        return f"Replace {quoted(self.needs)} with one date, {self.name!r}."
+        said = f"Replace {quoted(self.needs)} with one date, {self.name!r}."
+        if self.first_month == 1 or not self.month:
+            return said
+        first = MONTH_NAMES[self.first_month - 1]
+        return f"{said} The year 2020 is taken to start in {first} 2020, and to end in 2021."
 
     def _dates(self, frame: pd.DataFrame, notes: list[str]) -> pd.Series:
         if list(self._parts)[1:] not in ([], ["quarter"], ["month"], ["week"], ["month", "day"]):
             raise InputError("Give the year with a quarter, a week, a month, or a month and a day.")
         parts = pd.DataFrame({part: _part(frame[name], part) for part, name in self._parts.items()})
         known = parts.dropna().astype(int)
+        if self.month:
+            known["year"] += known["month"] < self.first_month
         month = 3 * known["quarter"] - 2 if self.quarter else known.get("month", 1)
         day = 4 if self.week else known.get("day", 1)  # 4 January is always in week 1
         dates = pd.to_datetime(known[["year"]].assign(month=month, day=day), errors="coerce")

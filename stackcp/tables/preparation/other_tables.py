@@ -31,7 +31,7 @@ class WithOther(Step, frozen=True, kw_only=True):
 
 
 def _keys(frame: pd.DataFrame) -> pd.Series:
-    return side_by_side(frame).str.strip()
+    return side_by_side(frame).str.strip().astype(object)  # Arrow's strings are slow to look up
 
 
 class Append(WithOther, frozen=True, tag="append"):

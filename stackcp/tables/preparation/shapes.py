@@ -9,10 +9,10 @@ import pandas as pd
 from stackcp.errors import InputError
 from stackcp.tables.preparation.aggregate import Aggregate, Period
 from stackcp.tables.preparation.cells import Derive
-from stackcp.tables.preparation.date_parts import MakeDate
+from stackcp.tables.preparation.date_parts import MakeDate, month_numbers
 from stackcp.tables.preparation.recipe import prepared, recipe_of
 from stackcp.tables.preparation.reshape import Pivot, Unpivot, period_headings, pivot_keys
-from stackcp.tables.preparation.step import Step, quoted, unused_name
+from stackcp.tables.preparation.step import Step, as_text, quoted, unused_name
 from stackcp.tables.table import Table, kind_of
 
 _PARTS = {
@@ -81,6 +81,14 @@ def likely_unpivot(frame: pd.DataFrame) -> Unpivot:
     return Unpivot(keep, unused_name(keep, time), unused_name(keep, "value"))
 
 
+def _first_month(years: pd.Series, months: pd.Series) -> int:
+    """If every year lists April to March, they are not calendar years."""
+    listed = month_numbers(as_text(months.dropna().drop_duplicates()))
+    is_in_order = (listed.diff()[1:] % 12 == 1).all() and not listed.is_monotonic_increasing
+    is_alike = (months.groupby(years).nunique() == len(listed)).all()
+    return int(listed.iloc[0]) if len(listed) > 1 and is_in_order and is_alike else 1
+
+
 def likely_date(frame: pd.DataFrame) -> MakeDate | None:
     found = {}
     for part, words in _PARTS.items():
@@ -93,7 +101,14 @@ def likely_date(frame: pd.DataFrame) -> MakeDate | None:
     for parts in (("month", "day"), ("week",), ("month",), ("quarter",)):
         if {"year", *parts} <= found.keys():
             chosen = {part: found[part] for part in parts}
-            return MakeDate(found["year"], name=unused_name(frame, "date"), **chosen)
+            first = (
+                _first_month(frame[found["year"]], frame[found["month"]])
+                if parts == ("month",)
+                else 1
+            )
+            return MakeDate(
+                found["year"], **chosen, name=unused_name(frame, "date"), first_month=first
+            )
     return None
 
 
@@ -127,7 +142,9 @@ def _periods_as_columns(frame: pd.DataFrame) -> Offer | None:
 
 
 def _names_and_values(frame: pd.DataFrame) -> Offer | None:
-    if not (step := likely_pivot(frame)):
+    if not (step := likely_pivot(frame)) or not step.keys:
+        return None
+    if frame.duplicated(list(step.keys)).mean() < 1 / 3:  # most cases must have several values
         return None
     return Offer(
         f"{step.values!r} seems to mix different things, which {step.names!r} tells apart. Give "
@@ -137,10 +154,23 @@ def _names_and_values(frame: pd.DataFrame) -> Offer | None:
     )
 
 
+def _has_a_row_each(frame: pd.DataFrame, times: pd.Series) -> bool:
+    """For most times and series, where one column, or none, names the series."""
+    for series in (pd.Series(0, frame.index), *(column for _, column in frame.items())):
+        is_dense = len(frame) >= times.nunique() * series.nunique() / 2
+        if is_dense and pd.concat([times, series], axis=1).duplicated().mean() <= 0.01:
+            return True
+    return False
+
+
 def _date_in_parts(frame: pd.DataFrame) -> Offer | None:
     if columns_of(frame, "date") or not (step := likely_date(frame)):
         return None
-    if len(frame[list(step.needs)].drop_duplicates()) < 2 * _FEWEST_PERIODS:
+    times = frame.groupby(list(step.needs)).ngroup()
+    if times.nunique() < 2 * _FEWEST_PERIODS:
+        return None
+    # In a table of cases, such as houses, the year and the month are just two more predictors.
+    if not (_has_a_row_each(frame, times) or _named(frame, _QUANTITY, _MONEY, _SALE)):
         return None
     return Offer(
         f"The date is split over {quoted(step.needs)}. A forecast needs it in one column. "
@@ -161,12 +191,8 @@ def _single_sales(frame: pd.DataFrame) -> Offer | None:
     gaps = times.drop_duplicates().sort_values().diff().dropna()
     # A row for nearly every time and series is a finished table, even with weekends left out.
     is_regular = (gaps < 1.2 * gaps.median()).mean() > 0.75 and gaps.min() > 0.8 * gaps.median()
-    labels = [frame[name] for name in frame if frame[name].nunique() <= len(frame) / 4]
-    for series in (pd.Series(0, frame.index), *labels):
-        cells = len(gaps) * series.nunique()
-        repeats = pd.concat([frame[step.time], series], axis=1).duplicated().mean()
-        if is_regular and repeats <= 0.01 and len(frame) >= cells / 2:
-            return None
+    if is_regular and _has_a_row_each(frame, frame[step.time]):
+        return None
     what = f"Add up {step.value!r}" if step.value else "Count them"
     each = f", for each {quoted(step.by)}" * bool(step.by)
     return Offer(

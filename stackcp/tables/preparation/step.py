@@ -86,7 +86,7 @@ def of_kind(column: pd.Series, kind: str) -> pd.Series:
 
 def as_text(column: pd.Series) -> pd.Series:
     """A missing cell stays missing."""
-    if kind_of(column) == "category":
+    if kind_of(column) == "category" or column.dtype.kind == "i":
         return column.astype("str")
     values = column.dropna().unique()
     if kind_of(column) == "date":

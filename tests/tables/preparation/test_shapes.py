@@ -64,3 +64,17 @@ def test_a_clean_example_is_offered_nothing(key):
 def test_a_row_for_each_time_and_product_is_not_taken_for_single_sales(frequency):
     frame = grid(date=pd.date_range("2020-01-01", periods=70, freq=frequency), product=[*"abc"])
     assert offer_for(table_of(frame.rename(columns={"value": "sales"})[5:])) is None
+
+
+@pytest.mark.parametrize("is_fiscal", [True, False])
+def test_april_to_march_is_a_fiscal_year_only_if_every_year_lists_it(is_fiscal):
+    months = pd.date_range("2020-04-01", periods=36, freq="MS")
+    years = months.year - is_fiscal * (months.month < 4)
+    table = table_of(pd.DataFrame({"year": years, "month": months.month_name(), "y": range(36)}))
+    assert list(prepared(table, offer_for(table).steps).frame.date) == list(months)
+
+
+def test_a_table_of_cases_with_a_year_and_a_month_is_offered_nothing():
+    rng = np.random.default_rng(0)
+    cases = {"year": rng.integers(2015, 2020, 300), "month": rng.integers(1, 13, 300)}
+    assert offer_for(table_of(pd.DataFrame({**cases, "mass": rng.normal(size=300)}))) is None

@@ -24,7 +24,7 @@ from stackcp.tables.preparation.cells import (
     Operation,
     fingerprint,
 )
-from stackcp.tables.preparation.date_parts import MakeDate
+from stackcp.tables.preparation.date_parts import MONTH_NAMES, MakeDate
 from stackcp.tables.preparation.other_tables import Append, Join, WithOther
 from stackcp.tables.preparation.recipe import read_other
 from stackcp.tables.preparation.reshape import Pivot, Unpivot, pivot_keys
@@ -100,17 +100,19 @@ class Forms:
         return Pivot(names, values, tuple(st.multiselect("One row for each", list(frame), keys)))
 
     def _date(self) -> Step | None:
-        likely, parts = shapes.likely_date(self._frame), dict[str, Any]()
-        for place, part in zip(
-            st.columns(5), ("year", "quarter", "month", "week", "day"), strict=True
-        ):
-            st.session_state.setdefault(
-                key := f"{self._table.digest} {part}", getattr(likely, part, None)
-            )
+        frame, parts, places = self._frame, dict[str, Any](), [*st.columns(3), *st.columns(3)]
+        likely = shapes.likely_date(frame) or MakeDate("")
+        for place, part in zip(places, ("year", "month", "day", "quarter", "week"), strict=False):
+            key = f"{part} of {self._table.digest}"
+            st.session_state.setdefault(key, getattr(likely, part) or None)
             parts[part] = place.selectbox(
-                part.title(), list(self._frame), None, key=key, placeholder="None"
+                part.title(), list(frame), None, key=key, placeholder="None"
             )
-        return MakeDate(**parts, name=unused_name(self._frame, "date")) if parts["year"] else None
+        first = places[-1].selectbox(
+            "A year starts in", MONTH_NAMES, likely.first_month - 1, disabled=not parts["month"]
+        )
+        parts |= {"name": unused_name(frame, "date"), "first_month": MONTH_NAMES.index(first) + 1}
+        return MakeDate(**parts) if parts["year"] else None
 
     def _filter(self) -> Step | None:
         places = st.columns([2, 3, 2, 3])
