@@ -30,7 +30,7 @@ SHEETS = {
     "few sales": (till().sample(90, random_state=0), ["sold at", "product", "quantity"]),
     "one sale a row": (till().drop(columns="quantity"), ["sold at", "product", "count"]),
     "months as columns": (
-        wide(grid(shop=[*"abc"], item=[*"xy"], t=MONTHS.strftime("%Y-%m")), "t"),
+        wide(grid(shop=[*"abc"], item=[*"xy"], t=MONTHS.strftime("%b %Y")), "t"),
         ["shop", "item", "date", "value", "series"],
     ),
     "a year in each row": (
