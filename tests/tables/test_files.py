@@ -103,7 +103,7 @@ def test_each_form_gives_the_clean_table(read, form):
 @pytest.mark.parametrize(
     ("form", "note"),
     [
-        ("cp1252", "cp1252. If 'Zürich' looks wrong"),
+        ("cp1252", "cp1252. If 'São' looks wrong"),
         ("title", "row 1 ('House prices')"),
         ("total", "row 7 ('Total 18 38')"),
         ("saved index", "saved row index"),
@@ -119,6 +119,9 @@ def test_nothing_is_assumed_without_a_word(read, form, note):
     [
         ("cp1251", ["Москва", "Новосибирск", "Екатеринбург", "Нижний Новгород"]),
         ("cp1250", ["Łódź", "Białystok", "Częstochowa", "Świętochłowice", "Wrocław"]),
+        ("cp1250", ["Náměstí", "Přízemí", "Brno"]),
+        ("cp1250", ["Čáslav", "Třebíč", "Děčín"]),
+        ("cp1252", ["Crème", "Málaga", "Tromsø", "Forlì", "Conceição", "Liège"]),
         ("cp932", ["東京都の中心", "大阪府です", "さいたま市", "ニセコ町"]),
         ("mac_roman", ["Zürich", "Köln", "Besançon", "Orléans", "Düsseldorf"]),
     ],

@@ -1,6 +1,9 @@
 import pandas as pd
 import pytest
 
+from stackcp import InputError
+from stackcp.tables.reader import read_bytes
+from stackcp.tables.types.dates import parse_dates
 from stackcp.tables.types.missing import suspected_codes
 
 
@@ -39,7 +42,7 @@ def test_a_unit_may_be_singular(column):
     assert column(["1 day", *(f"{n} days" for n in range(2, 15))])[0] == [*range(1, 15)]
 
 
-@pytest.mark.parametrize("flag", [" p", " bep", "*", " (r)", "[p]", " [note 3]"])
+@pytest.mark.parametrize("flag", [" p", " bep", "*", " (r)", "[p]", " [note 3]", " (12)", "²"])
 def test_flags_leave_their_numbers(column, flag):
     values, notes = column(["1.5", f"2.5{flag}", f"-3.5{flag}", "4.5", "5.5", "6.5"])
     assert values == [1.5, 2.5, -3.5, 4.5, 5.5, 6.5]
@@ -47,8 +50,8 @@ def test_flags_leave_their_numbers(column, flag):
 
 
 def test_an_offices_marks_for_no_figure(column):
-    values, notes = column(["7 e", ":", ": c", "[x]", "(D)", "8 u"])
-    assert values == [7, None, None, None, None, 8]
+    values, notes = column(["7 e", ":", ": c", "[x]", "(D)", "(†)", "(—)", "‡", "[..]", "8 u"])
+    assert values == [7, *[None] * 8, 8]
     assert "': c'" in notes
 
 
@@ -57,6 +60,13 @@ def test_an_offices_marks_for_no_figure(column):
     [
         [*WEIGHTS, *(f"{weight} g" for weight in range(500, 520))],
         ["1st", "2nd", "3rd", *(f"{place}th" for place in range(4, 21))] + ["4th"] * 30,
+        [f"{n} ({n + 20})" for n in range(12)] + ["0"],
+        [f"{row}{seat}" for row in range(1, 15) for seat in "ABK"],
+        [f"{n}M" for n in range(1, 13)],
+        [f"{n / 2}M" for n in range(10, 25)],
+        [f"{year}-{year - 1999:02}" for year in range(2000, 2012)],
+        ["2006/07", "2007/08"],
+        [f"{week:02}/2019" for week in range(1, 53)],
         ["3*", "4*", "4", "5*", "3"],
         [f"{house}{flat}" for house in range(1, 9) for flat in ("", " a", " b")],
         [f"{n} {unit}" for n in range(1, 9) for unit in "sd"],
@@ -128,3 +138,86 @@ def test_suspected_codes(column, values, codes):
     assert kept == values
     assert [*suspected_codes(pd.DataFrame({"v": values}))] == codes
     assert notes.count("far from its other values") == len(codes)
+
+
+MONTHS = pd.date_range("2019-01-01", periods=26, freq="MS")
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%m/%Y",
+        "%m-%Y",
+        "%m.%Y",
+        "%b/%Y",
+        "%YM%m",
+        "%Y-M%m",
+        "%Y/%m",
+        "%Y %b",
+        "%Y-%B",
+        "%d/%m/%Y",
+        "%m/%d/%y",
+    ],
+)
+def test_months(column, form):
+    cells = MONTHS.strftime(form)
+    assert column(cells)[0] == list(MONTHS) == parse_dates(pd.Series(cells)).tolist()
+
+
+def test_firsts_of_months_within_one_year_are_still_asked_about(column):
+    assert "firsts of months" in column(MONTHS.strftime("%d/%m/%Y"))[1]
+    with pytest.raises(InputError, match="day or month may be first"):
+        column(MONTHS[:12].strftime("%d/%m/%Y"))
+
+
+def test_decimals_that_resemble_months_are_numbers(column):
+    assert column(["10.2019", "11.1987", "3.2001"])[0] == [10.2019, 11.1987, 3.2001]
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["1.25K", "52.04M", "-3B", "1.5T"], [1250, 52_040_000, -3e9, 1.5e12]),
+        (["1,25K", "2,5M"], [1250, 2_500_000]),
+        (["$40k", "$1.2m", "$2 bn"], [40_000, 1_200_000, 2e9]),
+    ],
+)
+def test_thousands_and_millions_are_written_out(column, cells, values):
+    found, notes = column([*cells, *range(10)])
+    assert found == [*values, *range(10)]
+    assert "written out" in notes
+
+
+def test_one_new_row_is_scaled_as_its_column_was():
+    frame = read_bytes(b"a,b,c\n1,7M,300 K", "", None, dict.fromkeys("abc", "number")).frame
+    assert frame.to_numpy().tolist() == [[1, 7_000_000, 300]]
+
+
+def test_a_span_among_years_is_its_first_year(column):
+    values, notes = column(["1999/2000", "2004", "2006-07", "2010–2011", "2012"])
+    assert values == [1999, 2004, 2006, 2010, 2012]
+    assert "spans of years in 3 cells" in notes
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["zip", "ZIP Code", "billingZip", "zip5", "Postcode", "PLZ", "código_postal", "CAP", "邮编"],
+)
+def test_postcodes_are_categories(column, name):
+    values, notes = column(["90210", "", "10115.0"], name)
+    assert values == ["90210", None, "10115"]
+    assert "named as a postcode" in notes
+    assert column(["90210", "10115"], name, types={name: "number"})[0] == [90210, 10115]
+
+
+@pytest.mark.parametrize("name", ["zip_population", "sales per zip", "gzip", "market cap", "cp"])
+def test_quantities_with_similar_names_are_numbers(column, name):
+    assert column(["90210", "10115"], name)[0] == [90210, 10115]
+
+
+def test_stored_postcodes_and_those_of_new_rows():
+    content = pd.DataFrame({"zip": [90210, None, 10115]}).to_parquet()
+    assert read_bytes(content, "").frame.zip.dropna().tolist() == ["90210", "10115"]
+    for kind, value in (("number", 90210), ("category", "90210")):
+        for new in (content, b"zip,n\n90210.0,1"):
+            assert read_bytes(new, "", None, {"zip": kind}).frame.zip[0] == value

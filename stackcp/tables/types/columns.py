@@ -10,11 +10,24 @@ import pandas as pd
 from stackcp import text
 from stackcp.tables.grid import NUMBER_MARK
 from stackcp.tables.options import AmbiguousFile
-from stackcp.tables.types.dates import WrittenDates, are_dotted_times, looks_like_date
+from stackcp.tables.types.dates import (
+    WrittenDates,
+    are_dotted_months,
+    are_dotted_times,
+    are_year_spans,
+    looks_like_date,
+)
 from stackcp.tables.types.missing import missing_among_categories, missing_among_numbers
 from stackcp.tables.types.numbers import WrittenNumbers
 from stackcp.tables.types.padding import is_padded_time
-from stackcp.tables.types.suffixes import Suffix, find_flags, find_unit
+from stackcp.tables.types.suffixes import (
+    POWERS,
+    Suffix,
+    find_flags,
+    find_scales,
+    find_spans,
+    find_unit,
+)
 from stackcp.tables.types.zones import Clocks
 
 _FEWEST_MEASURES = 10  # fewer, such as "36 months" and "60 months", serve as categories
@@ -50,10 +63,18 @@ class TextColumn:
         if valid.all():
             return None
         # A currency is part of its number, and no unit.
-        cells = self._distinct.mask(valid & self._present, "0")
-        return find_flags(cells, valid & self._present, is_number) or find_unit(
-            cells, self._counts * self._present, 0.5 if is_number else 0.9
+        plain = valid & self._present
+        cells = self._distinct.mask(plain, "0")
+        return (
+            find_scales(cells, is_number)
+            or find_spans(self._distinct, plain, is_number)
+            or find_flags(cells, plain, is_number)
+            or find_unit(cells, self._counts * self._present, 0.5 if is_number else 0.9)
         )
+
+    @property
+    def _unit(self) -> Suffix | None:
+        return self._suffix if self._suffix and self._suffix.kind == "unit" else None
 
     @cached_property
     def _numbers(self) -> WrittenNumbers:
@@ -75,8 +96,11 @@ class TextColumn:
         if not self._present.any():
             return "number" if missing_among_categories(self._distinct).all() else "category"
         measures = (self._present & self._numbers.valid).sum()
-        if self._suffix and self._suffix.is_unit and measures < _FEWEST_MEASURES:
+        if self._suffix and self._suffix.kind in ("unit", "scale") and measures < _FEWEST_MEASURES:
             return "category"
+        present = self._distinct[self._present]
+        if are_dotted_months(present):
+            return "date"
         if self._mostly(self._numbers.valid):
             if not self._has_codes():
                 return "number"
@@ -84,7 +108,8 @@ class TextColumn:
                 f"{self.name!r} stays text, for codes like {self._first(self._numbers.code)}."
             )
         elif self._mostly(looks_like_date(self._distinct)):
-            return "category" if are_dotted_times(self._distinct[self._present]) else "date"
+            are_seasons = len(present) > 1 and are_year_spans(present).all()
+            return "category" if are_seasons or are_dotted_times(present) else "date"
         elif self._counts[self._present & self._numbers.valid].sum() > len(self._cells) / 2:
             word = self._first(self._present & ~self._numbers.valid)
             self.notes.append(f"{self.name!r} has numbers and words ({word}), so it is a category.")
@@ -93,8 +118,8 @@ class TextColumn:
     def _has_codes(self) -> bool:
         """Whether zeros in front, or digits that a float would lose, are part of the values."""
         codes = self._numbers.code
-        if self._suffix and self._suffix.is_unit:  # "05 kg" is an amount
-            codes = codes & ~(self._suffix.found & self._distinct.str.startswith("0"))
+        if self._unit:  # "05 kg" is an amount
+            codes = codes & ~(self._unit.found & self._distinct.str.startswith("0"))
         if not codes.any():
             return False
         if not is_padded_time(str(self.name), self._numbers.values(".")[self._present]):
@@ -174,18 +199,21 @@ class TextColumn:
         return values.astype("int64") if whole else values
 
     def _note_suffix(self, suffix: Suffix) -> None:
-        names = text.listing(suffix.names)
-        if not suffix.is_unit:
-            cells = text.count(int(self._counts[suffix.found].sum()), "cell")
-            self.notes.append(
-                f"{self.name!r} has flags ({names}) in {cells}, such as "
-                f"{self._first(suffix.found)}. The numbers were kept without them."
-            )
-            return
-        note = f"{self.name!r} was read without its unit, {names}."
-        if (bare := self._present & self._numbers.valid & ~suffix.found).any():
-            note += f" Numbers that lack it, such as {self._first(bare)}, were kept."
-        self.notes.append(note)
+        names, example = text.listing(suffix.names), self._first(suffix.found)
+        cells = text.count(int(self._counts[suffix.found].sum()), "cell")
+        if suffix.kind == "flag":
+            note = f"has flags ({names}) in {cells}, such as {example}. "
+            note += "The numbers were kept without them."
+        elif suffix.kind == "span":
+            note = f"has spans of years in {cells}, such as {example}, read as their first year."
+        elif suffix.kind == "scale":
+            scales = [f"{name} is {10 ** POWERS[name.lower()]:,}" for name in suffix.names]
+            note = f"has amounts such as {example}, written out: {text.listing(scales)}."
+        else:
+            note = f"was read without its unit, {names}."
+            if (bare := self._present & self._numbers.valid & ~suffix.found).any():
+                note += f" Numbers that lack it, such as {self._first(bare)}, were kept."
+        self.notes.append(f"{self.name!r} {note}")
 
     def as_dates(
         self, chosen: str | None, elsewhere: list[str], earlier: str | None, clocks: Clocks
@@ -194,6 +222,10 @@ class TextColumn:
         order = chosen or agreed(own or elsewhere) or earlier
         if order is None and not own and dates.ambiguous.str.match(r"\d+\.").all():
             order = "dmy"  # no country writes the month first with points
+        if order is None and (order := dates.monthly_order()):
+            self.notes.append(
+                f"{self.name!r} was read as firsts of months, not as a few days of each January."
+            )
         if order is None:
             shown = [
                 cells.index[0] for cells in (dates.needs.values() if own else [dates.ambiguous])
@@ -245,8 +277,8 @@ class TextColumn:
             )
         if len(strays := self._rows(self._present & values.isna())):
             named = [f"{cell[:40]!r} in row {row:,}" for row, cell in strays[:5].items()]
-            suffix = self._suffix if self.kind == "number" else None
-            wanted = f"number of {suffix.names[0]}" if suffix and suffix.is_unit else self.kind
+            unit = self._unit if self.kind == "number" else None
+            wanted = f"number of {unit.names[0]}" if unit else self.kind
             more = f", and {len(strays) - 5:,} more" if len(strays) > 5 else ""
             self.notes.append(
                 f"{self.name!r} has {', '.join(named)}{more}: not a {wanted}, so missing."

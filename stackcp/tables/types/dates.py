@@ -1,5 +1,7 @@
 """Dates as people write them. Every function takes a Series of text."""
 
+import re
+
 import pandas as pd
 
 _ZONE = r"(?: ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d))?"
@@ -8,21 +10,52 @@ _TIME = rf"(?:(?:T|,? +){_CLOCK}(?: ?[AaPp][Mm])?{_ZONE})?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _DAY, _YEAR = r"\d{1,2}(?:st|nd|rd|th|\.)?", r"(?:\d{4}|\d\d)"
 _YEAR_FIRST = rf"[12]\d{{3}}(?:[-/.]\d\d?[-/.]\d\d?{_TIME}|-(?:0[1-9]|1[0-2]))"
+_RECENT, _MM = r"(?:19|20)\d\d", r"(?:0[1-9]|1[0-2])"
+# 03/2019, 03.2019, Mar/2019; 2019M03, 2019/03, 2019 Mar
+_MONTH_YEAR = rf"((?:{_MM}|[1-9]|{_MONTH})[-/]|{_MM}\.)({_RECENT})"
+_YEAR_MONTH = rf"({_RECENT})(?:[- ]?m(?:{_MM}|[1-9])|/{_MM}|[- /]{_MONTH})"
 _YEAR_LAST = rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?({_YEAR})({_TIME})"
 _NAMED = (
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?:{_DAY}[- /]?{_MONTH},?[- /]?{_YEAR}"
     rf"|{_MONTH}[- ]{_DAY},?[- ]{_YEAR}|{_MONTH}[- ]\d{{4}}){_TIME}"
 )
 _SHORT_MONTH = rf"{_MONTH}-\d\d"  # Excel's mmm-yy; it writes a day and month as 8-Jan
-_QUARTER = r"[12]\d{3}[- ]?q[1-4]|q[1-4][- ][12]\d{3}"
+_QUARTER = r"[12]\d{3}[- /]?q[1-4]|q[1-4][- /][12]\d{3}"
 _WEEK = r"[12]\d{3}-?w[0-5]\d"
 _OFFSET = r":\d\d(?:\.\d+)?(?: ?[AaPp][Mm])? ?[+-]\d\d:?\d\d$"
+_FEWEST_MONTHS = 4
 _CENTURY_TURNS = 69  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
 def looks_like_date(cells: pd.Series) -> pd.Series:
-    forms = _YEAR_FIRST, _YEAR_LAST, _NAMED, _SHORT_MONTH, _QUARTER, _WEEK
-    return cells.str.fullmatch("|".join(forms), case=False)
+    periods = _SHORT_MONTH, _MONTH_YEAR, _YEAR_MONTH, _QUARTER, _WEEK
+    return cells.str.fullmatch("|".join((_YEAR_FIRST, _YEAR_LAST, _NAMED, *periods)), case=False)
+
+
+def parse_dates(cells: pd.Series, order: str | None = None) -> pd.Series:
+    """NaT for what is no date, a bare year or month too. A period is dated by its first day.
+
+    Without `order`, the day comes first unless the cells show otherwise.
+    """
+    dates = WrittenDates(cells.astype("str").fillna("").str.strip().reset_index(drop=True))
+    shown = [order for order, needing in dates.needs.items() if len(needing)]
+    order = order or (shown[0] if shown else dates.monthly_order() or "dmy")
+    return dates.values(order).set_axis(cells.index)
+
+
+def are_dotted_months(cells: pd.Series) -> bool:
+    """Whether cells such as 03.2019 are months: all could be, and no number has such a zero."""
+    form = rf"{_MM}\.{_RECENT}"
+    if not re.fullmatch(form, cells.iloc[0]):  # spares a long column of numbers the search
+        return False
+    return bool(cells.str.fullmatch(form).all() and cells.str.match("0").any())
+
+
+def are_year_spans(cells: pd.Series) -> pd.Series:
+    """Seasons and financial years: 2006/2007, 2006-07."""
+    spans = cells[cells.str.fullmatch(r"[12]\d{3} ?[-/–] ?(?:[12]\d)?\d\d")]
+    follows = (spans.str[:4].astype(int) + 1) % 100 == spans.str[-2:].astype(int)
+    return follows.reindex(cells.index, fill_value=False)
 
 
 def are_dotted_times(cells: pd.Series) -> bool:
@@ -57,6 +90,12 @@ def _full_years(cells: pd.Series) -> pd.Series:
     return (years + (years < 100) * 1900 + (years < _CENTURY_TURNS) * 100).astype("str")
 
 
+def _year_then_month(months: pd.Series) -> pd.Series:
+    """As 2019-3 or 2019-Mar."""
+    month = months.str.replace(rf"(?i){_RECENT}(?:[- ]?m(?=\d))?|\W", "", regex=True)
+    return months.str.extract(r"(\d{4})")[0] + "-" + month
+
+
 def _first_days(periods: pd.Series) -> pd.Series:
     """Of quarters and ISO weeks."""
     years = periods.str.extract(r"(\d{4})")[0]
@@ -74,6 +113,9 @@ class WrittenDates:
         self._cells = cells.where(looks_like_date(cells))
         short = cells[cells.str.fullmatch(_SHORT_MONTH, case=False)]
         self._cells[short.index] = short.str[:-2] + _full_years(short.str[-2:])
+        months = cells[cells.str.fullmatch(f"{_MONTH_YEAR}|{_YEAR_MONTH}", case=False)]
+        if len(months):
+            self._cells[months.index] = _year_then_month(months)
         year_last = cells[cells.str.fullmatch(_YEAR_LAST)]
         self._parts = year_last.str.extract(_YEAR_LAST)
         first, second = (self._parts[place].astype(int) for place in (0, 1))
@@ -88,6 +130,14 @@ class WrittenDates:
         self.has_periods = bool(len(self._periods))
         self._in_utc = self._cells.str.contains(r"(?:Z|UTC|GMT)$", case=False)
         self.names_utc = bool(self._in_utc.any())
+
+    def monthly_order(self) -> str | None:
+        """The order that gives firsts of months, if the other gives a few days of each January."""
+        first, second, years = (set(self._parts[place].astype(int)) for place in range(3))
+        for order, days, months in (("dmy", first, second), ("mdy", second, first)):
+            if days == {1} and len(months) >= _FEWEST_MONTHS and len(years) > 1:
+                return order
+        return None
 
     def offsets(self) -> pd.Series | None:
         """From UTC, of the cells that have a zone; None if none has."""

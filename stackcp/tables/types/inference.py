@@ -12,6 +12,7 @@ from stackcp.tables.options import ReadOptions
 from stackcp.tables.table import kind_of
 from stackcp.tables.types.columns import TextColumn, agreed
 from stackcp.tables.types.missing import likely_codes
+from stackcp.tables.types.postcodes import are_postcodes, as_postcodes, is_postcode_name
 from stackcp.tables.types.zones import Clocks
 
 
@@ -24,10 +25,18 @@ def typed(
 ) -> tuple[pd.DataFrame, dict[str, pd.Series], ReadOptions]:
     """The frame, the text of its changed cells, and the options with what the cells settled."""
     frame, columns, written = dict(cells.items()), {}, {}
-    clocks = Clocks(options.earlier)
+    kinds, clocks = dict(kinds), Clocks(options.earlier)
     for name, column in cells.items():
         if isinstance(column.dtype, pd.DatetimeTZDtype):
             frame[name] = column = clocks.of_stored(name, column, notes)
+        if is_postcode_name(name) and kinds.get(name, "category") == "category":
+            if name not in kinds and are_postcodes(column):
+                kinds[name] = "category"
+                notes.append(
+                    f"{name!r} is named as a postcode, so it is a category. If it is a quantity, "
+                    "set its type to number."
+                )
+            column = as_postcodes(column) if name in kinds else column
         if dtypes.is_string_dtype(column):
             columns[name] = TextColumn(column, kinds.get(name))
         elif kinds.get(name, kind_of(column)) != kind_of(column):

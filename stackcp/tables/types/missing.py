@@ -9,8 +9,8 @@ _ERRORS = ("#n/a", "#nv", "#div/0!", "#value!", "#wert!", "#ref!", "#name?", "#n
 _ANYWHERE = ("", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "\\n", "?", "-", "--", "–", "—")
 _AMONG_NUMBERS = ("none", "nil", "missing", "unknown", ".", "..", "...", "#spill!", "#calc!")
 USUAL_CODES = (-99999, -9999, -999, -99, 99, 999, 9999, 99999, 999999)
-# Excel's mark for a narrow column; Eurostat's colon and its flags; the ONS's and the US Census's.
-_MARKS = r"#+|:(?: ?[a-z]{1,3})?|\[[cuxz]\]|\((?:D|S|X|NA)\)"
+# Excel's mark for a narrow column; Eurostat's colon and its flags; other offices' signs.
+_MARKS = r"#+|:(?: ?[a-z]{1,3})?|[†‡…]|[(\[](?:[cuxzDSX]|NA|[-–—†‡#*.…]{1,3})[)\]]"
 # Nines with decimals, surveys' "refused" and "don't know", and the limits of integer types.
 _CODE_LIKE = re.compile(r"9+\.9+|999\.25|9+[6-9]|7{2,}|8{2,}|3276[78]|65535|214748364[78]")
 _MOST_CODES = 4  # at one end of a column

@@ -5,7 +5,7 @@ import pandas as pd
 
 from stackcp.tables.grid import NUMBER_MARK
 
-_CURRENCY = (
+CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪₫฿₴₦￥円元]|USD|EUR|GBP|CHF|JPY|CNY|INR|BRL|CAD|AUD|SEK|NOK|DKK|PLN|CZK"
     r"|kr\.?|zł|Kč|Fr\.|Rs\.?)"
 )
@@ -29,8 +29,8 @@ def _bare(cells: pd.Series) -> pd.Series:
         (f"[{_SPACES}]", " "),
         ("[−–]", "-"),
         ("’", "'"),
-        (rf"^([-+(]?) ?{_CURRENCY} *", r"\1"),
-        (rf" ?(?:{_CURRENCY}|%) ?([-)]?)$", r"\1"),
+        (rf"^([-+(]?) ?{CURRENCY} *", r"\1"),
+        (rf" ?(?:{CURRENCY}|%) ?([-)]?)$", r"\1"),
         (r"^\( ?([^-].*?) ?\)$", r"-\1"),
         (r"[.,]-$", ""),
         (r"^([\d.,' ]+)-$", r"-\1"),
@@ -61,7 +61,7 @@ class WrittenNumbers:
     def currencies(self) -> list[str]:
         if self.is_plain:
             return []
-        return sorted(self._cells[self.valid].str.extract(f"({_CURRENCY})")[0].dropna().unique())
+        return sorted(self._cells[self.valid].str.extract(f"({CURRENCY})")[0].dropna().unique())
 
     def values(self, decimal: str) -> pd.Series:
         """`decimal` settles the cells that could be read both ways."""

@@ -20,6 +20,12 @@ CODE_PAGES = (
     *("cp1253", "cp1254", "cp1255", "cp1256", "mac_roman", "cp850"),
 )
 _WESTERN = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüßœÀÁÂÃÄÅÆÇÈÉÊÍÑÓÔÕÖØÚÜ’–")
+# The accents that one language uses together, for the code pages that pass for each other.
+_ALPHABETS = {
+    "cp1252": "àâæçéèêëîïôœùûüÿ áéíñóúü áàâãçéêíóôõúü àèéìíòóùú àçèéíïòóúü äöüßé åäöæøéü "
+    "áðéíóúýþæö äöõüšž áéèëïóöü",
+    "cp1250": "áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž ąćęłńóśźż áéíóöőúüű ăâîşţ čćđšž",
+}
 _SAMPLE, _EXCERPT = 2**24, 400
 # No code page uses these bytes as the second half of a character.
 _BETWEEN_CHARACTERS = re.compile(rb"[\x00-\x2f:;]")
@@ -44,6 +50,26 @@ def _looks_western(sample: bytes) -> bool:
     return not runs and set(within_words) - set("€£\xa0“«°µ") <= _WESTERN | set("šžŠŽ")
 
 
+def _misspelt(sample: bytes, page: str) -> int:
+    """How many words, read in this code page, mix accents as none of its languages does."""
+    alphabets = [set(letters) for letters in _ALPHABETS[page].split()]
+    words = set(re.findall(rb"[A-Za-z\x8a\x8e\x9a\x9e\xc0-\xd6\xd8-\xf6\xf8-\xff]{3,}", sample))
+    accents = ({c for c in word.decode(page).lower() if not c.isascii()} for word in words)
+    return sum(not any(used <= alphabet for alphabet in alphabets) for used in accents)
+
+
+def _telling_word(decoded: str) -> str:
+    """To check a guess by: if there is one, a word that the likeliest other page would change."""
+    letters = bytes(range(128, 256))
+    readings = zip(*(letters.decode(page, "replace") for page in _ALPHABETS), strict=True)
+    shared = "".join(one for one, other in readings if one == other)
+    found = re.search(rf"[^\x00-\x7f{shared}]", decoded) or re.search(r"[^\x00-\x7f]", decoded)
+    at = found.start() if found else 0
+    start = max(0, at - 20)
+    words = _WORD.finditer(decoded[start : at + 20])
+    return next((word[0] for word in words if word.end() > at - start), "a name")
+
+
 def _excerpt(line: bytes) -> bytes:
     """Some 400 bytes from the first cell that is not ASCII, cut between characters."""
     if len(line) <= _EXCERPT:
@@ -61,7 +87,7 @@ def _code_page(content: bytes) -> str:
     lines = (_excerpt(line) for line in whole if not line.isascii())
     sample = b"\n".join(list(dict.fromkeys(lines))[:300])
     if _looks_western(sample):
-        return "cp1252"
+        return min(_ALPHABETS, key=lambda page: _misspelt(sample, page))
     matches = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES), threshold=0.6)
     best = matches.best()
     if best is None:
@@ -130,11 +156,6 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             "save it again as CSV, Excel or Parquet."
         )
     if not known:
-        first = re.search(r"[^\x00-\x7f]", decoded)
-        at = first.start() if first else 0
-        word = _WORD.search(decoded[max(0, at - 20) : at + 20])
-        notes.append(
-            f"Guessed the encoding {encoding}. If {word[0] if word else 'a name'!r} looks wrong, "
-            "set the encoding."
-        )
+        word = _telling_word(decoded)
+        notes.append(f"Guessed the encoding {encoding}. If {word!r} looks wrong, set the encoding.")
     return decoded
