@@ -10,6 +10,7 @@ import pytest
 
 from stackcp.tables.grid import build_grid
 from stackcp.tables.layout.body import find_table
+from stackcp.tables.types.dates import parse_dates
 
 TOWNS = ["Ayr", "Bath", "Cork", "Derry", "Ely", "Fife", "Goole", "Hull"]
 
@@ -82,6 +83,16 @@ MERGED = {
         "Town,Score,,Rank,\n,2019,2020,2019,2020\n",
         "{town},{n},{m},{m},{n}",
         ["Town", "Score: 2019", "Score: 2020", "Rank: 2019", "Rank: 2020"],
+    ),
+    "years under repeated names": (
+        ",In,In,Out,Out\ntown,2019,2021,2019,2021\n",
+        "{town},{n},{m},{m},{n}",
+        ["town", "In: 2019", "In: 2021", "Out: 2019", "Out: 2021"],
+    ),
+    "months under merged names": (
+        ",In,,Out,\ntown,2019-01,2019-02,2019-01,2019-02\n",
+        "{town},{n},{m},{m},{n}",
+        ["town", "In: 2019-01", "In: 2019-02", "Out: 2019-01", "Out: 2019-02"],
     ),
     "three rows": (
         "Town,Work,,,,Rest,\n,paid,,unpaid,,,\n,m,f,m,f,m,f\n",
@@ -214,3 +225,53 @@ def test_a_note_that_runs_sideways_is_left_out_whole(read):
 def test_years_with_gaps_are_names(read):
     names = ["1990", "1995", "2000", "2001", "2010"]
     assert list(read(",".join(names) + "\n" + lines("{n},{m},{n},{m},{n}")).frame) == names
+
+
+PERIODS = [
+    "Jan 2019,Feb 2019,Mar 2019",
+    "2019-01,2019-02,2019-03",
+    "2019 Q1,2019 Q2,2019 Q3",
+    "01/2019,02/2019,03/2019",
+    "31/01/2019,28/02/2019,31/03/2019",
+    "Jan-19,Feb-19,Total",
+    "Jan,Feb,Mar",
+    "2019,2020,2021",
+    "2020,2015,2010",
+    "2019,2020,Total",
+    "201911,201912,202001",
+]
+
+
+@pytest.mark.parametrize("periods", PERIODS)
+@pytest.mark.parametrize("corner", ["town", ""])
+@pytest.mark.parametrize("title", ["", "Sales\nUpdated,2024-01-31\n\n"])
+def test_periods_are_names(read, periods, corner, title):
+    table = read(f"{title}{corner},{periods}\n" + lines("{town},{n},{m},{n}.5"))
+    assert (list(table.frame)[1:], len(table.frame)) == (periods.split(","), len(TOWNS))
+    assert not any("no header" in note for note in table.notes)
+
+
+def test_date_cells_are_names(read):
+    months = pd.date_range("2019-01-01", periods=3, freq="MS")
+    frame, buffer = pd.DataFrame(np.arange(24).reshape(8, 3), TOWNS, months), io.BytesIO()
+    frame.to_excel(buffer, engine="openpyxl", index_label="town")
+    names = pd.Series(read(buffer.getvalue()).frame.columns)
+    assert parse_dates(names).tolist() == [pd.NaT, *months]
+
+
+def test_numbered_months_are_names_but_ranks_are_data(read):
+    head = "Bern,1,2,3,4,5\n"
+    assert len(read(head + lines("{town}" + ",{m}0" * 5)).frame) == 8
+    assert len(read(head + lines("{town},2,1,3,5,4")).frame) == 9
+
+
+@pytest.mark.parametrize("first", ["Bern,1950,1960", "Bern,2019,2020"])
+def test_a_first_row_that_resembles_years_is_data(read, first):
+    assert len(read(f"town,a,b\n{first}\n" + lines("{town},{n},{m}")).frame) == 9
+
+
+@pytest.mark.parametrize("units", [",1000,kg", ",'000,%", 'Unit,"1,000",t'])
+def test_a_thousand_can_be_a_unit(read, units):
+    rows = lines("200{n},{n},{m}")
+    assert read(f"year,a,b\n{units}\n{rows}").frame.equals(read(f"year,a,b\n{rows}").frame)
+    assert len(read(f"year,a,b\n1999,1000,lost\n{rows}").frame) == 9

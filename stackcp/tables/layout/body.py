@@ -6,18 +6,20 @@ import pandas as pd
 from stackcp import text
 from stackcp.errors import InputError
 from stackcp.tables.grid import CellGrid
+from stackcp.tables.layout.blocks import first_block
 from stackcp.tables.layout.edges import Edges
-from stackcp.tables.layout.footer import without_footer
+from stackcp.tables.layout.footer import without_ends
 from stackcp.tables.layout.header import header_position
 from stackcp.tables.layout.names import header_rows, names_and_end
-from stackcp.tables.layout.sections import without_repeated_headers, without_section_labels
+from stackcp.tables.layout.periods import top_edges
+from stackcp.tables.layout.sections import SECTION, without_repeated_headers, without_section_labels
 from stackcp.tables.layout.subtotals import without_subtotals
 
 
 def _top(cells: pd.DataFrame, header_row: int | None) -> tuple[int, int]:
     """The position of the table's first row, and how many rows of header start there."""
     if header_row is None:
-        edges = Edges(cells)
+        edges = top_edges(cells)
         first, has_header = header_position(edges)
         rows = header_rows(edges, first, has_header)
         return min(rows, default=first), len(rows)
@@ -77,8 +79,9 @@ def find_table(grid: CellGrid, header_row: int | None, notes: list[str]) -> pd.D
         repeats = cells.index.difference(kept.index)
     if body.empty:
         raise InputError("The table has a header but no rows; choose a file with data.")
-    body = without_footer(body, int((header != "").sum()), notes)
-    body = without_section_labels(body, fill, repeats, notes)
+    body = first_block(body, set(header), fill.index, notes)
+    body = without_ends(body, int((header != "").sum()), notes)
+    body, sections = without_section_labels(body, fill, repeats, notes)
     body = without_subtotals(body, notes)
     if grid.separator:
         header = _check_field_counts(grid, header, body, notes)
@@ -92,4 +95,7 @@ def find_table(grid: CellGrid, header_row: int | None, notes: list[str]) -> pd.D
         notes.append(f"Left out {text.count(empty_rows, 'empty row')}.")
     if not used.all():
         notes.append(f"Left out {text.count(int((~used).sum()), 'empty column')}.")
-    return body.loc[:, used].set_axis(list(header[used]), axis=1)
+    table = body.loc[:, used].set_axis(list(header[used]), axis=1)
+    if sections is not None:
+        table.insert(0, SECTION, sections, allow_duplicates=True)
+    return table

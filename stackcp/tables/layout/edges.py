@@ -1,5 +1,8 @@
 """What the rows at each end of a grid hold. The steps that find the table judge by these."""
 
+import re
+
+import numpy as np
 import pandas as pd
 
 from stackcp.arrays import Mask
@@ -9,13 +12,28 @@ from stackcp.tables.types.missing import missing_among_numbers
 from stackcp.tables.types.numbers import WrittenNumbers
 
 EDGE = 100  # rows at each end in which titles and notes are sought
+# What a row of data may say in place of a number.
+NO_READING = re.compile(
+    r"absent|refused|declined|pending|withdrawn|failed|error|closed|sick|trace|tb[acd]|dn[fs]"
+    r"|n\.?d\.?|bdl|(not|don't|below) .+|no (data|answer|result)",
+    re.I,
+)
+
+
+def matches(pattern: re.Pattern[str], cells: np.ndarray) -> Mask:
+    found = [bool(pattern.fullmatch(cell)) for cell in cells.ravel()]
+    return np.array(found, dtype=bool).reshape(cells.shape)
+
+
+def are_years(numbers: np.ndarray) -> Mask:
+    return (numbers >= 1800) & (numbers <= 2100) & (np.floor(numbers) == numbers)
 
 
 class Edges:
     """The first and last rows, with each cell judged a value, a word or nothing."""
 
-    def __init__(self, cells: pd.DataFrame) -> None:
-        self.cells = cells if len(cells) <= 2 * EDGE else pd.concat([cells[:EDGE], cells[-EDGE:]])
+    def __init__(self, cells: pd.DataFrame, edge: int = EDGE) -> None:
+        self.cells = cells if len(cells) <= 2 * edge else pd.concat([cells[:edge], cells[-edge:]])
         self.text = self.cells.to_numpy(dtype=object)
         flat = pd.Series(self.text.ravel(), dtype="str")
         numbers, shape = WrittenNumbers(flat), self.text.shape

@@ -1,4 +1,4 @@
-"""Totals and notes below a table."""
+"""Totals and notes below a table, and a total in its first row."""
 
 import re
 
@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
-from stackcp.tables.layout.edges import Edges
-from stackcp.tables.layout.subtotals import SUM_WORDS
+from stackcp.tables.layout.edges import EDGE, Edges, matches
+from stackcp.tables.layout.subtotals import ROUNDING, SUM_WORDS
 from stackcp.tables.types.numbers import WrittenNumbers
 
-_MOST_WORKINGS = 5  # rows
 _SHORT = 20  # rows
 _SUM = re.compile(rf"{SUM_WORDS}\b", re.I)
+_TOTAL = re.compile(rf"{SUM_WORDS}:?", re.I)
 _STATISTIC = re.compile(r"(mean|average|median|count|min|max|mittelwert|moyenne):?", re.I)
 
 
@@ -40,45 +40,48 @@ def _is_footer(edges: Edges, row: int, width: int) -> bool:
     return bool((wordy or cut_off) and (filled.sum() < width or valued.sum() > 1))
 
 
-def _is_row_of_sums(body: pd.DataFrame, edges: Edges, row: int, width: int) -> bool:
-    """Whether the last row adds up all the others, under no label or one such as "All regions"."""
-    last, sums, filled = (
-        edges.numbers[row],
-        np.nansum(edges.numbers[:row], axis=0),
-        edges.filled[row],
-    )
-    summed = np.isfinite(last)
-    if len(body) > len(edges) and (filled.sum() < width or (abs(last) > abs(sums))[summed].all()):
-        above = body[: row - len(edges)]
-        sums[summed] = [WrittenNumbers(above[c]).values(".").sum() for c in body.columns[summed]]
-    added = np.isclose(last, sums, rtol=1e-6, atol=0) & (sums != 0)
+def _is_row_of_sums(body: pd.DataFrame, edges: Edges, row: int, others: slice, width: int) -> bool:
+    """Whether the row adds up the `others`, under no label or one such as "All regions"."""
+    claimed, filled = edges.numbers[row], edges.filled[row]
+    sums, summed = np.nansum(edges.numbers[others], axis=0), np.isfinite(claimed)
+    if len(body) > len(edges):  # the rows between the edges count too, if they can matter
+        could_be = summed & ((abs(claimed) > abs(sums)) | (filled.sum() < width))
+        if 2 * could_be.sum() >= summed.sum():
+            between = body.loc[:, could_be][EDGE:-EDGE]
+            sums[could_be] += [WrittenNumbers(between[c]).values(".").sum() for c in between]
+    added = np.isclose(claimed, sums, rtol=1e-6, atol=0) & (sums != 0)
     rest = filled & ~added
     if not rest.any():
         return not added.all()
-    is_label = rest.sum() == 1 and (edges.word[row] & ~edges.recurs(row))[rest].all()
+    is_label = (edges.word[row] & ~edges.recurs(row))[rest]
     # In a short table, one number can equal its column's sum by chance.
-    return bool(is_label and added.sum() > (row < _SHORT))
+    if len(is_label) == 1 and is_label[0] and added.sum() > (len(edges) <= _SHORT):
+        return True
+    # Several sums bear each other out, even if they are rounded and stand beside rates.
+    near = (np.isclose(claimed, sums, rtol=ROUNDING, atol=0) & (sums != 0)).sum()
+    is_named = is_label.any() or not filled[edges.filled[others].any(axis=0).argmax()]
+    return bool(is_named and len(edges) > _SHORT / 2 and near >= max(2, summed.sum() / 2))
 
 
-def _end_before_workings(edges: Edges, end: int) -> int:
-    """A few sparse rows of figures, set off by an empty line, under a table that has no gaps."""
-    start = next((row for row in range(end - 1, 0, -1) if not edges.adjoins(row - 1)), 0)
-    if start < _SHORT or end - start > _MOST_WORKINGS:
-        return end
-    usual, below = edges.filled[:start].all(axis=0), edges.filled[start:end]
-    has_key = below[:, usual.argmax()].any()
-    return start if not has_key and (2 * below.sum(axis=1) < usual.sum()).all() else end
+def _is_total_on_top(body: pd.DataFrame, edges: Edges, end: int, width: int) -> bool:
+    """Visitors do not add up over towns, so a row that says Total and names no case will do."""
+    others, cells = slice(1, end), edges.text[0]
+    says_so = matches(_TOTAL, cells) & ~edges.recurs(0)
+    if says_so.any() and not edges.filled[0, edges.filled[others].any(axis=0).argmax()]:
+        return True
+    return end > 3 and _is_row_of_sums(body, edges, 0, others, width)
 
 
-def without_footer(body: pd.DataFrame, width: int, notes: list[str]) -> pd.DataFrame:
+def without_ends(body: pd.DataFrame, width: int, notes: list[str]) -> pd.DataFrame:
     edges = Edges(body)
     end = len(edges)
     while end > 1 and _is_footer(edges, end - 1, width):
         end -= 1
-    end = _end_before_workings(edges, end)
-    if end > 3 and _is_row_of_sums(body, edges, end - 1, width):
+    if end > 3 and _is_row_of_sums(body, edges, end - 1, slice(end - 1), width):
         end -= 1
+    if start := int(end > 1 and _is_total_on_top(body, edges, end, width)):
+        notes.append(f"Left out {edges.quote(0)}, as the total of the rows below.")
     if end < len(edges):
         below = [edges.quote(row) for row in range(end, len(edges))]
         notes.append(f"Left out below the table, as a total or a note: {text.listing(below, 4)}.")
-    return body[: len(body) - len(edges) + end]
+    return body[start : len(body) - len(edges) + end]

@@ -7,18 +7,6 @@ import numpy as np
 from stackcp.tables.layout.edges import EDGE, Edges
 
 
-def _counts_up(edges: Edges, row: int) -> bool:
-    """Names such as 2019, 2020, 2021 or 0, 1, 2."""
-    numbers = edges.numbers[row][edges.value[row]]
-    rising_years = np.isin(numbers, range(1900, 2101)).all() and (np.diff(numbers) > 0).all()
-    if rising_years and len(numbers) > 4:  # among so many, some may be skipped
-        return True
-    is_run = len(numbers) > 1 and (np.diff(numbers) == 1).all()
-    return bool(
-        is_run and ((numbers[0] == 0 and edges.value[row].all()) or 1900 <= numbers[0] <= 2100)
-    )
-
-
 def header_position(edges: Edges) -> tuple[int, bool]:
     """The table's first row, and whether that is a header."""
     fill = edges.filled.sum(axis=1)
@@ -36,12 +24,10 @@ def header_position(edges: Edges) -> tuple[int, bool]:
         if not edges.valued.any():
             return row > full[0] or bool(edges.recurs(row).mean() > 0.5 and len(edges) > 2)
         words, values = (judged[row][edges.valued].sum() for judged in (edges.word, edges.value))
-        return bool(values and not words and not (row == full[0] and _counts_up(edges, row)))
+        return bool(values and not words)
 
     def is_header(row: int) -> bool:
-        return bool(
-            edges.word[row][edges.valued].any() or not edges.valued.any() or _counts_up(edges, row)
-        )
+        return bool(edges.word[row][edges.valued].any() or not edges.valued.any())
 
     # A line such as "Year, 2024" above the header looks like data, but is short.
     data = next((row for row in full if is_data(row) and fill[row] >= np.median(fill)), len(edges))

@@ -9,7 +9,8 @@ import re
 import numpy as np
 
 from stackcp.arrays import Mask
-from stackcp.tables.layout.edges import Edges
+from stackcp.tables.grid import NUMBER_MARK
+from stackcp.tables.layout.edges import NO_READING, Edges, are_years, matches
 
 _MOST_ROWS = 20
 _IMPORT_ID = re.compile(r"""\{["']ImportId["']""")
@@ -17,20 +18,13 @@ _PLACEHOLDERS = ("Response", "Open-Ended Response")
 _TYPE = re.compile(r"[cdst]|continuous|discrete|string|time|text|numeric|nominal")
 _ROLE = re.compile(r"[cimw]|class|meta|ignore|weight")
 _READING = re.compile(r"[<>≤≥~≈]=? ?-?[\d.,]+|-?[\d.,]+ ?[*+a-z]?\*?")  # <5, 90+, 61 b
-_NO_READING = re.compile(
-    r"absent|refused|declined|pending|withdrawn|failed|error|closed|sick|trace|tb[acd]|dn[fs]"
-    r"|n\.?d\.?|bdl|(not|don't|below) .+|no (data|answer|result)",
-    re.I,
-)
+_SCALE = re.compile(rf"{NUMBER_MARK}?(100|1([,. ]?000)+|'?000)")
 _BRACKETED = re.compile(r"\(.+\)|\[.+\]")
 
 
-def _matches(pattern: re.Pattern[str], cells: np.ndarray) -> Mask:
-    return np.array([bool(pattern.fullmatch(cell)) for cell in cells], dtype=bool)
-
-
 def _has_values(edges: Edges, row: int) -> bool:
-    return bool(edges.value[row].any() or _matches(_READING, edges.text[row][edges.valued]).any())
+    unread = edges.valued & np.isnan(edges.numbers[row])
+    return bool(edges.value[row].any() or matches(_READING, edges.text[row][unread]).any())
 
 
 def _lacks_key(edges: Edges, row: int) -> bool:
@@ -38,10 +32,6 @@ def _lacks_key(edges: Edges, row: int) -> bool:
     below = edges.filled[row + 1 :]
     key = below.any(axis=0).argmax()
     return bool(len(below) and not edges.filled[row, key] and below[:, key].mean() > 0.9)
-
-
-def _are_years(numbers: np.ndarray) -> Mask:
-    return (numbers >= 1800) & (numbers <= 2100) & (np.floor(numbers) == numbers)
 
 
 def placeholders(edges: Edges, row: int) -> Mask:
@@ -59,8 +49,8 @@ def names_parts(edges: Edges, row: int) -> bool:
     gaps = used & ~above & (above.cumsum() > 0)
     if above.sum() < 2 or not gaps.any() or not edges.filled[row][gaps].all():
         return False
-    years = _are_years(edges.numbers[row])
-    below = _are_years(edges.numbers[row + 1 :]).any(axis=0)
+    years = are_years(edges.numbers[row])
+    below = are_years(edges.numbers[row + 1 :]).any(axis=0)
     like_data = (edges.value[row] & (~years | below)) | (edges.word[row] & edges.recurs(row))
     return _lacks_key(edges, row) and edges.adjoins(row - 1) and not like_data.any()
 
@@ -76,7 +66,7 @@ def _qualtrics(edges: Edges, row: int) -> int:
 def _types_and_roles(edges: Edges, row: int) -> int:
     """Orange's rows. A type may be a list of the column's values, and roles may be absent."""
     cells, filled = edges.text[row], edges.filled[row]
-    typed = _matches(_TYPE, cells)
+    typed = matches(_TYPE, cells)
     listed = [
         " " in cell and set(column) - {"", "?", cell} <= set(cell.split())
         for cell, column in zip(cells, edges.text[row + 2 :].T, strict=True)
@@ -87,7 +77,7 @@ def _types_and_roles(edges: Edges, row: int) -> int:
     if (below == cells)[:, filled].any():
         return 0
     roles, marked = edges.text[row + 1], edges.filled[row + 1]
-    if _matches(_ROLE, roles)[marked].all() and not (below == roles)[:, marked].any():
+    if matches(_ROLE, roles)[marked].all() and not (below == roles)[:, marked].any():
         return 2
     return int(typed[edges.valued].any() or any(len(cell) > 1 for cell in cells[typed]))
 
@@ -97,7 +87,7 @@ def _series_notes(edges: Edges, row: int) -> int:
     key = int(edges.filled[row:].any(axis=0).argmax())
     labels = int(edges.word[row : row + _MOST_ROWS, key].argmin())
     start = row + labels
-    is_time = (edges.date[start:, key] | _are_years(edges.numbers[start:, key]))[:_MOST_ROWS]
+    is_time = (edges.date[start:, key] | are_years(edges.numbers[start:, key]))[:_MOST_ROWS]
     if labels < 2 or len(is_time) < 3 or is_time.mean() < 0.8:
         return 0
     # "Before 1990" is a label of data. Notes put words or dates where the numbers go.
@@ -115,12 +105,17 @@ def _units(edges: Edges, row: int) -> int:
     same = edges.text[row + 1 :] == edges.text[row]
     # A copy of the row under a later section's header, which is gone by now, is not data.
     copies = same.all(axis=1) & (np.diff(edges.cells.index[row:]) > 1)
-    if len(edges) < row + 4 or _has_values(edges, row) or same[~copies][:, words].any():
+    if len(edges) < row + 4 or same[~copies][:, words].any():
         return 0
     units = edges.text[row][words & valued]
-    if len(units) and _matches(_BRACKETED, units).all():
+    if _has_values(edges, row):  # but 1000 can be a unit, in a row that names no case
+        scales = matches(_SCALE, edges.text[row][edges.value[row]])
+        has_no_case = _lacks_key(edges, row) or (words & valued)[0]
+        if not (len(scales) and scales.all() and has_no_case and (words & valued)[1:].any()):
+            return 0
+    if len(units) and matches(_BRACKETED, units).all():
         return 1
-    if _matches(_NO_READING, units).any():
+    if matches(NO_READING, units).any():
         return 0
     # "Ann, away, away" is data too.
     has_label = words[~valued].any()

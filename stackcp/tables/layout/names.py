@@ -7,6 +7,7 @@ from stackcp import text
 from stackcp.tables.grid import NUMBER_MARK
 from stackcp.tables.layout.edges import Edges
 from stackcp.tables.layout.metadata import metadata_rows, names_parts, placeholders
+from stackcp.tables.layout.periods import top_edges
 
 _MOST_LEVELS = 4
 
@@ -44,7 +45,8 @@ def _continues_above(edges: Edges, rows: list[int]) -> bool:
     if len(places) < 2 or start.endswith(":") or start.startswith(("# ", "//")):
         return False
     # "Source, Census" would seem to name a blank corner, and so might a title that stands apart.
-    is_pair = places[-1] - places[0] == 1 and not edges.value[rows[0]].any()
+    has_values = (edges.date | np.isfinite(edges.numbers))[rows[0]].any()
+    is_pair = places[-1] - places[0] == 1 and not has_values
     needed = 2 if is_pair or not edges.adjoins(above) else 1
     return _named(edges, [above, *rows]) - _named(edges, rows) >= needed
 
@@ -63,8 +65,8 @@ def header_rows(edges: Edges, first: int, has_header: bool) -> list[int]:
 
 def names_and_end(cells: pd.DataFrame, levels: int, notes: list[str]) -> tuple[list[str], int]:
     """The names, and where the data start: after `levels` rows of header, and any metadata."""
-    edges = Edges(cells)
-    end = levels + metadata_rows(edges if levels == 1 else Edges(cells[levels - 1 :]))
+    edges = top_edges(cells)
+    end = levels + metadata_rows(edges if levels == 1 else top_edges(cells[levels - 1 :]))
     rows, left_out = list(range(levels)), []
     for row in range(levels, end):
         if edges.filled[row, 1:].any() and _named(edges, [*rows, row]) > _named(edges, rows):

@@ -8,9 +8,9 @@ from stackcp.arrays import Floats, Indices, Mask
 from stackcp.tables.types.numbers import WrittenNumbers
 
 SUM_WORDS = "(?:grand |sub-?)?(?:totals?|totale|totaal|sum|summe|suma|gesamt|итого|合計|合计)"
-_LABEL = rf"{SUM_WORDS}(?:[ :].*)?|.* {SUM_WORDS}:?"
+_LABEL = rf"{SUM_WORDS}(?:[ :].*)?|.* {SUM_WORDS}:?|.*[(\[]{SUM_WORDS}[)\]]"
 _LABEL_COLUMNS = 3
-_ROUNDING = 1e-3  # a sum of rounded cells is not quite the rounded sum
+ROUNDING = 1e-3  # a sum of rounded cells is not quite the rounded sum
 
 
 def _adds_up(numbers: Floats, rows: Indices) -> tuple[Mask, Mask]:
@@ -21,7 +21,7 @@ def _adds_up(numbers: Floats, rows: Indices) -> tuple[Mask, Mask]:
     block = np.diff(so_far, axis=0, prepend=0)
 
     def matches(sums: Floats) -> Mask:
-        equal = (np.isclose(claimed, sums, rtol=_ROUNDING, atol=0) & (sums != 0)).sum(axis=1)
+        equal = (np.isclose(claimed, sums, rtol=ROUNDING, atol=0) & (sums != 0)).sum(axis=1)
         # Years and rates in a row of totals are no sums.
         return (equal > 0) & (2 * equal >= (np.nan_to_num(claimed) != 0).sum(axis=1))
 

@@ -4,7 +4,13 @@ import io
 import struct
 import zipfile
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from stackcp import text
 from stackcp.errors import InputError
@@ -12,6 +18,8 @@ from stackcp.tables import limits
 from stackcp.tables.formats.spreadsheets import ods, xls, xlsx
 from stackcp.tables.formats.spreadsheets.extents import Extent
 from stackcp.tables.grid import CellGrid, build_grid, cell_text
+
+_SAMPLE = 200  # rows
 
 
 def _unreadable(error: BaseException) -> InputError:
@@ -48,6 +56,15 @@ def _by_name(workbook: CalamineWorkbook, extents: dict[str | int, Extent]) -> di
     return named
 
 
+def _size(sheet: CalamineSheet) -> float:
+    """About how many cells of data it has. Lines of prose and lists of contents count for less."""
+    top = sheet.to_python(nrows=_SAMPLE)
+    rows = [[cell for cell in row if cell != ""] for row in top]
+    is_prose = [len(row) < 3 and all(isinstance(cell, str) for cell in row) for row in rows]
+    cells = sum(len(row) / (4 if prose else 1) for row, prose in zip(rows, is_prose, strict=True))
+    return cells * max(1, sheet.height / _SAMPLE)
+
+
 def _main_sheet(workbook: CalamineWorkbook, names: list[str], refusals: dict[str, str]) -> str:
     """The first sheet that is not dwarfed by another, as a cover or a legend is."""
     shown = [s.name for s in workbook.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
@@ -56,7 +73,7 @@ def _main_sheet(workbook: CalamineWorkbook, names: list[str], refusals: dict[str
         return candidates[0]
     refused = [name for name in candidates if name in refusals]
     sizes = {
-        sheet.name: sheet.height * sheet.width
+        sheet.name: _size(sheet)
         for sheet in map(workbook.get_sheet_by_name, (n for n in candidates if n not in refused))
         if sheet.height > 1 or not refused  # a bare title is no stand-in for a refused table
     }
