@@ -1,14 +1,24 @@
 """Each step, on the sheets that it is for and on those that it must refuse."""
 
+import io
 from collections import Counter
+from contextlib import suppress
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from stackcp import InputError
-from stackcp.tables.preparation.aggregate import Aggregate
-from stackcp.tables.preparation.cells import Correct, Derive, Filter, fingerprint
+from stackcp.tables.preparation.aggregate import Aggregate, Period
+from stackcp.tables.preparation.cells import (
+    Condition,
+    Correct,
+    Derive,
+    Filter,
+    Operation,
+    fingerprint,
+)
 from stackcp.tables.preparation.date_parts import MakeDate
 from stackcp.tables.preparation.other_tables import Append, Join
 from stackcp.tables.preparation.recipe import prepared
@@ -253,3 +263,43 @@ def test_a_mistyped_year_cannot_fill_the_memory():
     sales.loc[0, "sold at"] = pd.Timestamp("1924-01-03")
     with pytest.raises(InputError, match="From 1924-01-03 to 2024-09-30"):
         done(sales, Aggregate("sold at", "day", "quantity", ("product",)))
+
+
+def random_step(rng, names):
+    def pick(options=names):
+        return options[rng.integers(len(options))]
+
+    value = pick(["", "1", "2.5", "a", "2024-01-31", "2024-03-31 02:30", "1e999", "0001-01-01"])
+    return pick(
+        [
+            Aggregate(
+                pick(), pick(get_args(Period)), pick([None, *names]), (pick(),)[: pick([0, 1])]
+            ),
+            Unpivot(tuple(name for name in names if rng.random() < 0.7)),
+            Pivot(pick(), pick(), (pick(),)),
+            MakeDate(pick(), **{pick(["month", "week", "quarter"]): pick()}),
+            Filter(pick(), pick(get_args(Condition)), (value,), pick([True, False])),
+            Correct(1, pick(), value, ""),
+            Derive("new", pick(), pick(get_args(Operation)), pick()),
+            Append(file="other"),
+            Join((pick(),), (pick(),), file="other"),
+        ]
+    )
+
+
+def test_any_steps_give_a_table_that_can_be_saved_or_a_clear_refusal():
+    zoned = ROWS["to"].dt.tz_localize("Europe/Rome")
+    frame = ROWS.assign(year=2024, empty=np.nan, zoned=zoned, big=[10**18, 3, 4])
+    rng, tables = np.random.default_rng(0), [Table(frame)]
+    for _ in range(1_000):
+        table = tables[rng.integers(len(tables)) * rng.integers(2)]
+        step = random_step(rng, list(table.frame))
+        if isinstance(step, Correct):
+            step = Correct(1, step.column, step.value, fingerprint(table.frame, 1))
+        with suppress(InputError):
+            tables.append(prepared(table, [step], {"other": frame}))
+    assert len({type(each.recipe.steps[-1]) for each in tables[1:]}) == 9
+    for table in tables:
+        assert len(table.frame)
+        assert pd.read_parquet(io.BytesIO(table.frame.to_parquet())).shape == table.frame.shape
+        assert object not in list(table.frame.dtypes)
