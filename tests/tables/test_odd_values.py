@@ -170,6 +170,21 @@ def test_firsts_of_months_within_one_year_are_still_asked_about(column):
         column(MONTHS[:12].strftime("%d/%m/%Y"))
 
 
+def test_parse_dates_prefers_firsts_of_months():
+    assert parse_dates(pd.Series(MONTHS[:6].strftime("%m/%d/%Y"))).tolist() == list(MONTHS[:6])
+
+
+def test_a_spreadsheets_counts_of_days(column):
+    cells, days = (
+        ["44931", "", "44932.5"],
+        [pd.Timestamp(2023, 1, 5), None, pd.Timestamp(2023, 1, 6, 12)],
+    )
+    values, notes = column(cells, "Order date")
+    assert values == days == column(cells, types={"v": "date"})[0]
+    assert "count of days: 2023-01-05" in notes
+    assert column(cells, "update")[0] == [44931, None, 44932.5]
+
+
 def test_decimals_that_resemble_months_are_numbers(column):
     assert column(["10.2019", "11.1987", "3.2001"])[0] == [10.2019, 11.1987, 3.2001]
 

@@ -17,7 +17,7 @@ class _Rows:
 
     def __init__(self, edges: Edges, words: Mask, start: int) -> None:
         self._edges, self._start = edges, start
-        self.lone = edges.filled.sum(axis=1) == 1
+        self.lone: Mask = edges.filled.sum(axis=1) == 1
         above = np.flatnonzero(~self.lone[:start])
         self._valued = edges.value[above].sum(axis=0) > 4 * edges.word[above].sum(axis=0)
         self._used = edges.filled[above].any(axis=0)
@@ -50,7 +50,7 @@ class _Rows:
     def are_notes(self) -> bool:
         """Whether no row from here on is a case: each is a label, prose, or a working."""
         edges, tail, key = self._edges, slice(self._start, None), int(self._used.argmax())
-        label = (self.lone & edges.word.any(axis=1))[tail]
+        label = self.lone[tail] & edges.word[tail].any(axis=1)
         prose = (self._words.sum(axis=1) > self._values)[tail] & ~label
         if self._valued.sum() < 2:  # the one column of numbers may only have turned to codes
             prose &= ~edges.filled[tail, self._used].all(axis=1)
@@ -67,20 +67,20 @@ class _Rows:
 
 
 def first_block(
-    body: pd.DataFrame, names: set[str], lines: pd.Index, notes: list[str]
+    body: pd.DataFrame, names: set[str], fill: pd.Series, notes: list[str]
 ) -> pd.DataFrame:
-    """`names` are the header's cells, and `lines` the numbers of the grid's rows that have any."""
-    starts = np.flatnonzero(~(body.index - 1).isin(lines))
+    """`names` are the header's cells, and `fill` counts those in each row that has any."""
+    starts = np.flatnonzero(~(body.index - 1).isin(fill.index))
     if len(starts) > len(body) / 2:  # the whole table is double-spaced
         starts = starts[:0]
+    if body.shape[1] < 2 or not (len(starts) or (fill[body.index] == 1).any()):
+        return body
     places = np.arange(len(body))
     chosen = (places < EDGE) | (places >= len(body) - EDGE)
     chosen |= np.isin(places, starts[:_MOST_BLOCKS, None] + np.arange(_BLOCK_TOP))
     edges, places = Edges(body[chosen], len(body)), places[chosen]
     is_set_off = np.isin(places, starts)
     candidates = np.flatnonzero(is_set_off | (edges.filled.sum(axis=1) == 1))
-    if not len(candidates) or body.shape[1] < 2:
-        return body
     words = edges.word & ~matches(NO_READING, edges.text)
     for start in candidates[candidates > 1].tolist():
         rows, end = _Rows(edges, words, start), places[start]

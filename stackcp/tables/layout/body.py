@@ -79,7 +79,7 @@ def find_table(grid: CellGrid, header_row: int | None, notes: list[str]) -> pd.D
         repeats = cells.index.difference(kept.index)
     if body.empty:
         raise InputError("The table has a header but no rows; choose a file with data.")
-    body = first_block(body, set(header), fill.index, notes)
+    body = first_block(body, set(header), fill, notes)
     body = without_ends(body, int((header != "").sum()), notes)
     body, sections = without_section_labels(body, fill, repeats, notes)
     body = without_subtotals(body, notes)

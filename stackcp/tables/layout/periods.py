@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp.tables.layout.edges import Edges, are_years
+from stackcp.tables.types.dates import SERIALS
 
 _MOST_ROWS = 30  # from the top
 _MANY = 5
@@ -33,6 +34,8 @@ def are_periods(edges: Edges, row: int, top: int = 0) -> bool:
         is_run = (np.diff(numbers) == 1).all() or (len(steps) >= _MANY - 1 and (steps > 0).all())
         is_ordered = (steps > 0).all() or (steps < 0).all()
         return bool(is_run or (is_ordered and are_times(below).sum() < filled / 2))
+    if len(numbers) > 2 and ((numbers >= SERIALS[0]) & (numbers <= SERIALS[1])).all():
+        return any(np.isin(np.diff(numbers), days).all() for days in (1, 7, range(28, 32)))
     if numbers[0] == 1 and len(numbers) >= _MANY:  # months or weeks, unless ranks follow
         return bool((np.diff(numbers) == 1).all() and np.isin(below, numbers).sum() < filled / 2)
     return bool(numbers[0] == 0 and places.all() and (np.diff(numbers) == 1).all())

@@ -14,8 +14,10 @@ from stackcp.tables.types.dates import (
     WrittenDates,
     are_dotted_months,
     are_dotted_times,
+    are_serials,
     are_year_spans,
     looks_like_date,
+    serial_dates,
 )
 from stackcp.tables.types.missing import missing_among_categories, missing_among_numbers
 from stackcp.tables.types.numbers import WrittenNumbers
@@ -99,7 +101,7 @@ class TextColumn:
         if self._suffix and self._suffix.kind in ("unit", "scale") and measures < _FEWEST_MEASURES:
             return "category"
         present = self._distinct[self._present]
-        if are_dotted_months(present):
+        if are_dotted_months(present) or are_serials(str(self.name), present):
             return "date"
         if self._mostly(self._numbers.valid):
             if not self._has_codes():
@@ -249,6 +251,12 @@ class TextColumn:
         values = dates.values(order)
         if (offsets := dates.offsets()) is not None:
             values = clocks.times(self.name, values, offsets, self.notes, dates.names_utc)
+        if values.isna().any() and (serials := serial_dates(self._distinct)).notna().any():
+            self.notes.append(
+                f"{self.name!r} has {self._first(serials.notna())}, read as a spreadsheet's count "
+                f"of days: {serials.dropna().iloc[0]:%Y-%m-%d}."
+            )
+            values = values.fillna(serials)
         return self._spread(values)
 
     def as_categories(self) -> pd.Series:

@@ -4,6 +4,8 @@ import re
 
 import pandas as pd
 
+from stackcp.tables.grid import NUMBER_MARK
+
 _ZONE = r"(?: ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d))?"
 _CLOCK = r"\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?|\.\d\d(?:\.\d\d)?)"
 _TIME = rf"(?:(?:T|,? +){_CLOCK}(?: ?[AaPp][Mm])?{_ZONE})?"
@@ -23,6 +25,8 @@ _SHORT_MONTH = rf"{_MONTH}-\d\d"  # Excel's mmm-yy; it writes a day and month as
 _QUARTER = r"[12]\d{3}[- /]?q[1-4]|q[1-4][- /][12]\d{3}"
 _WEEK = r"[12]\d{3}-?w[0-5]\d"
 _OFFSET = r":\d\d(?:\.\d+)?(?: ?[AaPp][Mm])? ?[+-]\d\d:?\d\d$"
+SERIALS = (30_000, 55_000)  # a spreadsheet's count of days, from 1982 to 2050
+_DATE_NAME = re.compile(r"(?i)(?:.*[ _.])?(?:date|datum|fecha)|.*[a-z](?-i:Date)")
 _FEWEST_MONTHS = 4
 _CENTURY_TURNS = 69  # as in POSIX: 68 is 2068, and 69 is 1969
 
@@ -35,11 +39,11 @@ def looks_like_date(cells: pd.Series) -> pd.Series:
 def parse_dates(cells: pd.Series, order: str | None = None) -> pd.Series:
     """NaT for what is no date, a bare year or month too. A period is dated by its first day.
 
-    Without `order`, the day comes first unless the cells show otherwise.
+    Without `order`, the cells settle it, or else firsts of months do, or else the day comes first.
     """
     dates = WrittenDates(cells.astype("str").fillna("").str.strip().reset_index(drop=True))
     shown = [order for order, needing in dates.needs.items() if len(needing)]
-    order = order or (shown[0] if shown else dates.monthly_order() or "dmy")
+    order = order or (shown[0] if shown else dates.monthly_order(fewest_years=1) or "dmy")
     return dates.values(order).set_axis(cells.index)
 
 
@@ -49,6 +53,18 @@ def are_dotted_months(cells: pd.Series) -> bool:
     if not re.fullmatch(form, cells.iloc[0]):  # spares a long column of numbers the search
         return False
     return bool(cells.str.fullmatch(form).all() and cells.str.match("0").any())
+
+
+def serial_dates(cells: pd.Series) -> pd.Series:
+    """Of cells that lost their date format in a spreadsheet; NaT for the others."""
+    digits = cells.str.removeprefix(NUMBER_MARK)
+    days = digits.where(digits.str.fullmatch(r"\d{5}(?:\.\d+)?")).astype(float)
+    since = pd.to_timedelta(days.where(days.between(*SERIALS)), "D").dt.round("s")
+    return (pd.Timestamp(1899, 12, 30) + since).dt.as_unit("us")
+
+
+def are_serials(name: str, cells: pd.Series) -> bool:
+    return bool(_DATE_NAME.fullmatch(name) and serial_dates(cells).notna().all())
 
 
 def are_year_spans(cells: pd.Series) -> pd.Series:
@@ -131,11 +147,11 @@ class WrittenDates:
         self._in_utc = self._cells.str.contains(r"(?:Z|UTC|GMT)$", case=False)
         self.names_utc = bool(self._in_utc.any())
 
-    def monthly_order(self) -> str | None:
+    def monthly_order(self, fewest_years: int = 2) -> str | None:
         """The order that gives firsts of months, if the other gives a few days of each January."""
         first, second, years = (set(self._parts[place].astype(int)) for place in range(3))
         for order, days, months in (("dmy", first, second), ("mdy", second, first)):
-            if days == {1} and len(months) >= _FEWEST_MONTHS and len(years) > 1:
+            if days == {1} and len(months) >= _FEWEST_MONTHS and len(years) >= fewest_years:
                 return order
         return None
 
