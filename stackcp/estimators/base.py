@@ -1,21 +1,25 @@
 """What every estimator does with X."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from stackcp import text
 from stackcp.arrays import Floats
 from stackcp.errors import InputError, StackcpWarning
 from stackcp.estimators.answers import Request
 from stackcp.estimators.checks.arguments import stray_word_cautions, weight_cautions
+from stackcp.estimators.checks.rows import with_absent_text
 from stackcp.estimators.folds import group_name_cautions
 from stackcp.estimators.preprocessing.features import as_frame
+from stackcp.estimators.preprocessing.terms import is_text
 
 
 def number_list(values: Any, name: str) -> Floats:
@@ -38,8 +42,22 @@ def at_levels(regions: Callable[[float], np.ndarray], alpha: Any) -> np.ndarray:
     return np.stack([regions(each) for each in number_list(alpha, "alpha").tolist()], axis=-1)
 
 
+def _text_columns(frame: pd.DataFrame, given: Any) -> list[Hashable]:
+    if given is None:
+        return [name for name, column in frame.items() if is_text(column)]
+    names = list(given) if is_list_like(given) else [given]
+    for name in names:
+        if not (isinstance(name, Hashable) and name in frame.columns):
+            raise InputError(
+                f"text_columns names {name!r}, which is not a column of X; choose from "
+                f"{text.listing([*map(repr, frame.columns)])}."
+            )
+    return names
+
+
 class TableEstimator(BaseEstimator):
     _model: Any
+    text_columns: Sequence[Hashable] | None
 
     def _training_frame(self, X: Any, groups: Any) -> pd.DataFrame:
         frame = as_frame(X)
@@ -49,12 +67,18 @@ class TableEstimator(BaseEstimator):
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
         self._fitted_on_array = not hasattr(X, "columns")
+        self.text_columns_ = _text_columns(frame, self.text_columns)
+        self._free_text = [
+            name
+            for name in self.text_columns_
+            if 2 * frame[name].astype(str).nunique() > frame[name].count()
+        ]
         self._warn(stray_word_cautions(frame), depth=2)
         if groups is not None:
             self._warn([*weight_cautions(groups), *group_name_cautions(frame, groups)], depth=2)
         return frame
 
-    def _new_frame(self, X: Any) -> pd.DataFrame:
+    def _new_frame(self, X: Any, depth: int = 2) -> pd.DataFrame:
         check_is_fitted(self)
         frame = as_frame(X)
         if self._fitted_on_array or not hasattr(X, "columns"):
@@ -64,11 +88,13 @@ class TableEstimator(BaseEstimator):
                     f"{self.n_features_in_} features as input."
                 )
             frame = frame.set_axis(self._columns, axis=1)
+        frame, cautions = with_absent_text(frame, self._columns, self._free_text)
+        self._warn(cautions, depth=depth)
         return frame
 
     def _regions(self, X: Any, alpha: Any, **asked: Any) -> np.ndarray:
         """The regions at one alpha; or at several, along a last axis."""
-        frame = self._new_frame(X)
+        frame = self._new_frame(X, depth=3)
         alphas = number_list(alpha, "alpha").tolist() if np.ndim(alpha) else [alpha]
         found = self._model.answer_each(frame, [Request(each, **asked) for each in alphas])
         cautions = [caution for each in found for caution in each.cautions]

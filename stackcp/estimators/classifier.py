@@ -21,7 +21,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
     learners : list of str or estimators, optional
         The regressor's names (ridge is a penalized logistic regression here), or scikit-learn
         classifiers.
-    n_folds, random_state, effort, n_jobs, cover_each
+    n_folds, random_state, effort, n_jobs, cover_each, text_columns
         As in `StackedConformalRegressor`.
     by_class : bool
         Cover each class at the target rate (Mondrian), not just all rows on average.
@@ -34,6 +34,8 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         The learners' probabilities.
     weights_ : array (learners,)
         Each learner's weight in the blend.
+    text_columns_ : list
+        The columns that were taken as text.
 
     Examples
     --------
@@ -54,6 +56,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         effort: str = "quick",
         n_jobs: int | None = -1,
         cover_each: Hashable | None = None,
+        text_columns: Sequence[Hashable] | None = None,
     ) -> None:
         self.learners = learners
         self.n_folds = n_folds
@@ -62,6 +65,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         self.effort = effort
         self.n_jobs = n_jobs
         self.cover_each = cover_each
+        self.text_columns = text_columns
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Labels may be text, booleans or numbers."""
@@ -73,6 +77,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
             self.random_state,
             self.n_jobs,
             self.cover_each,
+            self.text_columns_,
         )
         self._model = fit_sets(frame, y, plan, self.by_class, groups)
         self.classes_ = self._model.level.classes
@@ -82,7 +87,7 @@ class StackedConformalClassifier(ClassifierMixin, TableEstimator):
         return self
 
     def _judge(self, X: Any) -> Judgement:
-        frame = self._new_frame(X)
+        frame = self._new_frame(X, depth=3)
         return self._model.level.judge(self._model.outputs(frame))
 
     def predict(self, X: Any) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Conformalized quantile regression on a quantile forest: the paper's rival."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from numbers import Integral
 from typing import Any, Self
@@ -119,7 +119,7 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         Training rows set aside for calibration. By default a quarter of them, up to 2,000.
     random_state : int or None
         Fixes the calibration rows and the forest.
-    bounds, log_target, n_jobs
+    bounds, log_target, n_jobs, text_columns
         As in `StackedConformalRegressor`.
 
     Examples
@@ -138,17 +138,19 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         bounds: Bounds | None = None,
         log_target: bool = False,
         n_jobs: int | None = -1,
+        text_columns: Sequence[Hashable] | None = None,
     ) -> None:
         self.calibration_size = calibration_size
         self.random_state = random_state
         self.bounds = bounds
         self.log_target = log_target
         self.n_jobs = n_jobs
+        self.text_columns = text_columns
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. A group is wholly in calibration, or out of it."""
         frame = self._training_frame(X, groups)
-        self._schema = Schema(frame)
+        self._schema = Schema(frame, self.text_columns_)
         features = self._schema.features(frame)
         self._scale = TargetScale(self.log_target, self.bounds)
         target = self._scale.forward(numeric_target(y, len(features)))
@@ -175,7 +177,7 @@ class CQRRegressor(RegressorMixin, TableEstimator):
         return self
 
     def _new_features(self, X: Any) -> Features:
-        frame = self._new_frame(X)
+        frame = self._new_frame(X, depth=3)
         return self._schema.features(frame)
 
     def predict(self, X: Any) -> Floats:

@@ -73,7 +73,7 @@ class ErrorModel:
         self._mean_error = max(float(errors[sound].mean()), 2.0**-30)
         errors /= self._mean_error
 
-        self._encoder = Encoder("compact")
+        self._encoder = Encoder("compact", reads_text=False)
         self._local: LeafMeans | None = None
         self._shares: LeafMeans | None = None
         clues = self._clues(predictions, hints, first)

@@ -126,7 +126,7 @@ def fit_intervals(
     groups: Any = None,
     progress: Progress | None = None,
 ) -> IntervalModel:
-    plan, schema = interval_plan(plan, conformity, frame), Schema(frame)
+    plan, schema = interval_plan(plan, conformity, frame), Schema(frame, plan.text_columns)
     features, y = schema.features(frame), numeric_target(y, len(frame))
     target = scale.forward(y)
     stack = plan.fit(features, target, groups, progress)
@@ -150,7 +150,7 @@ def fit_sets(
     groups: Any = None,
     progress: Progress | None = None,
 ) -> SetModel:
-    schema = Schema(frame)
+    schema = Schema(frame, plan.text_columns)
     features, (classes, codes) = schema.features(frame), class_codes(y, len(frame))
     plan = replace(set_plan(plan, len(classes), frame), labels=classes)
     stack = plan.fit(features, codes, groups, progress)

@@ -46,6 +46,9 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         Meet the coverage target within each of its categories, or each band of its numbers.
     whole_numbers : bool
         Round limits inward, for counts and ratings. It loses no coverage.
+    text_columns : list of columns of X, optional
+        The columns whose words are learned from. By default, those that hold phrases and do not
+        have the dtype "category". An empty list means none.
 
     Attributes
     ----------
@@ -53,6 +56,8 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         In the target's unit.
     weights_ : array (learners,)
         Each learner's weight in the blend.
+    text_columns_ : list
+        The columns that were taken as text.
 
     Examples
     --------
@@ -76,6 +81,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         n_jobs: int | None = -1,
         cover_each: Hashable | None = None,
         whole_numbers: bool = False,
+        text_columns: Sequence[Hashable] | None = None,
     ) -> None:
         self.learners = learners
         self.n_folds = n_folds
@@ -87,6 +93,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         self.n_jobs = n_jobs
         self.cover_each = cover_each
         self.whole_numbers = whole_numbers
+        self.text_columns = text_columns
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Fit on an array or a raw DataFrame. Rows with one value of `groups` share a fold."""
@@ -98,6 +105,7 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
             self.random_state,
             self.n_jobs,
             self.cover_each,
+            self.text_columns_,
         )
         scale = TargetScale(self.log_target, self.bounds, self.whole_numbers)
         self._model = fit_intervals(frame, y, plan, self.conformity, scale, groups)
@@ -136,5 +144,5 @@ class StackedConformalRegressor(RegressorMixin, TableEstimator):
         return self._model.level.cdf(outputs, wanted)
 
     def _outputs(self, X: Any) -> tuple[BaseOutputs, list[str]]:
-        frame = self._new_frame(X)
+        frame = self._new_frame(X, depth=3)
         return self._model.outputs_and_range_cautions(frame)

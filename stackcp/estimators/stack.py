@@ -95,6 +95,7 @@ class StackPlan:
     guarded: bool = False
     cover_each: Hashable | None = None
     labels: np.ndarray | None = None  # the user's own, for the user's estimators
+    text_columns: tuple[Hashable, ...] = ()
 
     @classmethod
     def of(
@@ -105,12 +106,14 @@ class StackPlan:
         seed: Any,
         n_jobs: int | None = -1,
         cover_each: Hashable | None = None,
+        text_columns: Sequence[Hashable] = (),
     ) -> "StackPlan":
         """A checked plan. The effort supplies what is None."""
         preset = effort_named(effort)
         n_folds = check_folds(preset.n_folds if n_folds is None else n_folds)
         learners, seed = check_learners(learners, preset), check_seed(seed)
-        return cls(learners, preset, n_folds, seed, n_jobs, cover_each=cover_each)
+        plan = cls(learners, preset, n_folds, seed, n_jobs, cover_each=cover_each)
+        return replace(plan, text_columns=tuple(text_columns))
 
     def fit(
         self,

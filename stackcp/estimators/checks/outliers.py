@@ -24,7 +24,7 @@ def outlier_rows(features: Features, y: Floats, copies: Indices | None = None) -
     order = features.canonical_order(turned)
     turned, copies = turned[order], None if copies is None else copies[order]
     ranks = (stats.rankdata(turned) - 1) / (len(y) - 1)
-    matrix = Encoder("compact").fit_transform(features.take(order), ranks)
+    matrix = Encoder("compact", reads_text=False).fit_transform(features.take(order), ranks)
     pilot = LeafMeans(matrix, ranks, ranks[:, None], _PILOT, np.random.default_rng(0), copies, 1)
     distinct = slice(None) if copies is None else np.unique(copies, return_index=True)[1]
 

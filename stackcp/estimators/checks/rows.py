@@ -1,8 +1,9 @@
 """What an estimator warns of in its training rows and in new ones."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Hashable, Iterator
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from stackcp import text
@@ -45,6 +46,21 @@ def paper_cautions(features: Features, y: Floats, target: Floats, missed: Mask) 
             f"The errors vary with {text.listing(uneven, most=4)} in a way that the paper's score "
             "cannot follow, so some rows are covered far less than asked. Use the adaptive score."
         )
+
+
+def with_absent_text(
+    new: pd.DataFrame, predictors: Collection[Hashable], free_text: Collection[Hashable]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Free text, which seldom repeats, is added empty if absent, unless it is all there is."""
+    absent = [name for name in predictors if name in free_text and name not in new.columns]
+    if not absent or len(absent) == len(predictors):
+        return new, []
+    names, them = text.listing([*map(repr, absent)]), "it" if len(absent) == 1 else "them"
+    return new.reindex(columns=[*new.columns, *absent]), [
+        f"The new rows lack the text of {names}, and are answered as if those cells were empty. "
+        "The model was calibrated on rows with their text, so the more the text matters, the "
+        f"further coverage falls below the target. Add {them}, or fit without {them}."
+    ]
 
 
 class Ranges:

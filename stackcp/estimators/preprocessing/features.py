@@ -2,17 +2,19 @@
 
 import datetime
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
+from scipy import sparse
 from sklearn.utils import check_array
 
 from stackcp.arrays import Floats, Indices
 from stackcp.errors import InputError
+from stackcp.estimators.preprocessing.terms import term_counts
 from stackcp.text import label_text
 
 _MISSING, _UNSEEN = -1, -2
@@ -30,14 +32,21 @@ class Features:
     source: pd.DataFrame
     source_rows: Indices
     schema: "Schema"
+    # A column of text is a category too. By its place in `codes`: the term counts of its distinct
+    # values, and which of those each row of `source` holds.
+    texts: dict[int, tuple[sparse.csr_matrix, Indices]] = field(default_factory=dict)
+    encoded_texts: dict[Hashable, Any] = field(default_factory=dict)  # kept by `encode_texts`
 
     def __len__(self) -> int:
         return len(self.source_rows)
 
     def take(self, rows: Indices | slice) -> "Features":
-        return Features(
-            self.numbers[rows], self.codes[rows], self.source, self.source_rows[rows], self.schema
-        )
+        numbers, codes = self.numbers[rows], self.codes[rows]
+        return replace(self, numbers=numbers, codes=codes, source_rows=self.source_rows[rows])
+
+    def term_counts(self, place: int) -> sparse.csr_matrix:
+        counts, cells = self.texts[place]
+        return counts[cells[self.source_rows]]
 
     def raw(self) -> pd.DataFrame:
         return self.source.iloc[self.source_rows]
@@ -142,11 +151,14 @@ def _labels(column: pd.Series) -> tuple[Indices, list[str]]:
 class Schema:
     """The training table's columns. New rows are matched to them by name."""
 
-    def __init__(self, frame: pd.DataFrame) -> None:
+    def __init__(self, frame: pd.DataFrame, text_columns: Collection[Hashable] = ()) -> None:
         if not frame.shape[1]:
             raise InputError("X has no columns; give at least one predictor.")
         self.columns: list[Hashable] = list(frame.columns)
-        self._kinds = [_kind(column) for _, column in frame.items()]
+        self.text_columns = [name for name in self.columns if name in text_columns]
+        self._kinds = [
+            "category" if name in text_columns else _kind(column) for name, column in frame.items()
+        ]
         self._codes: dict[int, dict[str, int]] = {}
         self._labels: dict[int, list[str]] = {}
         for position, kind in enumerate(self._kinds):
@@ -192,12 +204,16 @@ class Schema:
             )
         frame = frame.iloc[:, frame.columns.get_indexer(self.columns)]
         numbers, codes = [np.empty((len(frame), 0))], [np.empty((len(frame), 0), dtype=np.intp)]
+        texts = {}
         for position, kind in enumerate(self._kinds):
             column = frame.iloc[:, position]
             if kind == "category":
                 cells, labels = _labels(column)
                 known = [self._code(position, label) for label in labels]
+                if self.columns[position] in self.text_columns:
+                    texts[len(codes) - 1] = term_counts([*labels, ""]), cells % (len(labels) + 1)
                 codes.append(np.array([*known, _MISSING], dtype=np.intp)[cells, None])
             else:
                 numbers.append(_numeric_parts(column, kind))
-        return Features(np.hstack(numbers), np.hstack(codes), frame, np.arange(len(frame)), self)
+        rows = np.arange(len(frame))
+        return Features(np.hstack(numbers), np.hstack(codes), frame, rows, self, texts)
