@@ -75,6 +75,11 @@ def changes(before: Analysis, after: Analysis) -> list[str]:
             found += _swapped([*map(label_of, old.learners)], [*map(label_of, value)])
         elif name == "predictors":
             found += _swapped(old.predictors, value)
+        elif name == "text_columns":
+            kept = [each for each in new.predictors if each in old.predictors]
+            found += _swapped(
+                *([f"the words of {n}" for n in kept if n in s.text_columns] for s in (old, new))
+            )
         else:
             found.append(_PHRASES[name][value is None or value is False].format(value))
     return found

@@ -10,6 +10,7 @@ from stackcp.estimators.learners.costs import (
     fit_seconds,
     quantile_forest_seconds,
 )
+from stackcp.estimators.preprocessing.text_encoding import TOPICS
 from stackcp.estimators.stack import FEWEST_FOR_PILOT, StackPlan
 from stackcp.evaluation.pace import pace
 from stackcp.evaluation.run import Prepared
@@ -33,6 +34,7 @@ def _fit(plan: StackPlan, learner: Any, rows: float, columns: int) -> float:
 
 def stack_seconds(prepared: Prepared, learners: Sequence[Any], rivals: bool) -> float:
     plan, rows, columns = prepared.plan, len(prepared.target), len(prepared.settings.predictors)
+    columns += TOPICS + 2 * len(plan.text_columns) if plan.text_columns else 0
     refits = [_fit(plan, each, rows, columns) for each in learners]
     folds = sum(_fit(plan, each, rows * (1 - 1 / plan.n_folds), columns) for each in learners)
     rival = quantile_forest_seconds(rows, columns) * rivals

@@ -35,7 +35,7 @@ class Prepared:
         """The training rows' schema, their features, and those of the test rows."""
         frame = self.table.frame[list(self.settings.predictors)]
         train, test = frame.iloc[self.split.train], frame.iloc[self.split.test]
-        schema = Schema(train)
+        schema = Schema(train, self.plan.text_columns)
         return schema, schema.features(train), schema.features(test)
 
 

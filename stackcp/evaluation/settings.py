@@ -54,6 +54,15 @@ class Settings:
     allow_empty: bool = True  # whether a set may hold no label
     side: str = "both"  # of the limits for new rows
     dismissed: tuple[str, ...] = ()  # columns that the user says are neither time nor groups
+    # Those whose words are learned from, if they are predictors. Forecasts have none.
+    text_columns: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "text_columns", tuple(self.text_columns))  # a list, in JSON
+
+    @property
+    def text_predictors(self) -> list[str]:
+        return [name for name in self.predictors if name in self.text_columns]
 
     @property
     def bounds(self) -> Bounds:
@@ -65,7 +74,12 @@ class Settings:
 
     def plan(self) -> StackPlan:
         return StackPlan.of(
-            self.learners, self.effort, self.n_folds, self.seed, cover_each=self.cover_each
+            self.learners,
+            self.effort,
+            self.n_folds,
+            self.seed,
+            cover_each=self.cover_each,
+            text_columns=self.text_predictors,
         )
 
     def changed(self, **changes: Any) -> "Settings":
@@ -117,12 +131,22 @@ def likely_task(target: pd.Series) -> str:
     return "classification" if distinct == 2 or few_codes else "regression"
 
 
+def _text_columns(table: Table) -> tuple[str, ...]:
+    return tuple(name for name, column in profiles(table).items() if column.is_text)
+
+
+def free_text(table: Table) -> set[str]:
+    """The columns that are of use for their words alone."""
+    return {name for name in _text_columns(table) if profiles(table)[name].unfit}
+
+
 def default_settings(table: Table, target: str | None = None) -> Settings:
     target = likely_target(table) if target is None else target
     require_column(table, target)
     others = [name for name in table.frame.columns if name != target]
-    fit = [name for name in others if not profiles(table)[name].unfit]
-    return Settings(target, tuple(fit or others), task=likely_task(table.frame[target]))
+    texts, task = _text_columns(table), likely_task(table.frame[target])
+    fit = [name for name in others if name in texts or not profiles(table)[name].unfit]
+    return Settings(target, tuple(fit or others), task=task, text_columns=texts)
 
 
 def dashboard_settings(table: Table, target: str | None = None) -> Settings:
@@ -159,7 +183,18 @@ def adjusted(table: Table, settings: Settings, **changes: Any) -> Settings:
         changed = changed.changed(horizon=None, series=None, holidays=None)
     if changed.time != settings.time:
         changed = changed.changed(spacing=changes.get("spacing"), holidays=changes.get("holidays"))
-    return changed.changed(predictors=tuple(name for name in table.frame if name in used))
+    changed = changed.changed(predictors=tuple(name for name in table.frame if name in used))
+    return changed if bool(changed.horizon) == bool(settings.horizon) else retyped(table, changed)
+
+
+def retyped(table: Table, settings: Settings) -> Settings:
+    """With the table's columns of text. Free text is a predictor only while its words count."""
+    texts, before = () if settings.horizon else _text_columns(table), set(settings.text_columns)
+    unfit = {name for name, column in profiles(table).items() if column.unfit}
+    unfit -= {settings.target, settings.group, settings.cover_each}
+    used = set(settings.predictors) - (unfit & before - set(texts)) | (unfit & set(texts) - before)
+    predictors = tuple(name for name in table.frame if name in used)
+    return settings.changed(text_columns=texts, predictors=predictors)
 
 
 def retargeted(table: Table, settings: Settings, target: str) -> Settings:
@@ -189,8 +224,13 @@ def left_out(table: Table, settings: Settings) -> list[str]:
     ]
 
 
+def why_left_out(table: Table, settings: Settings, name: str) -> str | None:
+    """None if the user chose so."""
+    return None if name in settings.text_columns else profiles(table)[name].unfit
+
+
 def left_out_notes(table: Table, settings: Settings) -> list[str]:
-    reasons = {name: profiles(table)[name].unfit for name in left_out(table, settings)}
+    reasons = {name: why_left_out(table, settings, name) for name in left_out(table, settings)}
     if settings.group in reasons:
         reasons[settings.group] = "it names the groups, and the test is on new ones"
     for role in (settings.time, settings.series):

@@ -53,6 +53,16 @@ def unlabelled_rows(analysis: Analysis) -> Table:
 _FAR = 0.25  # of the training range
 
 
+def without_new_wording(known: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
+    """New wording is usual in `known`'s columns of text, so a known one stands in for it."""
+    frame = frame.copy(deep=False)
+    for name, column in known.items():
+        if column.notna().any():
+            usual = pd.Series(column.dropna().iloc[0], frame.index)
+            frame[name] = usual.where(frame[name].notna()) if name in frame else usual
+    return frame
+
+
 def unusual_rows(known: pd.DataFrame, frame: pd.DataFrame) -> pd.Series:
     """For each row, why it is far outside the known rows; "" if it is not."""
     reasons = pd.Series("", frame.index, dtype="str")

@@ -1,21 +1,29 @@
 """A fitted model with the table that it learned from. Pages and commands predict through it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from stackcp import text
 from stackcp.estimators.answers import Answers, Model, Request, with_columns
+from stackcp.estimators.checks.rows import with_absent_text
 from stackcp.estimators.parallel import Progress
-from stackcp.evaluation.settings import Settings
+from stackcp.evaluation.settings import Settings, free_text
 from stackcp.evaluation.split import labelled_rows
+from stackcp.prediction.new_rows import without_new_wording
 from stackcp.tables.table import Table
 from stackcp.tasks import task_of
 
 
+def _completed(table: Table, settings: Settings, new: Table) -> tuple[pd.DataFrame, list[str]]:
+    optional = free_text(table).intersection(settings.text_predictors)
+    return with_absent_text(new.frame, settings.predictors, optional)
+
+
 def check_new_rows(table: Table, settings: Settings, new: Table, request: Request) -> None:
     """It needs no model, so that a fault is found before a long fit."""
-    task_of(settings).check_new_rows(table, settings, new, request.alpha)
+    frame, _ = _completed(table, settings, new)
+    task_of(settings).check_new_rows(table, settings, replace(new, frame=frame), request.alpha)
     task_of(settings).check_request(settings, request)
 
 
@@ -39,12 +47,15 @@ class Predictor:
         return f"The model is fitted on all {rows:,} labelled rows, test rows included."
 
     def unusual_rows(self, frame: pd.DataFrame) -> pd.Series:
-        return task_of(self.settings).unusual_rows(self.table, self.settings, frame)
+        table, settings = self.table, self.settings
+        known = table.frame[settings.text_predictors].iloc[labelled_rows(table, settings)]
+        return task_of(settings).unusual_rows(table, settings, without_new_wording(known, frame))
 
     def predict(self, new: Table, request: Request) -> Predictions:
         check_new_rows(self.table, self.settings, new, request)
-        answers, unusual = self.model.answer(new.frame, request), self.unusual_rows(new.frame)
-        cautions = [*answers.cautions, *answers.remarks()]
+        frame, absent = _completed(self.table, self.settings, new)
+        answers, unusual = self.model.answer(frame, request), self.unusual_rows(new.frame)
+        cautions = [*absent, *answers.cautions, *answers.remarks()]
         if len(flagged := unusual[unusual != ""]):
             cautions.append(
                 f"{text.count(len(flagged), 'row is', 'rows are')} far outside the training data, "

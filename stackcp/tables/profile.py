@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from stackcp import text
+from stackcp.estimators.preprocessing.terms import is_text
 from stackcp.tables.table import Table, kind_of
 from stackcp.tables.types.numbers import WrittenNumbers
 
@@ -30,7 +31,8 @@ class ColumnProfile:
     missing_share: float
     summary: str
     histogram: list[int]
-    unfit: str | None  # why it is left out by default
+    unfit: str | None  # why it is left out by default, unless it is read as text
+    is_text: bool
 
 
 def _why_left_out(column: pd.Series, present: pd.Series, distinct: int) -> str | None:
@@ -61,7 +63,7 @@ def _is_repeating_id(present: pd.Series, distinct: int) -> bool:
     return repeats and not learnable and (kind == "category" or bool((present % 1 == 0).all()))
 
 
-def _profile(column: pd.Series) -> ColumnProfile:
+def _profile(column: pd.Series, given_type: str | None) -> ColumnProfile:
     present, kind = column.dropna(), kind_of(column)
     counts = present.value_counts()
     summary, histogram = "", counts[:_BINS].tolist()
@@ -83,7 +85,10 @@ def _profile(column: pd.Series) -> ColumnProfile:
     unfit = _why_left_out(column, present, len(counts))
     if not unfit and _is_repeating_id(present, len(counts)):
         unfit = REPEATING_ID
-    return ColumnProfile(kind, float(column.isna().mean()), summary, histogram, unfit)
+    named_as_id = _ID_NAME.search(column.name) or _REPEATING_ID_NAME.search(column.name)
+    has_words = given_type == "text" if given_type else not named_as_id and is_text(column)
+    missing = float(column.isna().mean())
+    return ColumnProfile(kind, missing, summary, histogram, unfit, has_words and len(counts) > 1)
 
 
 _known: weakref.WeakKeyDictionary[Table, dict[str, ColumnProfile]] = weakref.WeakKeyDictionary()
@@ -91,7 +96,10 @@ _known: weakref.WeakKeyDictionary[Table, dict[str, ColumnProfile]] = weakref.Wea
 
 def profiles(table: Table) -> dict[str, ColumnProfile]:
     if table not in _known:
-        _known[table] = {name: _profile(column) for name, column in table.frame.items()}
+        given = table.options.types
+        _known[table] = {
+            name: _profile(each, given.get(name)) for name, each in table.frame.items()
+        }
     return _known[table]
 
 

@@ -37,7 +37,14 @@ def test_a_name_says_what_changed(made):
 
 def test_every_setting_that_needs_a_fit_has_words():
     names = {field.name for field in dataclasses.fields(Settings)}
-    assert names - set(runs._PHRASES) == {"learners", "predictors", "alpha", "side", "dismissed"}
+    assert names - set(runs._PHRASES) == {
+        "learners",
+        "predictors",
+        "text_columns",
+        "alpha",
+        "side",
+        "dismissed",
+    }
 
 
 def test_verdicts_are_paired_only_on_shared_test_rows(made):

@@ -108,13 +108,12 @@ def test_unfit_columns_are_left_out_with_their_reasons():
     frame.loc[:2, "price"] = np.nan
     table = Table(frame)
     settings = default_settings(table)
-    assert settings.predictors == ("area", "district", "age", "income")
+    assert settings.predictors == ("area", "district", "age", "remark", "income")
     assert left_out_notes(table, settings) == [
         "Left out 'line': it is an identifier.",
         "Left out 'parcel_id': it is an identifier.",
         "Left out 'code': it is an identifier.",
         "Left out 'country': it is the same in every row.",
-        "Left out 'remark': it is free text.",
         "Set aside for prediction: 3 rows without a value of 'price'.",
     ]
 

@@ -5,7 +5,7 @@ import streamlit as st
 
 from stackcp.app.state.workspace import Workspace
 from stackcp.course.glossary import GLOSSARY
-from stackcp.evaluation.settings import left_out
+from stackcp.evaluation.settings import left_out, why_left_out
 from stackcp.tables.profile import profiles
 from stackcp.tables.table import Table
 
@@ -55,11 +55,12 @@ def overview(workspace: Workspace, table: Table) -> None:
     rows = [
         {
             "Column": name,
-            "Type": column.kind,
+            "Type": "text" if name in settings.text_columns else column.kind,
             "Missing": 100 * column.missing_share,
             "Distribution": column.histogram,
             "Values": column.summary,
-            "Role": roles.get(name) or f"Left out: {column.unfit or 'your choice'}",
+            "Role": roles.get(name)
+            or f"Left out: {why_left_out(table, settings, name) or 'your choice'}",
         }
         for name, column in profiles(table).items()
     ]

@@ -10,7 +10,8 @@ from stackcp.app.components.escaping import plain
 from stackcp.app.state.workspace import Workspace
 from stackcp.diagnostics.words import words_for
 from stackcp.evaluation.analysis import Analysis
-from stackcp.evaluation.explain.drivers import drivers
+from stackcp.evaluation.explain.drivers import drivers, ranked_columns
+from stackcp.evaluation.explain.telling_words import telling_sentence
 from stackcp.reporting.charts.trust import bar_chart
 
 
@@ -37,3 +38,7 @@ def show(workspace: Workspace, analysis: Analysis) -> None:
                 figure, f"The ten columns that move the {what} most", x_unit=workspace.unit
             )
     st.caption("This shows what the model relies on, not what causes what.")
+    settings = analysis.settings
+    for name in [each for each in ranked_columns(analysis) if each in settings.text_predictors]:
+        if sentence := telling_sentence(analysis, name, name, settings.target):
+            st.write(plain(sentence))

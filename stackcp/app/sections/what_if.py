@@ -36,7 +36,7 @@ def _has_time_of_day(column: pd.Series) -> bool:
     return kind_of(column) == "date" and bool((column > column.dt.normalize()).any())
 
 
-def _field(place: Any, column: pd.Series, key: str) -> object:
+def _field(place: Any, column: pd.Series, key: str, is_text: bool) -> object:
     """It starts at the column's typical value. Emptied, it counts as missing."""
     present, label, kind = column.dropna(), plain(column.name), kind_of(column)
     if present.empty:
@@ -47,6 +47,10 @@ def _field(place: Any, column: pd.Series, key: str) -> object:
         st.session_state.setdefault(key, typical if 2 * len(present) > len(column) else None)
         return {"key": key, "persist_state": "session"}
 
+    if is_text:
+        usual = label_text(present.value_counts().index[0])
+        typed = place.text_area(label, None, height=68, placeholder="Missing", **starting_at(usual))
+        return (typed or "").strip() or None
     if kind == "category":
         values = present.value_counts().index[:_MOST_OPTIONS]
         return place.selectbox(label, values, None, placeholder="Missing", **starting_at(values[0]))
@@ -68,12 +72,14 @@ def _field(place: Any, column: pd.Series, key: str) -> object:
 def case_form(analysis: Analysis) -> pd.DataFrame:
     frame, names = analysis.table.frame, analysis.settings.predictors
     form = st.container(height=400 if len(names) > 8 else "content", border=True)
-    # Half the form's width would cut off the minutes.
-    places = {name: form.container() for name in names if _has_time_of_day(frame[name])}
+    texts, key = analysis.settings.text_predictors, f"case_{analysis.table.digest}"
+    # Half the form's width would cut off the minutes, or the words.
+    places = {
+        name: form.container() for name in names if name in texts or _has_time_of_day(frame[name])
+    }
     places |= zip([name for name in names if name not in places], cycle(form.columns(2)))
     case = {
-        name: [_field(places[name], frame[name], f"case_{analysis.table.digest}_{name}")]
-        for name in names
+        name: [_field(places[name], frame[name], f"{key}_{name}", name in texts)] for name in names
     }
     return pd.DataFrame(case)
 

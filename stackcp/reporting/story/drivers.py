@@ -1,6 +1,8 @@
 """What drives the prediction, and what makes it less certain."""
 
 from stackcp import text
+from stackcp.evaluation.explain.drivers import ranked_columns
+from stackcp.evaluation.explain.telling_words import telling_sentence
 from stackcp.reporting.story import speech
 from stackcp.reporting.story.slides import Bar, Bars, Slide, Tone
 from stackcp.reporting.story.teller import Teller
@@ -14,6 +16,17 @@ def _bars(teller: Teller, moves: dict[str, float], title: str, of_size: bool) ->
     tone: Tone = "second" if of_size else "main"
     bars = [Bar(teller.name(c), m, teller.say_move(m, of_size), tone) for c, m in top if m > 0]
     return Bars(title, tuple(bars)) if bars else None
+
+
+def _telling(teller: Teller) -> list[str]:
+    """Of the first column of text among the bars that has telling words."""
+    analysis = teller.analysis
+    sentences = [
+        telling_sentence(analysis, column, teller.name(column), teller.target)
+        for column in ranked_columns(analysis)[:_SHOWN]
+        if column in analysis.settings.text_predictors
+    ]
+    return [*filter(None, sentences)][:1]
 
 
 def drivers_slide(teller: Teller) -> Slide | None:
@@ -39,6 +52,7 @@ def drivers_slide(teller: Teller) -> Slide | None:
         (
             f"Each bar is the average change when one fact is swapped for another {teller.noun}'s.",
             _NOT_CAUSES,
+            *_telling(teller),
         ),
         (centre, size) if size else (centre,),
         (
