@@ -20,8 +20,8 @@ class _Rows:
         self.lone: Mask = edges.filled.sum(axis=1) == 1
         above = np.flatnonzero(~self.lone[:start])
         self._valued = edges.value[above].sum(axis=0) > 4 * edges.word[above].sum(axis=0)
-        self._used = edges.filled[above].any(axis=0)
-        self._usual = edges.filled[above].all(axis=0) & self._used
+        self._used = np.asarray(edges.filled[above].any(axis=0))
+        self._usual: Mask = edges.filled[above].all(axis=0) & self._used
         self._words = words & self._valued
         self._values = (edges.value & self._valued).sum(axis=1)
 
@@ -51,7 +51,7 @@ class _Rows:
         """Whether no row from here on is a case: each is a label, prose, or a working."""
         edges, tail, key = self._edges, slice(self._start, None), int(self._used.argmax())
         label = self.lone[tail] & edges.word[tail].any(axis=1)
-        prose = (self._words.sum(axis=1) > self._values)[tail] & ~label
+        prose = (self._words[tail].sum(axis=1) > self._values[tail]) & ~label
         if self._valued.sum() < 2:  # the one column of numbers may only have turned to codes
             prose &= ~edges.filled[tail, self._used].all(axis=1)
         lacks_key = (self._usual[key] & ~edges.filled[:, key] | self._words[:, key])[tail]
