@@ -9,6 +9,7 @@ from stackcp.estimators import stack
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.tell import tell
 from stackcp.storage import saving
+from tests.listings import listings
 from tests.pages.saved import saved_analysis
 from tests.samples import houses
 from tests.small import small_effort
@@ -149,3 +150,23 @@ def test_predict_fits_each_learner_once(tmp_path, monkeypatch):
     monkeypatch.setattr(stack, "fit_learner", lambda *call: rows.append(len(call[4])) or fit(*call))
     assert main(["predict", str(saved), str(new), "--output", str(tmp_path / "out.csv")]) == 0
     assert sorted(rows) == [150, 150, 300]  # two folds, and all rows
+
+
+def test_rows_without_the_text_keep_their_coverage(evaluate, tmp_path, capsys):
+    saved, new, out = (str(tmp_path / name) for name in ("a.stackcp", "new.csv", "out.csv"))
+    listings().to_csv(tmp_path / "listings.csv", index=False)
+    listings(400, 1).drop(columns="title").to_csv(new, index=False)
+    assert evaluate("--save", saved, file="listings.csv")[0] == 0
+    with small_effort():
+        assert main(["predict", saved, new, "--output", out]) == 0
+    rows = pd.read_csv(out)
+    assert "lacks the text of 'title'" in capsys.readouterr().err
+    assert rows.price.between(rows.lower, rows.upper).mean() > 0.82
+
+
+def test_a_forecast_leaves_free_text_out(evaluate, tmp_path):
+    frame = listings(120).assign(day=pd.date_range("2020", periods=120))
+    frame.to_csv(tmp_path / "days.csv", index=False)
+    status, _, err = evaluate("--time", "day", "--horizon", 2, file="days.csv")
+    assert status == 0
+    assert "Left out 'title': it is free text." in err

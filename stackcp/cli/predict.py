@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from stackcp import text
 from stackcp.cli.shared import check_outputs, fitted, say, source, write_rows
 from stackcp.diagnostics.verdict import shortfall
 from stackcp.estimators.answers import Request
@@ -28,6 +29,15 @@ def predict(options: Namespace) -> None:
     )
     check_new_rows(table, settings, new, request)
     say(*saved.notes, *new.notes)
+    # The fit is still to come, so it can do without absent text, and keep its coverage.
+    if absent := [name for name in settings.text_predictors if name not in new.frame]:
+        settings = settings.changed(
+            predictors=tuple(n for n in settings.predictors if n not in absent)
+        )
+        say(
+            f"{new.name} lacks the text of {text.listing([*map(repr, absent)])}, so the model is "
+            "fitted without it. Coverage is kept, but answers may be less precise."
+        )
     predictor = fitted(table, settings, options.scheduler)
     found = predictor.predict(new, request)
     say(predictor.note, *saved.runs[0].version_cautions())

@@ -21,6 +21,7 @@ from stackcp.evaluation.settings import (
     default_settings,
     left_out_notes,
     require_column,
+    retyped,
 )
 from stackcp.forecasting.model import ForecastModel
 from stackcp.prediction.predictor import Predictor, fit_predictor
@@ -76,6 +77,7 @@ def settings_from(table: Table, options: Namespace) -> Settings:
     # Without a horizon, programs rely on counts being guessed as labels.
     defaults = default_settings if options.horizon is None else dashboard_settings
     preset = defaults(table, options.target).with_effort(options.effort)
+    preset = retyped(table, preset.changed(horizon=options.horizon))
     for name in (*options.use, *options.drop, *filter(None, [options.cover_each])):
         require_column(table, name)
     task = options.task or preset.task

@@ -38,6 +38,7 @@ def holdout_snippet(analysis: Analysis, estimator: str, own: Sequence[str], call
     """`own` are the settings that only this estimator takes, and `call` gives its regions."""
     settings, (reader, source) = analysis.settings, reading(analysis.table)
     named = {name: getattr(settings, name) for name in ("n_folds", "effort", *own, "cover_each")}
+    named["text_columns"] = settings.text_predictors
     arguments = {"learners": list(settings.learners), **named, "random_state": settings.seed}
     splitting = {name: getattr(settings, name) for name in ("test_share", "seed", "group", "time")}
     split = ", ".join(f"{name}={value!r}" for name, value in splitting.items() if value is not None)

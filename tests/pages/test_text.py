@@ -16,3 +16,12 @@ def test_typed_words_move_the_answer(visitor):
         assert "far outside" not in visitor.text
     assert said[0] > said[1] + 30
     assert "title is missing" in visitor.set("title", " ").text
+
+
+def test_the_chosen_type_turns_the_words_off_and_on(visitor):
+    visitor.load(listings()).set("Change the type of", "title")
+    assert visitor.widget("Read it as").value == "text"
+    for kind, role in (("category", "Left out: it is free text"), ("text", "Used")):
+        visitor.set("Read it as", kind)
+        overview = next(each.value for each in visitor.app.dataframe if "Role" in each.value)
+        assert overview.set_index("Column").loc["title", ["Type", "Role"]].tolist() == [kind, role]

@@ -126,7 +126,8 @@ def type_changer(workspace: Workspace) -> None:
         types = {**upload.options.types, name: st.session_state.column_type}
         workspace.read(upload.with_options(types=types))
 
-    st.session_state.column_type = kind_of(table.frame[name])
+    is_text = name in workspace.settings.text_columns
+    st.session_state.column_type = "text" if is_text else kind_of(table.frame[name])
     right.selectbox("Read it as", KINDS, key="column_type", on_change=workspace.guarded(read_again))
 
 

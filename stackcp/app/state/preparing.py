@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from stackcp.app.jobs.reading import read_capped
 from stackcp.app.state.workspace import Workspace
-from stackcp.evaluation.settings import Settings, dashboard_settings
+from stackcp.evaluation.settings import Settings, dashboard_settings, retyped
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.preparation.other_tables import Append, WithOther
 from stackcp.tables.preparation.recipe import Others, prepared, read_other, recipe_of
@@ -49,7 +49,7 @@ def _settings_for(table: Table, before: Table, settings: Settings) -> Settings:
         kept = "alpha", "effort", "learners", "n_folds", "seed"
         return fresh.changed(**{name: getattr(settings, name) for name in kept})
     used = {*settings.predictors, *(set(fresh.predictors) - set(before.frame))}
-    return settings.changed(predictors=tuple(name for name in columns if name in used))
+    return retyped(table, settings.changed(predictors=tuple(n for n in columns if n in used)))
 
 
 def result_of(workspace: Workspace, steps: Sequence[Step], others: Others | None = None) -> Table:

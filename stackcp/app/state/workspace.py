@@ -23,7 +23,7 @@ from stackcp.estimators.stack import Stack
 from stackcp.evaluation import cache
 from stackcp.evaluation.analysis import Analysis
 from stackcp.evaluation.runs import Run
-from stackcp.evaluation.settings import Settings, adjusted, retargeted
+from stackcp.evaluation.settings import Settings, adjusted, retargeted, retyped
 from stackcp.prediction.predictor import Predictor
 from stackcp.reporting.story.presentation import PresentationOptions, default_presentation
 from stackcp.storage.saving import Saved, is_saved, unpack
@@ -145,6 +145,8 @@ class Workspace:
             self.use(table)
         elif not table.frame.columns.equals(self.table.frame.columns):
             self.settings = specs.opening_settings(table)
+        else:
+            self.settings = retyped(table, self.settings)
         self.table, self.source, self.upload, self.refused = table, source, upload, None
 
     def _reopen(self, saved: Saved) -> None:
