@@ -30,7 +30,7 @@ def test_a_step_that_fails_loses_nothing_and_a_leak_is_warned_of(visitor):
     assert "'**paid**' is worked out from 'quantity'" in visitor.text
     visitor.set("Add a step", "Keep or drop rows").set("Where", "**paid**").set("Value", "5")
     visitor.click("Apply this step").click("Undo")
-    assert "Step 1 failed" in visitor.app.toast[0].value
+    assert "A later step needs" in visitor.app.toast[0].value
     assert set(prepared(visitor)["**paid**"]) == {5}
 
 

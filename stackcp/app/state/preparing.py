@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from stackcp.app.jobs.reading import read_capped
 from stackcp.app.state.workspace import Workspace
+from stackcp.errors import InputError
 from stackcp.evaluation.settings import Settings, dashboard_settings, retyped
 from stackcp.tables.examples import EXAMPLES
 from stackcp.tables.preparation.other_tables import Append, WithOther
@@ -66,6 +67,15 @@ def set_steps(workspace: Workspace, steps: Sequence[Step], others: Others | None
     before, table = workspace.table, result_of(workspace, steps, others)
     assert before is not None
     workspace.table, workspace.settings = table, _settings_for(table, before, workspace.settings)
+
+
+def undo(workspace: Workspace, place: int) -> None:
+    assert workspace.table is not None
+    steps = recipe_of(workspace.table).steps
+    try:
+        set_steps(workspace, steps[:place] + steps[place + 1 :])
+    except InputError as error:
+        raise InputError("A later step needs this one; undo the later steps first.") from error
 
 
 def with_new_step(workspace: Workspace, step: Step, others: Others) -> list[Step]:

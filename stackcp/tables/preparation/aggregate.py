@@ -26,6 +26,7 @@ _FREQUENCIES = {
     "quarter": "Q",
     "year": "Y",
 }
+_REFUND = r"(?:refund|return|void|cancel|storn|retour|credit note)\w*"
 _MOST_UNSEEN = 0.03  # of a period's usual rows, for it to count as complete
 
 
@@ -107,6 +108,18 @@ class Aggregate(Step, frozen=True, tag="aggregate"):
             f"{since:%Y-%m-%d}. Check that no data is missing, and that no date is mistyped."
         ]
 
+    def _refund_note(self, frame: pd.DataFrame) -> list[str]:
+        for name in frame.select_dtypes("str").columns.difference(self.needs):
+            marks = frame[name].str.fullmatch(_REFUND, case=False, na=False)
+            marks &= frame[self.value] > 0 if self.value else True
+            if marks.any():
+                return [
+                    f"{name!r} says {frame[name][marks].iloc[0]!r} in "
+                    f"{text.count(int(marks.sum()), 'row')}, which are added like sales and not "
+                    "subtracted. To leave them out, undo this step and drop those rows first."
+                ]
+        return []
+
     def apply(self, frame: pd.DataFrame, context: Context) -> pd.DataFrame:
         if len(set(self.needs)) < len(self.needs):
             raise InputError("The date, the amount and the series must be different columns.")
@@ -140,11 +153,14 @@ class Aggregate(Step, frozen=True, tag="aggregate"):
         has_rows = grid.isin(found.index)
         found = found.reindex(grid[has_rows]) if is_mean else found.reindex(grid, fill_value=0)
         if without := int((~has_rows).sum()):
-            fate = "no average" if is_mean else "0"
-            where = f"{text.count(without, 'case')} where a series has no row in a {self._noun}"
-            where = where if self.by else f"{text.count(without, self._noun)} without a row"
-            notes.append(f"There is {fate} for {where}.")
-        notes += self._gap_note(periods)
+            periods_of = f"{self._noun}s{' of a series' * bool(self.by)}"
+            fate = (
+                "They have no average" if is_mean else "They count as 0, even before a first sale"
+            )
+            notes.append(
+                f"Nothing is recorded in {without:,} of {len(grid):,} {periods_of}. {fate}."
+            )
+        notes += self._gap_note(periods) + self._refund_note(frame)
         if unused := [name for name in frame if name not in self.needs]:
             notes.append(f"Not carried over: {quoted(unused)}.")
 

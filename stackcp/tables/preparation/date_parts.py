@@ -30,8 +30,12 @@ _MOST = {"year": 2999, "quarter": 4, "month": 12, "week": 53, "day": 31}
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
-    """Of cells such as 3, Q3 and M03."""
-    return cells.str.extract(r"^[^\W\d]*[ .]?(\d{1,4})$")[0].astype(float)
+    """Of cells such as 3, Q3, M03, FY2022 and 2022/23."""
+    return (
+        cells.astype(object)
+        .str.extract(r"^[^\W\d]*[ .]?(\d{1,4})(?:(?<=\d{4})[-/]\d\d(?:\d\d)?)?$")[0]
+        .astype(float)
+    )
 
 
 def month_numbers(cells: pd.Series) -> pd.Series:
@@ -73,7 +77,7 @@ class MakeDate(Step, frozen=True, tag="make a date"):
         if self.first_month == 1 or not self.month:
             return said
         first = MONTH_NAMES[self.first_month - 1]
-        return f"{said} The year 2020 is taken to start in {first} 2020, and to end in 2021."
+        return f"{said} Each year starts in {first} of the year that names it."
 
     def _dates(self, frame: pd.DataFrame, notes: list[str]) -> pd.Series:
         if list(self._parts)[1:] not in ([], ["quarter"], ["month"], ["week"], ["month", "day"]):
@@ -94,6 +98,10 @@ class MakeDate(Step, frozen=True, tag="make a date"):
             if spilled := int((dates.dt.isocalendar().year != known["year"]).sum()):
                 rows = text.count(spilled, "row")
                 notes.append(f"In {rows}, week 53 is by that rule the next year's week 1.")
+        if self.month and self.first_month > 1 and len(dates):
+            notes.append(
+                f"Check this: the dates run from {dates.min():%B %Y} to {dates.max():%B %Y}."
+            )
         if undated := len(frame) - len(known):
             notes.append(f"The date is empty in {text.count(undated, 'row')}, for want of a part.")
         return dates.dt.as_unit("us").reindex(frame.index)

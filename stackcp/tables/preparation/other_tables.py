@@ -5,6 +5,7 @@ from typing import ClassVar
 import pandas as pd
 
 from stackcp import text
+from stackcp.arrays import Mask
 from stackcp.errors import InputError
 from stackcp.tables import limits
 from stackcp.tables.preparation.step import (
@@ -19,6 +20,8 @@ from stackcp.tables.preparation.step import (
 )
 from stackcp.tables.table import kind_of
 
+_LEAST_OVERLAP = 0.95
+
 
 class WithOther(Step, frozen=True, kw_only=True):
     file: str | None = None  # a name without a folder; None is the table's own file
@@ -32,6 +35,16 @@ class WithOther(Step, frozen=True, kw_only=True):
 
 def _keys(frame: pd.DataFrame) -> pd.Series:
     return side_by_side(frame).str.strip().astype(object)  # Arrow's strings are slow to look up
+
+
+def _is_an_overlap(both: pd.DataFrame, is_new: Mask, repeats: pd.Series) -> bool:
+    """Two exports agree on the dates that they share. Two tills agree on some rows by chance."""
+    dates = [column for _, column in both.items() if kind_of(column) == "date"]
+    if not dates:
+        return True
+    known = dates[0][~is_new]
+    shared = is_new & dates[0].between(known.min(), known.max(), inclusive="neither")
+    return not shared.any() or bool(repeats[shared].mean() >= _LEAST_OVERLAP)
 
 
 class Append(WithOther, frozen=True, tag="append"):
@@ -63,8 +76,15 @@ class Append(WithOther, frozen=True, tag="append"):
             columns[name] = pd.concat([of_kind(own, kind), more], ignore_index=True)
         both = pd.DataFrame(columns)
         rows = pd.util.hash_pandas_object(both, index=False)
-        repeats = rows.isin(rows[: len(frame)]) & (both.index >= len(frame))
-        count = int(repeats.sum())
+        is_new = both.index >= len(frame)
+        copies = rows.groupby([rows, is_new]).cumcount()
+        repeats = is_new & (copies < rows.map(rows[~is_new].value_counts()))
+        if (count := int(repeats.sum())) and not _is_an_overlap(both, is_new, repeats):
+            context.notes.append(
+                f"Added {text.count(len(other), 'row')}. {count:,} of them equal an earlier row, "
+                "but others from the same dates do not, so all are kept."
+            )
+            return both
         context.notes.append(f"Added {text.count(len(other) - count * self.skip_repeats, 'row')}.")
         if count and self.skip_repeats:
             context.notes.append(f"Left out {text.count(count, 'row')} that the table had already.")

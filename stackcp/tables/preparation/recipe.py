@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -86,6 +87,23 @@ def _still_written(table: Table, frame: pd.DataFrame) -> dict[str, pd.Series]:
     return found
 
 
+def _worked_out_again(
+    frame: pd.DataFrame, corrected: str, steps: Sequence[Step], notes: list[str]
+) -> pd.DataFrame:
+    """The columns that earlier steps made from a corrected one."""
+    changed = {corrected}
+    for step in [*takewhile(lambda each: each.keeps_rows, steps[::-1])][::-1]:
+        if changed.isdisjoint(step.needs):
+            continue
+        if isinstance(step, Derive) and {step.name, *step.needs} <= set(frame):
+            frame = step.apply(frame.drop(columns=step.name), Context({}))[frame.columns]
+            changed.add(step.name)
+            notes.append(f"{step.name!r} is worked out again.")
+        elif isinstance(step, Join | Derive):
+            notes.append(f"An earlier step still rests on the old value: {step.describe()}")
+    return frame
+
+
 def with_step(table: Table, step: Step, others: Others) -> Table:
     recipe, context = recipe_of(table), Context(others)
     used = {}
@@ -95,6 +113,8 @@ def with_step(table: Table, step: Step, others: Others) -> Table:
         used[step.label] = others[step.label]
     require_columns(table.frame, step.needs)
     frame = step.apply(table.frame, context)
+    if isinstance(step, Correct) and frame is not table.frame:
+        frame = _worked_out_again(frame, step.column, recipe.steps, context.notes)
     if not step.keeps_rows and not isinstance(step, Append):
         context.notes.insert(0, f"{text.count(len(table.frame), 'row')} became {len(frame):,}.")
     outcomes = *recipe.outcomes, " ".join(context.notes)

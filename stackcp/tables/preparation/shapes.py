@@ -16,7 +16,7 @@ from stackcp.tables.preparation.step import Step, as_text, quoted, unused_name
 from stackcp.tables.table import Table, kind_of
 
 _PARTS = {
-    "year": "year|yr|jahr|année|annee|año|ano|anno|jaar",
+    "year": "fy|year|yr|jahr|année|annee|año|ano|anno|jaar",
     "month": "month|mon|mo|mnth|monat|mois|mes|mês|mese|maand",
     "week": "week|wk|kw|woche|semaine|semana",
     "quarter": "quarter|qtr|quartal|trimestre",
@@ -92,7 +92,7 @@ def _first_month(years: pd.Series, months: pd.Series) -> int:
 def likely_date(frame: pd.DataFrame) -> MakeDate | None:
     found = {}
     for part, words in _PARTS.items():
-        form = rf"(calendar |iso )?({words})( ?(no|nr|num|number|name))?\.?"
+        form = rf"(calendar |iso |fiscal |financial )?({words})( ?(no|nr|num|number|name))?\.?"
         names = [name for name in frame if re.fullmatch(form, name.replace("_", " "), re.I)]
         if names:
             found[part] = names[0]
@@ -127,6 +127,7 @@ def _periods_as_columns(frame: pd.DataFrame) -> Offer | None:
         return None
     step = likely_unpivot(frame)
     names = columns_of(frame[list(step.keep)], "category")
+    names = [name for name in names if name not in _named(names, _PARTS["year"])]
     steps: list[Step] = [step]
     # A forecast needs one column that names the series.
     if len(names) > 1 and not any(frame[name].is_unique for name in names):

@@ -52,7 +52,7 @@ def test_weekly_sums_are_those_of_a_plain_loop_with_zeros_where_nothing_was_sold
     mondays = pd.date_range("2024-01-08", "2024-09-23", freq="7D")
     expected = [(day, name, sums[day, name]) for day in mondays for name in "abcdefghijkl"]
     assert list(found.itertuples(index=False, name=None)) == expected
-    assert f"There is 0 for {(found.quantity == 0).sum()} cases" in said
+    assert f"Nothing is recorded in {(found.quantity == 0).sum()} of 456 weeks" in said
     assert "The first week looks incomplete, since the rows start on 2024-01-03" in said
     assert "The last week looks incomplete, since the rows stop on 2024-09-30" in said
     assert "Not carried over: 'price'" in said
@@ -245,7 +245,7 @@ def test_appending_says_what_the_table_had_already():
         (MakeDate("year", month="one more", day="day"), "no such date as 2023-2-30"),
         (MakeDate("year", day="day"), "Give the year with"),
         (Filter("n", "is", ("__import__('os')",)), "'n' holds numbers"),
-        (Filter("to", "is", ("1/2/24",)), "write 2024-01-31"),
+        (Filter("to", "is", ("1/2/24",)), "write it like 2024-01-31"),
         (Filter("n", "is", ("3",)), "would leave no row"),
         (Derive("n", "n", "plus", "m"), "a column 'n' already"),
         (Append(file="other"), "Only one of the two tables has"),
@@ -303,3 +303,29 @@ def test_any_steps_give_a_table_that_can_be_saved_or_a_clear_refusal():
         assert len(table.frame)
         assert pd.read_parquet(io.BytesIO(table.frame.to_parquet())).shape == table.frame.shape
         assert object not in list(table.frame.dtypes)
+
+
+def test_a_second_tills_sales_are_not_taken_for_repeats():
+    sales = till().assign(**{"sold at": lambda frame: frame["sold at"].dt.normalize()})
+    found, said = done(sales[::2], Append(skip_repeats=True, file="more"), more=sales[1::2])
+    assert (len(found), said[-13:]) == (len(sales), "all are kept.")
+
+
+def test_refunds_that_would_be_added_like_sales_are_named():
+    sales = till().assign(kind=lambda frame: np.where(frame.index < 5, "Refund", "Sale"))
+    step = Aggregate("sold at", "week", "quantity")
+    assert "'kind' says 'Refund' in 5 rows" in done(sales, step)[1]
+    assert "Refund" not in done(sales.assign(quantity=-1), step)[1]
+
+
+def test_a_correction_reaches_the_columns_that_were_made_from_the_cell():
+    steps = Derive("a", "n", "plus", "m"), Derive("b", "a", "times", "n")
+    correction = Correct(1, "m", "9", fingerprint(done(ROWS, *steps)[0], 1))
+    assert list(done(ROWS, *steps, correction)[0].loc[0, ["a", "b"]]) == [10, 10]
+
+
+@pytest.mark.parametrize("year", ["FY2022", "2022/23", "2022-2023"])
+def test_a_fiscal_year_may_be_written_in_several_ways(year):
+    found, said = done({"y": year, "m": ["Apr", "Mar"]}, MakeDate("y", month="m", first_month=4))
+    assert list(found.date) == list(days("2022-04", "2023-03"))
+    assert "from April 2022 to March 2023" in said

@@ -23,14 +23,14 @@ _PREVIEW_ROWS = 6
 _ICON = ":material/auto_fix_high:"
 
 
-def _fits(table: Table, earlier: Table | None) -> bool:
+def _fits(table: Table, earlier: Table | None, is_saved: bool) -> bool:
     if earlier is None or not earlier.recipe:
         return False
     try:
         found = prepared(table, earlier.recipe.steps, earlier.recipe.others)
     except InputError:
         return False
-    return set(earlier.frame) <= set(found.frame) and found.digest != earlier.digest
+    return set(earlier.frame) <= set(found.frame) and (is_saved or found.digest != earlier.digest)
 
 
 def _offer_earlier_steps(workspace: Workspace, table: Table) -> bool:
@@ -41,7 +41,14 @@ def _offer_earlier_steps(workspace: Workspace, table: Table) -> bool:
     place = workspace.remembered(
         "earlier steps",
         (table, *tables),
-        lambda: next((n for n, each in enumerate(tables) if _fits(table, each)), None),
+        lambda: next(
+            (
+                n
+                for n, each in enumerate(workspace.earlier)
+                if _fits(table, each.table, not each.upload)
+            ),
+            None,
+        ),
     )
     if place is None or (known := tables[place]) is None:
         return False
@@ -52,6 +59,11 @@ def _offer_earlier_steps(workspace: Workspace, table: Table) -> bool:
         said += " If it holds only the latest rows, add them to that table."
         adding = {f"Add its rows to {known.name}": preparing.add_rows_to}
         ways = adding | ways if len(table.frame) < len(old) else ways | adding
+    elif not earlier.upload:
+        said += (
+            " If it holds only the latest rows, first upload the earlier export and prepare that: "
+            "a saved file does not hold the original rows."
+        )
     st.info(plain(said), icon=_ICON)
     with st.container(horizontal=True):
         for place, (label, way) in enumerate(ways.items()):
@@ -83,8 +95,8 @@ def _applied(workspace: Workspace, table: Table) -> None:
         undo.button(
             "Undo",
             key=f"undo {place}",
-            on_click=workspace.guarded(preparing.set_steps),
-            args=(workspace, recipe.steps[:place] + recipe.steps[place + 1 :]),
+            on_click=workspace.guarded(preparing.undo),
+            args=(workspace, place),
             disabled=place < fixed,
             help="Upload the original file to undo this." if place < fixed else None,
         )
