@@ -50,9 +50,7 @@ def _value_for(column: pd.Series, written: str) -> Any:
     except ValueError:
         pass
     example = "1234.5" if kind == "number" else "2024-01-31"
-    raise InputError(
-        f"{column.name!r} holds {kind}s, and {written!r} cannot be read as one; write it like {example}."
-    )
+    raise InputError(f"{column.name!r} holds {kind}s, not {written!r}; write it like {example}.")
 
 
 class Filter(Step, frozen=True, tag="filter"):
