@@ -59,6 +59,15 @@ def test_a_version_4_forecast_keeps_its_figures_by_lead_and_its_totals():
     assert saved.analysis.total_record("both", 0.1) == pytest.approx((19, 19, 7, 51.0))
 
 
+def test_a_version_4_file_keeps_its_recipe_and_its_text_columns():
+    saved = saving.unpack((FIXTURES / "version-4-recipe.stackcp").read_bytes())
+    recipe = saved.analysis.table.recipe
+    assert saved.notes == []
+    assert recipe.notes[0] == "Step 1: Add 'area': 'long' times 'wide'."
+    assert list(recipe.others["zones.csv"].tax) == [0.5, 1.5, 2.5]
+    assert saved.analysis.settings.text_columns == ("title",)
+
+
 def test_a_version_1_file_keeps_its_figures_when_it_is_saved_again():
     old = saving.unpack((FIXTURES / "version-1-intervals.stackcp").read_bytes()).analysis
     again = saving.unpack(saving.pack(old, 0.2, PresentationOptions())).analysis
