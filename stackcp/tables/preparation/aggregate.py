@@ -111,7 +111,7 @@ class Aggregate(Step, frozen=True, tag="aggregate"):
     def _refund_note(self, frame: pd.DataFrame) -> list[str]:
         for name in frame.select_dtypes("str").columns.difference(self.needs):
             marks = frame[name].str.fullmatch(_REFUND, case=False, na=False)
-            marks &= frame[self.value] > 0 if self.value else True
+            marks &= of_kind(frame[self.value], "number") > 0 if self.value else True
             if marks.any():
                 return [
                     f"{name!r} says {frame[name][marks].iloc[0]!r} in "
