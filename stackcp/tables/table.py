@@ -23,6 +23,10 @@ def kind_of(column: pd.Series) -> str:
     return "number" if types.is_numeric_dtype(column) else "category"
 
 
+def has_time_of_day(column: pd.Series) -> bool:
+    return kind_of(column) == "date" and bool((column > column.dt.normalize()).any())
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """`frame` holds the data; `notes` says, in sentences, what was assumed in reading it."""

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from stackcp.tables.table import has_time_of_day
+
 _MOST_SENT = 5_000  # rows; a longer table stays on the server, which sorts it and sends pages
 _MOST_DECIMALS = 10
 
@@ -37,7 +39,7 @@ def show(rows: pd.DataFrame, ours: Iterable[Hashable], **options: Any) -> Any:
     formats |= {
         str(name): st.column_config.DateColumn(format="YYYY-MM-DD")
         for name, column in rows.select_dtypes("datetime").items()
-        if not (column > column.dt.normalize()).any()
+        if not has_time_of_day(column)
     }
     formats |= options.pop("column_config", {})
     lazy = len(rows) > _MOST_SENT

@@ -26,14 +26,10 @@ from stackcp.reporting.charts.trust import bar_chart
 from stackcp.reporting.story.dots import dot_levels, dotplot
 from stackcp.reporting.story.presentation import PresentationOptions
 from stackcp.reporting.story.teller import axis_title
-from stackcp.tables.table import kind_of
+from stackcp.tables.table import has_time_of_day, kind_of
 from stackcp.text import label_text
 
 _MOST_OPTIONS = 1_000
-
-
-def _has_time_of_day(column: pd.Series) -> bool:
-    return kind_of(column) == "date" and bool((column > column.dt.normalize()).any())
 
 
 def _field(place: Any, column: pd.Series, key: str, is_text: bool) -> object:
@@ -58,7 +54,7 @@ def _field(place: Any, column: pd.Series, key: str, is_text: bool) -> object:
     if kind == "date":
         middle = middle.tz_localize(None)
         ends = min(pd.Timestamp.min.ceil("D"), middle), pd.Timestamp.max.floor("D")
-        if not _has_time_of_day(column):
+        if not has_time_of_day(column):
             return pd.Timestamp(place.date_input(label, None, *ends, **starting_at(middle.date())))
         seconds = 1 if present.dt.second.any() else 60
         moment = starting_at(middle.floor("s").to_pydatetime())
@@ -75,7 +71,7 @@ def case_form(analysis: Analysis) -> pd.DataFrame:
     texts, key = analysis.settings.text_predictors, f"case_{analysis.table.digest}"
     # Half the form's width would cut off the minutes, or the words.
     places = {
-        name: form.container() for name in names if name in texts or _has_time_of_day(frame[name])
+        name: form.container() for name in names if name in texts or has_time_of_day(frame[name])
     }
     places |= zip([name for name in names if name not in places], cycle(form.columns(2)))
     case = {
